@@ -1,0 +1,155 @@
+//! Errors and warnings as data, and their display.
+
+pub(crate) mod codes;
+mod place;
+mod render;
+
+pub use place::Place;
+pub(crate) use place::{Span, Text};
+
+/// A stable identifier such as `E201`, listed in `docs/errors.md`. A `W` marks a warning.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Code(pub &'static str);
+
+/// One error or warning. It displays in the style of rustc.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Diagnostic(Box<Details>);
+
+/// Boxed, so that a `Result` on a hot path stays one word wide.
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Details {
+    code: Code,
+    message: String,
+    place: Option<Place>,
+    label: String,
+    related: Vec<(Place, String)>,
+    notes: Vec<String>,
+    help: Vec<String>,
+}
+
+impl Diagnostic {
+    #[cold]
+    pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            code,
+            message: message.into(),
+            place: None,
+            label: String::new(),
+            related: Vec::new(),
+            notes: Vec::new(),
+            help: Vec::new(),
+        }))
+    }
+
+    pub(crate) fn at(mut self, place: impl Into<Place>) -> Self {
+        self.0.place = Some(place.into());
+        self
+    }
+
+    /// The words under the main place.
+    pub(crate) fn label(mut self, label: impl Into<String>) -> Self {
+        self.0.label = label.into();
+        self
+    }
+
+    /// A second place that takes part in the fault.
+    pub(crate) fn also(mut self, place: impl Into<Place>, label: impl Into<String>) -> Self {
+        self.0.related.push((place.into(), label.into()));
+        self
+    }
+
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help.push(help.into());
+        self
+    }
+
+    /// Adds "did you mean" if one of the `known` names is close to `name`.
+    pub(crate) fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        match closest(name, known) {
+            Some(near) => self.help(format!("did you mean `{near}`?")),
+            None => self,
+        }
+    }
+
+    pub(crate) fn is(&self, code: Code) -> bool {
+        self.0.code == code
+    }
+
+    /// The stable code, such as `E201`.
+    pub fn code(&self) -> &str {
+        self.0.code.0
+    }
+
+    /// Whether this is an error and not a warning.
+    pub fn is_error(&self) -> bool {
+        !self.code().starts_with('W')
+    }
+
+    /// The cause, in one line.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Where the fault is, if it has a place.
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+const LONGEST_QUOTE: usize = 60;
+
+fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if name.len() > LONGEST_QUOTE {
+        return None;
+    }
+    let name = name.to_lowercase();
+    let tolerated = name.chars().count().div_ceil(3);
+    known
+        .into_iter()
+        .filter(|candidate| candidate.len() <= 2 * LONGEST_QUOTE)
+        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= tolerated && distance < name.len())
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// A user's text for a message: in backticks, on one line, and cut short if it is long.
+pub(crate) fn quote(text: &str) -> String {
+    format!("`{}`", clip(text, LONGEST_QUOTE))
+}
+
+/// At most `limit` characters of `text`, with control characters spelt out.
+pub(crate) fn clip(text: &str, limit: usize) -> String {
+    let mut clipped = String::new();
+    for (count, character) in text.chars().enumerate() {
+        if count == limit {
+            clipped.push('…');
+            break;
+        } else if character.is_control() {
+            clipped.extend(character.escape_debug());
+        } else {
+            clipped.push(character);
+        }
+    }
+    clipped
+}
+
+/// The name of a character that word processors put in place of a plain one, and that plain one.
+pub(crate) fn lookalike(character: char) -> Option<(&'static str, &'static str)> {
+    Some(match character {
+        '\u{a0}' | '\u{202f}' | '\u{2007}' => ("a no-break space", "a plain space"),
+        '\u{2000}'..='\u{200a}' | '\u{3000}' => ("a typographic space", "a plain space"),
+        '\u{200b}' | '\u{2060}' | '\u{feff}' => ("a zero-width space", "nothing"),
+        '“' | '”' | '„' => ("a curly quote", "`\"`"),
+        '‘' | '’' | '‚' => ("a curly quote", "`'`"),
+        '–' | '—' | '−' => ("a typographic dash", "`-`"),
+        _ => return None,
+    })
+}
