@@ -1,9 +1,12 @@
 //! A run-time extensible translator.
 
+mod bundled;
 mod diagnostic;
 mod error;
 mod limits;
+mod text;
 
+pub use bundled::{Bundled, bundled};
 pub use diagnostic::{Diagnostic, Place};
 pub use error::{Error, ErrorKind};
 pub use limits::{Limit, Limits};

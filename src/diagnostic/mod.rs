@@ -1,6 +1,7 @@
 //! Errors and warnings as data, and their display.
 
 pub(crate) mod codes;
+mod io;
 mod place;
 mod render;
 

@@ -1,0 +1,78 @@
+//! Turns files, as people save them, into UTF-8 with `\n` for every newline.
+
+mod decoder;
+mod encoding;
+#[cfg(test)]
+mod tests;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+pub(crate) use decoder::Decoder;
+
+use crate::diagnostic::{Diagnostic, Text, codes};
+
+/// Far above any grammar. It is there for a device that never ends.
+const LARGEST_FILE: usize = 64 << 20;
+
+/// The text of a language file, grammar or table.
+pub(crate) fn read_file(path: &Path, encoding: Option<&str>) -> Result<String, Diagnostic> {
+    decode_file(&path.to_string_lossy(), &read_bytes(path)?, encoding)
+}
+
+/// The bytes of a language file, grammar or table.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let mut bytes = Vec::new();
+    let read = File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes));
+    let name = path.display();
+    match read {
+        Ok(length) if length <= LARGEST_FILE => Ok(bytes),
+        Ok(_) => {
+            let limit = LARGEST_FILE >> 20;
+            let message = format!("`{name}` is over the limit of {limit} MiB");
+            Err(Diagnostic::new(codes::LIMIT, message)
+                .note("a language file or grammar is held whole; only a source is streamed"))
+        }
+        Err(error) => {
+            let error = if path.is_dir() { io::ErrorKind::IsADirectory.into() } else { error };
+            Err(Diagnostic::unreadable(&format!("`{name}`"), &error))
+        }
+    }
+}
+
+/// Decodes a whole file. `encoding` is the value of `--lang-encoding`.
+pub(crate) fn decode_file(
+    name: &str,
+    bytes: &[u8],
+    encoding: Option<&str>,
+) -> Result<String, Diagnostic> {
+    decode_whole(name, Decoder::new(Box::new(bytes), encoding, None)?)
+}
+
+/// Decodes a language file that is either UTF-8 or in the code page of its own `Locale`.
+pub(crate) fn decode_file_in_locale(
+    name: &str,
+    bytes: &[u8],
+    locale: &str,
+) -> Result<String, Diagnostic> {
+    decode_whole(name, Decoder::new(Box::new(bytes), None, Some(locale))?)
+}
+
+fn decode_whole(name: &str, decoder: Decoder<'_>) -> Result<String, Diagnostic> {
+    let mut decoder = decoder.advising("--lang-encoding");
+    let mut content = String::new();
+    loop {
+        match decoder.read_into(&mut content) {
+            Ok(true) => {}
+            Ok(false) => return Ok(content),
+            Err(fault) => {
+                let start = content.len();
+                content.push(char::REPLACEMENT_CHARACTER);
+                let range = start..content.len();
+                return Err(fault.at(Text::new(name, content).span(range)));
+            }
+        }
+    }
+}
