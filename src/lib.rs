@@ -3,6 +3,7 @@
 mod bundled;
 mod diagnostic;
 mod error;
+mod grammar;
 mod limits;
 mod text;
 
