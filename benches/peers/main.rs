@@ -1,0 +1,88 @@
+//! Times `extra` against flex and Bison, LPeg and pandoc: `cargo bench --bench peers`.
+
+mod inputs;
+mod measure;
+mod works;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, ValueEnum};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Times extra and its peers in turn, and prints a Markdown table. Needs gcc, flex, bison, lua5.4,
+/// lua-lpeg and pandoc. The inputs stay in target/tmp/peers, for a profiler.
+#[derive(Parser)]
+#[command(bin_name = "cargo bench --bench peers --")]
+struct Bench {
+    /// What to measure [default: all]
+    works: Vec<Work>,
+    /// Multiplies the size of every input; 0.02 makes a quick run
+    #[arg(long, default_value_t = 1.0)]
+    scale: f64,
+    /// How often each program runs
+    #[arg(long, default_value = "5")]
+    rounds: NonZeroUsize,
+    /// The binary to measure
+    #[arg(long, default_value = env!("CARGO_BIN_EXE_extra"), hide_default_value = true)]
+    extra: PathBuf,
+    /// Leave out LPeg's calculator and JSON, which take most of those works' time
+    #[arg(long)]
+    no_lpeg: bool,
+    /// Cargo passes this.
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Work {
+    /// The calculator in [Rules]
+    Calculator,
+    /// JSON to XML
+    Json,
+    /// The calculator in the classic notation
+    Classic,
+    /// Those three on ten times the input
+    Memory,
+    /// Local changes, each ended (needs ../shared)
+    Changes,
+    /// Local changes left in force (needs ../shared)
+    Nested,
+    /// wiki2xml on Wikipedia's pages (needs ../shared)
+    Wiki,
+    /// wiki2xml on one line
+    Startup,
+}
+
+/// A row of the table.
+struct Row {
+    work: String,
+    extra: String,
+    mebibytes: f64,
+    peer: String,
+    comparison: String,
+}
+
+fn main() -> ExitCode {
+    let bench = Bench::parse();
+    let works = if bench.works.is_empty() { Work::value_variants() } else { &bench.works };
+    println!("| work | `extra` | its peak memory | peers | comparison |");
+    println!("| --- | --- | --- | --- | --- |");
+    let mut exit = ExitCode::SUCCESS;
+    for &work in works {
+        match bench.measure(work) {
+            Ok(rows) => {
+                for Row { work, extra, mebibytes, peer, comparison } in rows {
+                    println!("| {work} | {extra} | {mebibytes:.1} MiB | {peer} | {comparison} |");
+                }
+            }
+            Err(error) => {
+                eprintln!("error: {error}");
+                exit = ExitCode::FAILURE;
+            }
+        }
+    }
+    exit
+}
