@@ -40,7 +40,7 @@ pub fn bundled() -> impl Iterator<Item = Bundled> {
     FILES.iter().copied().filter(|file| file.is_language)
 }
 
-/// Any bundled language file by its bare name, such as `wiki.lng`.
-pub(crate) fn file(file_name: &str) -> Option<&'static str> {
+/// Any bundled language file by its bare name, such as `wiki.lng`, be it only for `Include`.
+pub fn file(file_name: &str) -> Option<&'static str> {
     FILES.iter().find(|file| file.file_name == file_name).map(Bundled::text)
 }

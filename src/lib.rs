@@ -7,7 +7,7 @@ mod grammar;
 mod limits;
 mod text;
 
-pub use bundled::{Bundled, bundled};
+pub use bundled::{Bundled, bundled, file as bundled_file};
 pub use diagnostic::{Diagnostic, Place};
 pub use error::{Error, ErrorKind};
 pub use limits::{Limit, Limits};

@@ -51,6 +51,19 @@ impl Limit {
     pub fn flag(self) -> &'static str {
         self.row().0
     }
+
+    /// What it counts, in one line.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Depth => "Entries on the parser's stack",
+            Self::Instructions => "Instructions in one action, calls included",
+            Self::ValueSize => "Bytes in one token, string or held capture",
+            Self::Values => "Entries on the semantic stack, value queue, maps or call stack",
+            Self::Changes => "Local changes in force at once",
+            Self::Analysis => "Steps spent on telling branches apart by lookahead",
+            Self::RegexSize => "Bytes in one compiled regex, or in the lexer's automaton",
+        }
+    }
 }
 
 /// A value for each [`Limit`].

@@ -70,7 +70,7 @@ impl Diagnostic {
     }
 
     /// Adds "did you mean" if one of the `known` names is close to `name`.
-    pub(crate) fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         match closest(name, known) {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None => self,

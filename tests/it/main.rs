@@ -1,0 +1,3 @@
+//! The integration tests: one binary, to link only once, with a module for each area.
+
+mod support;
