@@ -6,6 +6,7 @@ mod error;
 mod grammar;
 mod limits;
 mod text;
+pub mod workbench;
 
 pub use bundled::{Bundled, bundled, file as bundled_file};
 pub use diagnostic::{Diagnostic, Place};

@@ -227,11 +227,17 @@ impl Cfg {
         format!("{} -> {}", self.name(self.left(rule)), self.show(self.right(rule)))
     }
 
-    /// As in `E -> E • + T`.
+    /// As in `E -> E • + T`. A rule has an item for each symbol, so a long one is cut short.
     pub fn show_item(&self, rule: RuleId, dot: usize) -> String {
+        const REACH: usize = 30;
+        let (before, after) = self.right(rule).split_at(dot);
+        let name = |&symbol: &Symbol| self.name(symbol);
         let mut names = vec![self.name(self.left(rule)), "->"];
-        names.extend(self.right(rule).iter().map(|&symbol| self.name(symbol)));
-        names.insert(2 + dot, "•");
+        names.extend((before.len() > REACH).then_some("…"));
+        names.extend(before[dot.saturating_sub(REACH)..].iter().map(name));
+        names.push("•");
+        names.extend(after.iter().take(REACH).map(name));
+        names.extend((after.len() > REACH).then_some("…"));
         names.join(" ")
     }
 }

@@ -23,6 +23,11 @@ impl Word {
     pub fn of(terminal: Terminal) -> Self {
         Self(terminal.0 + 1)
     }
+
+    /// The inverse of [`Word::of`]. It holds only for k = 1, where there are no longer words.
+    pub fn single(self) -> Option<Terminal> {
+        self.0.checked_sub(1).map(Terminal)
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -117,6 +122,11 @@ impl Words {
     /// Each word as text, in order.
     pub fn show(&self, cfg: &Cfg, set: &WordSet) -> Vec<String> {
         self.sorted(set.iter()).iter().map(|word| cfg.show(word)).collect()
+    }
+
+    /// The set on one line. Commas are needed only between words of several terminals.
+    pub fn show_set(&self, cfg: &Cfg, set: &WordSet) -> String {
+        self.show(cfg, set).join(if self.k == 1 { " " } else { ", " })
     }
 
     /// Whether what comes next can still change some word of the set.

@@ -1,0 +1,127 @@
+//! Reads a grammar in whichever notation it is written.
+
+pub(super) mod plain;
+mod yacc;
+mod yacc_tokens;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Grammar, Options, codes, failure};
+use crate::diagnostic::{Diagnostic, Span, Text};
+use crate::{Error, text};
+
+/// Reports repeat a name in every cell, so a name has a bound.
+const LONGEST_NAME: usize = 500;
+
+/// More errors than this mean that the file is no grammar at all.
+const MOST_ERRORS: usize = 200;
+
+impl Grammar {
+    /// Reads the grammar in a file. Its extension, or else its content, tells the notation.
+    ///
+    /// # Errors
+    ///
+    /// The file cannot be read, or has bad lines; the error has a diagnostic for each.
+    pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        read(&open(path.as_ref(), options)?, options)
+    }
+
+    /// Reads a grammar from text, as if it were in a file called `name`. No file is opened.
+    ///
+    /// # Errors
+    ///
+    /// The text has bad lines; the error has a diagnostic for each.
+    pub fn from_text(name: &str, content: &str, options: &Options) -> Result<Self, Error> {
+        read(&decode(name, content)?, options)
+    }
+}
+
+pub(super) fn open(path: &Path, options: &Options) -> Result<Arc<Text>, Error> {
+    let content = text::read_file(path, options.encoding.as_deref()).map_err(failure)?;
+    Ok(Text::new(path.to_string_lossy(), content))
+}
+
+/// Text from memory may have a byte-order mark or CRLF, just as a file may.
+pub(super) fn decode(name: &str, content: &str) -> Result<Arc<Text>, Error> {
+    Ok(Text::new(name, text::decode_file(name, content.as_bytes(), None).map_err(failure)?))
+}
+
+fn read(text: &Arc<Text>, options: &Options) -> Result<Grammar, Error> {
+    let extension = text.name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase());
+    let is_yacc = matches!(extension.as_deref(), Some("y" | "yy" | "ypp" | "yxx" | "yacc"))
+        || text.content.lines().any(|line| line.trim() == "%%");
+    let mut faults = Faults::default();
+    let mut grammar = match is_yacc {
+        true => yacc::read(text, &mut faults),
+        false => plain::read(Grammar::default(), text, lines(text), options.notation, &mut faults),
+    };
+    grammar.warnings = faults.finish()?;
+    Ok(grammar)
+}
+
+/// The trimmed lines that are neither blank nor a `#` comment.
+pub(super) fn lines(text: &Arc<Text>) -> impl Iterator<Item = Span> {
+    let mut next = 0;
+    text.content.split_inclusive('\n').filter_map(move |line| {
+        let start = next + line.len() - line.trim_start().len();
+        next += line.len();
+        let line = line.trim();
+        (!line.is_empty() && !line.starts_with('#')).then(|| text.span(start..start + line.len()))
+    })
+}
+
+/// The errors and warnings of one file.
+#[derive(Debug, Default)]
+pub(super) struct Faults {
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    unlisted: usize,
+}
+
+impl Faults {
+    pub fn add(&mut self, fault: Diagnostic) {
+        let list = if fault.is_error() { &mut self.errors } else { &mut self.warnings };
+        if list.len() < MOST_ERRORS {
+            list.push(fault);
+        } else if fault.is_error() {
+            self.unlisted += 1;
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// Stops if there have been errors.
+    pub fn check(&mut self) -> Result<(), Error> {
+        let mut errors = std::mem::take(&mut self.errors);
+        errors.sort_by_key(|error| error.place().map_or(usize::MAX, |place| place.line()));
+        let Some(mut last) = errors.pop() else { return Ok(()) };
+        if self.unlisted > 0 {
+            last = last.note(format!("{} more errors are not shown", self.unlisted));
+        }
+        errors.push(last);
+        Err(Error::new(crate::ErrorKind::Language, errors))
+    }
+
+    /// The warnings, if there is no error.
+    pub fn finish(mut self) -> Result<Vec<Diagnostic>, Error> {
+        self.check().map(|()| self.warnings)
+    }
+}
+
+fn check_name(name: &Span) -> Result<(), Diagnostic> {
+    if name.range.len() <= LONGEST_NAME {
+        return Ok(());
+    }
+    let message = format!("this symbol is over the limit of {LONGEST_NAME} bytes");
+    Err(Diagnostic::new(codes::BAD_SYMBOL, message).at(name))
+}
+
+fn no_rules(text: &Arc<Text>, example: &str) -> Diagnostic {
+    let end = text.content.trim_end().len();
+    Diagnostic::new(codes::NO_RULES, "the grammar has no rules")
+        .at(text.span(end..end))
+        .help(format!("a rule looks like `{example}`"))
+}

@@ -1,0 +1,59 @@
+//! Cuts the word to be parsed into terminals.
+
+use super::Grammar;
+use crate::diagnostic::clip;
+use crate::grammar::Terminal;
+
+/// Stands for text that is no terminal. No table has a column for it.
+pub(super) const UNKNOWN: Terminal = Terminal(u32::MAX - 1);
+
+#[derive(Debug)]
+pub(super) struct Token {
+    pub terminal: Terminal,
+    /// The terminal's name, or the text that is none.
+    pub name: String,
+    /// In characters, from 1.
+    pub column: usize,
+}
+
+/// Spaces separate terminals. Whatever is not one by itself is split into the longest ones.
+pub(super) fn split(grammar: &Grammar, word: &str) -> Vec<Token> {
+    let is_empty_word = ["eps", "ε", "<epsilon>"].contains(&word.trim());
+    if is_empty_word && !grammar.spellings.contains_key(word.trim()) {
+        return Vec::new();
+    }
+    let longest = grammar.spellings.keys().map(|spelling| spelling.len() + 2).max().unwrap_or(0);
+    let mut tokens = Vec::new();
+    let (mut rest, mut column) = (word, 1);
+    while let Some(first) = rest.chars().next() {
+        let found = longest_terminal(grammar, &rest[..rest.floor_char_boundary(longest)]);
+        let length = match found {
+            _ if first.is_whitespace() => first.len_utf8(),
+            Some((terminal, length)) => {
+                tokens.push(Token { terminal, name: grammar.cfg.name(terminal).into(), column });
+                length
+            }
+            None => {
+                let length = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
+                let length = length.max(first.len_utf8());
+                tokens.push(Token { terminal: UNKNOWN, name: clip(&rest[..length], 60), column });
+                length
+            }
+        };
+        column += rest[..length].chars().count();
+        rest = &rest[length..];
+    }
+    tokens
+}
+
+/// The terminal with the longest spelling that starts `text`. Only quotes let one hold a space.
+fn longest_terminal(grammar: &Grammar, text: &str) -> Option<(Terminal, usize)> {
+    let ends = text.char_indices().map(|(at, character)| at + character.len_utf8());
+    ends.rev().find_map(|end| {
+        let spelling = &text[..end];
+        let inside = |quote| spelling.strip_prefix(quote)?.strip_suffix(quote);
+        let bare = Some(spelling).filter(|spelling| !spelling.contains(char::is_whitespace));
+        let mut readings = [bare, inside('\''), inside('"')].into_iter().flatten();
+        Some((*readings.find_map(|reading| grammar.spellings.get(reading))?, end))
+    })
+}
