@@ -1,0 +1,309 @@
+//! The tokens of the short notation and of instructions, and a cursor over them.
+
+use std::ops::Range;
+
+use logos::{Lexer, Logos};
+
+use crate::diagnostic::{Code, Diagnostic, Span, codes, lookalike, quote};
+
+/// How deep groups and expressions may nest; everything that walks them recurses.
+const DEEPEST: usize = 48;
+
+#[derive(Logos, Debug, Clone, Copy, PartialEq, Eq)]
+#[logos(skip r"[ \t]+")]
+pub(super) enum Token {
+    #[regex("[A-Za-z_]", name)]
+    #[regex(r"[^\x00-\x7f]", name)]
+    Name,
+    #[regex("[0-9]+")]
+    Integer,
+    #[regex(r"[0-9]+\.[0-9]+")]
+    Real,
+    #[token("\"", |lexer| delimited(lexer, '"'))]
+    String,
+    #[token("'", |lexer| delimited(lexer, '\''))]
+    Character,
+    #[token("/", regex)]
+    Regex,
+    /// Only the opener: `template` reads the rest, which has rules of its own.
+    #[token("`")]
+    #[token("r`")]
+    Template,
+    #[regex(r"[-+*?|:;,.=<>()\[\]{}$@#]|[=!<>]=")]
+    Mark,
+    #[token("\n")]
+    Newline,
+    Unknown,
+    End,
+}
+
+fn name(lexer: &mut Lexer<Token>) -> bool {
+    let rest = lexer.remainder();
+    let mut end = 0;
+    for (at, character) in rest.char_indices() {
+        match character {
+            '-' if end == at => {}
+            _ if character == '_' || character.is_alphanumeric() => end = at + character.len_utf8(),
+            _ => break,
+        }
+    }
+    let is_name = lexer.slice().starts_with(|first: char| first == '_' || first.is_alphabetic());
+    if is_name {
+        lexer.bump(end);
+    }
+    is_name
+}
+
+fn delimited(lexer: &mut Lexer<Token>, delimiter: char) -> bool {
+    let end = unescaped(lexer.remainder()).find(|&(_, character)| character == delimiter);
+    end.map(|(at, _)| lexer.bump(at + 1)).is_some()
+}
+
+/// A slash inside a class, as in `/[^/]+/`, does not end the regex.
+fn regex(lexer: &mut Lexer<Token>) -> bool {
+    let (mut in_class, mut first_slash) = (false, None);
+    let end = unescaped(lexer.remainder()).find(|&(at, character)| {
+        match character {
+            '[' | ']' => in_class = character == '[',
+            '/' => first_slash = first_slash.or(Some(at)),
+            _ => {}
+        }
+        character == '/' && !in_class
+    });
+    end.map(|(at, _)| at).or(first_slash).map(|at| lexer.bump(at + 1)).is_some()
+}
+
+/// The characters up to the end of the line that no backslash hides.
+fn unescaped(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut escaped = false;
+    text.char_indices().take_while(|&(_, character)| character != '\n').filter(move |&(_, character)| {
+        let hidden = escaped || character == '\\';
+        escaped = hidden && !escaped;
+        !hidden
+    })
+}
+
+pub(super) struct Cursor<'a> {
+    whole: &'a Span,
+    text: &'a str,
+    pub at: usize,
+    depth: usize,
+    /// The code of the errors found here.
+    pub code: Code,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(whole: &'a Span) -> Self {
+        Self { whole, text: whole.as_str(), at: 0, depth: 0, code: codes::NOTATION }
+    }
+
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    pub fn span(&self, range: Range<usize>) -> Span {
+        self.whole.part(range)
+    }
+
+    pub fn span_from(&self, start: usize) -> Span {
+        self.span(start..self.at).trim()
+    }
+
+    fn lex(&self) -> (Token, Range<usize>) {
+        let mut lexer = Token::lexer(self.rest());
+        let token = lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Unknown));
+        let start = self.at + lexer.span().start;
+        (token, start..self.text.ceil_char_boundary(self.at + lexer.span().end))
+    }
+
+    pub fn peek(&self) -> Token {
+        self.lex().0
+    }
+
+    pub fn peek_text(&self) -> &'a str {
+        &self.text[self.lex().1]
+    }
+
+    pub fn bump(&mut self) -> Span {
+        let range = self.lex().1;
+        self.at = range.end;
+        self.span(range)
+    }
+
+    /// Takes the next token if it is spelt `text`.
+    pub fn eat(&mut self, text: &str) -> bool {
+        let range = self.lex().1;
+        let found = &self.text[range.clone()] == text;
+        if found {
+            self.at = range.end;
+        }
+        found
+    }
+
+    pub fn expect(&mut self, text: &str) -> Result<(), Diagnostic> {
+        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&quote(text))) }
+    }
+
+    /// Like `expect`, and the error shows the bracket that `text` would close.
+    pub fn close(&mut self, text: &str, opener: &Span) -> Result<(), Diagnostic> {
+        self.expect(text).map_err(|error| error.also(opener, "opened here"))
+    }
+
+    pub fn take(&mut self, token: Token, wanted: &str) -> Result<Span, Diagnostic> {
+        if self.peek() == token { Ok(self.bump()) } else { Err(self.unexpected(wanted)) }
+    }
+
+    /// Whether a name comes next, with `mark` after it.
+    pub fn at_name_before(&self, mark: &str) -> bool {
+        let (token, range) = self.lex();
+        token == Token::Name && Cursor { at: range.end, ..*self }.eat(mark)
+    }
+
+    /// The rest of the line, trimmed. The cursor moves past its newline.
+    pub fn take_line(&mut self) -> Span {
+        let start = self.at;
+        self.at = self.rest().find('\n').map_or(self.text.len(), |end| start + end + 1);
+        self.span_from(start)
+    }
+
+    /// Moves past white space, and past comments from `;` to the end of the line.
+    pub fn skip_blank(&mut self) {
+        loop {
+            self.at = self.text.len() - self.rest().trim_start_matches([' ', '\t', '\n']).len();
+            if !self.rest().starts_with(';') {
+                return;
+            }
+            self.take_line();
+        }
+    }
+
+    /// After `skip_blank`: whether the section or the text ends here.
+    pub fn at_section_end(&self) -> bool {
+        let before = self.text[..self.at].trim_end_matches([' ', '\t']);
+        let starts_line = before.is_empty() || before.ends_with('\n');
+        self.rest().is_empty() || (starts_line && self.rest().starts_with('['))
+    }
+
+    pub fn end_line(&mut self) -> Result<(), Diagnostic> {
+        match self.peek_text() {
+            "" | "\n" | ";" => Ok(()),
+            _ => Err(self.unexpected("the end of the line")),
+        }
+    }
+
+    /// Reads the entries of a section with `entry`. After an error it goes on at the next line
+    /// that `resumes` accepts, so that one run shows every bad entry.
+    pub fn entries(
+        &mut self,
+        errors: &mut Vec<Diagnostic>,
+        resumes: fn(&Self) -> bool,
+        mut entry: impl FnMut(&mut Self) -> Result<(), Diagnostic>,
+    ) {
+        self.skip_blank();
+        while !self.at_section_end() {
+            let start = self.at;
+            (self.code, self.depth) = (codes::NOTATION, 0);
+            if let Err(error) = entry(self) {
+                errors.push(error);
+                self.at = start;
+                loop {
+                    self.take_line();
+                    self.skip_blank();
+                    if self.at_section_end() || resumes(self) {
+                        break;
+                    }
+                }
+            }
+            self.skip_blank();
+        }
+    }
+
+    /// Runs `inner` one level deeper, with errors coded `code`.
+    pub fn nested<T>(
+        &mut self,
+        code: Code,
+        inner: impl FnOnce(&mut Self) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
+        let outer = (self.code, self.depth);
+        self.code = code;
+        let result = self.deepen().and_then(|()| inner(self));
+        (self.code, self.depth) = outer;
+        result
+    }
+
+    /// Counts one more level of the tree being built, until the enclosing `nested` ends.
+    pub fn deepen(&mut self) -> Result<(), Diagnostic> {
+        self.depth += 1;
+        if self.depth <= DEEPEST {
+            return Ok(());
+        }
+        let message = format!("this nests deeper than the limit of {DEEPEST} levels");
+        Err(self.error(message).help("give an inner part a name of its own"))
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(self.code, message).at(self.span(self.lex().1))
+    }
+
+    pub fn unexpected(&self, wanted: &str) -> Diagnostic {
+        let (token, text) = (self.peek(), self.peek_text());
+        let found = match (token, text.chars().next()) {
+            (Token::End, _) => "the end of the text".to_owned(),
+            (Token::Newline, _) => "the end of the line".to_owned(),
+            (Token::Unknown, Some(opener @ ('"' | '\'' | '/'))) => {
+                return self.error(format!("this `{opener}` is not closed on its line"));
+            }
+            _ => quote(text),
+        };
+        name_lookalike(self.error(format!("expected {wanted}, found {found}")), text)
+    }
+}
+
+/// Adds a hint if `text` holds a character that only looks like a plain one.
+pub(super) fn name_lookalike(error: Diagnostic, text: &str) -> Diagnostic {
+    match text.chars().find_map(|character| Some((character, lookalike(character)?))) {
+        Some((character, (name, plain))) => {
+            error.help(format!("U+{:04X} is {name}: put {plain} in its place", character as u32))
+        }
+        None => error,
+    }
+}
+
+/// The text of a quoted token, where `escape` says what a backslash makes of the character after it.
+/// `Err` gives the offset of the first backslash that it refuses.
+pub(super) fn unquote(
+    quoted: &str,
+    escape: impl Fn(char, &mut String) -> bool,
+) -> Result<String, usize> {
+    let mut text = String::new();
+    let mut characters = quoted[..quoted.len() - 1].char_indices().skip(1);
+    while let Some((at, character)) = characters.next() {
+        match character {
+            '\\' if characters.next().is_some_and(|(_, next)| escape(next, &mut text)) => {}
+            '\\' => return Err(at),
+            _ => text.push(character),
+        }
+    }
+    Ok(text)
+}
+
+/// What `\` and `character` stand for in a literal.
+pub(super) fn literal_escape(character: char) -> Option<char> {
+    match character {
+        '"' | '\\' => Some(character),
+        'n' => Some('\n'),
+        't' => Some('\t'),
+        _ => None,
+    }
+}
+
+/// `"text"`, with the escapes `\"`, `\\`, `\n` and `\t`.
+pub(super) fn literal(cursor: &mut Cursor) -> Result<String, Diagnostic> {
+    let span = cursor.take(Token::String, "a text in double quotes")?;
+    let escape = |next, text: &mut String| literal_escape(next).map(|meant| text.push(meant)).is_some();
+    unquote(span.as_str(), escape).map_err(|at| {
+        Diagnostic::new(cursor.code, "unknown escape in a literal")
+            .at(span.part(at..at + 2))
+            .help(r#"the escapes are `\"`, `\\`, `\n` and `\t`"#)
+    })
+}

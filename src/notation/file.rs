@@ -1,0 +1,221 @@
+//! A whole language file: its sections, and the files that it includes.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::cursor::{Cursor, Token, literal, name_lookalike};
+use super::{Definition, Kind, classic, instruction, rule, template, token};
+use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
+use crate::value::Value;
+
+type Section = fn(&mut Cursor, &mut Vec<Definition>, &mut Vec<Diagnostic>);
+
+const SECTIONS: [(&str, Section); 15] = [
+    ("Language", |c, d, e| lines(c, d, e, setting)),
+    ("Terminals", |c, d, e| lines(c, d, e, |line| name(Kind::Terminal, line))),
+    ("Nonterminals", |c, d, e| lines(c, d, e, |line| name(Kind::Nonterminal, line))),
+    ("OutTerms", |c, d, e| lines(c, d, e, |line| name(Kind::OutTerm, line))),
+    ("Actions", |c, d, e| lines(c, d, e, |line| name(Kind::Action, line))),
+    ("Productions", |c, d, e| lines(c, d, e, production)),
+    ("Keywords", |c, d, e| lines(c, d, e, keyword)),
+    ("Symbols", |c, d, e| lines(c, d, e, symbol)),
+    ("OutShapes", |c, d, e| lines(c, d, e, out_shape)),
+    ("Instructions", instruction::section),
+    ("Tokens", token::section),
+    ("Rules", rule::section),
+    ("Templates", template::section),
+    ("Variables", variables),
+    ("Maps", maps),
+];
+const DEEPEST_INCLUDE: usize = 64;
+
+/// A language file, and where it is: `Include` is relative to that, and it tells files apart.
+pub(crate) struct File {
+    pub text: Arc<Text>,
+    pub location: Location,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Location {
+    Disk(PathBuf),
+    Bundled(String),
+    Memory,
+}
+
+/// Finds the file that an `Include` in the given file names.
+pub(crate) type Opener<'a> = &'a dyn Fn(&File, &Path) -> Result<File, Diagnostic>;
+
+/// What a file and the files it includes say, theirs first.
+#[derive(Default)]
+pub(crate) struct Contents {
+    pub definitions: Vec<Definition>,
+    pub errors: Vec<Diagnostic>,
+    pub files: Vec<Arc<Text>>,
+    short_notation: bool,
+    finished: Vec<Location>,
+    open: Vec<Location>,
+}
+
+pub(crate) fn read(file: &File, opener: Opener) -> Contents {
+    let mut contents = Contents::default();
+    contents.add(file, opener);
+    if contents.short_notation {
+        contents.definitions.insert(0, Definition::ShortNotation);
+    }
+    contents
+}
+
+impl Contents {
+    fn add(&mut self, file: &File, opener: Opener) {
+        let mut own = Vec::new();
+        self.sections(&file.text.whole(), &mut own);
+        self.open.push(file.location.clone());
+        own.retain(|definition| match definition {
+            Definition::Setting { key, value } if key.as_str().eq_ignore_ascii_case("Include") => {
+                if let Err(error) = self.include(file, value, opener) {
+                    self.errors.push(error);
+                }
+                false
+            }
+            _ => true,
+        });
+        self.finished.extend(self.open.pop());
+        self.files.push(file.text.clone());
+        self.definitions.append(&mut own);
+    }
+
+    fn include(&mut self, from: &File, name: &Span, opener: Opener) -> Result<(), Diagnostic> {
+        let error = |message: String| Diagnostic::new(codes::INCLUDE, message).at(name);
+        let file = opener(from, Path::new(name.as_str())).map_err(|cause| match cause.place() {
+            Some(_) => cause.also(name, "included here"),
+            None => name_lookalike(error(cause.message().to_owned()), name.as_str()),
+        })?;
+        if self.open.contains(&file.location) {
+            return Err(error(format!("`Include` cycle: {} includes itself", quote(name.as_str()))));
+        } else if self.open.len() > DEEPEST_INCLUDE {
+            return Err(error(format!("includes nest deeper than the limit of {DEEPEST_INCLUDE}")));
+        } else if !self.finished.contains(&file.location) {
+            self.add(&file, opener);
+        }
+        Ok(())
+    }
+
+    fn sections(&mut self, whole: &Span, into: &mut Vec<Definition>) {
+        let cursor = &mut Cursor::new(whole);
+        cursor.skip_blank();
+        while !cursor.rest().is_empty() {
+            match section_header(&cursor.take_line()) {
+                Ok((name, section)) => {
+                    self.short_notation |= name == "Rules";
+                    section(cursor, into, &mut self.errors);
+                }
+                Err(error) => {
+                    self.errors.push(error);
+                    lines(cursor, &mut Vec::new(), &mut Vec::new(), setting);
+                }
+            }
+        }
+    }
+}
+
+fn section_header(line: &Span) -> Result<(&'static str, Section), Diagnostic> {
+    let text = line.as_str();
+    let error = |message| name_lookalike(Diagnostic::new(codes::SECTION, message).at(line), text);
+    let Some(name) = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).map(str::trim)
+    else {
+        return Err(error(format!("expected a section such as `[Rules]`, found {}", quote(text))));
+    };
+    SECTIONS.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        error(format!("unknown section {}", quote(text))).suggest(name, SECTIONS.map(|row| row.0))
+    })
+}
+
+/// Reads all of `span` as the body of one section.
+pub(super) fn whole_section(span: &Span, section: Section) -> Result<Vec<Definition>, Vec<Diagnostic>> {
+    let (mut cursor, mut definitions, mut errors) = (Cursor::new(span), Vec::new(), Vec::new());
+    section(&mut cursor, &mut definitions, &mut errors);
+    if errors.is_empty() && (definitions.is_empty() || !cursor.rest().is_empty()) {
+        errors.push(cursor.unexpected("a definition"));
+    }
+    if errors.is_empty() { Ok(definitions) } else { Err(errors) }
+}
+
+fn lines(
+    cursor: &mut Cursor,
+    into: &mut Vec<Definition>,
+    errors: &mut Vec<Diagnostic>,
+    read: fn(Span) -> Result<Definition, Diagnostic>,
+) {
+    cursor.entries(errors, |_| true, |cursor| read(cursor.take_line()).map(|line| into.push(line)));
+}
+
+fn setting(line: Span) -> Result<Definition, Diagnostic> {
+    let (key, value) = classic::pair(&line, "Key = value")?;
+    Ok(Definition::Setting { key, value })
+}
+
+fn name(kind: Kind, line: Span) -> Result<Definition, Diagnostic> {
+    Ok(Definition::Name(kind, classic::name(line)?))
+}
+
+fn production(line: Span) -> Result<Definition, Diagnostic> {
+    classic::production(line).map(Definition::Production)
+}
+
+fn keyword(line: Span) -> Result<Definition, Diagnostic> {
+    let (terminal, word) = classic::pair(&line, "terminal = word")?;
+    Ok(Definition::Keyword { terminal, shape: classic::plain_shape(word) })
+}
+
+fn symbol(line: Span) -> Result<Definition, Diagnostic> {
+    let (terminal, shape) = classic::pair(&line, "terminal = shape")?;
+    Ok(Definition::Symbol { terminal, shape: classic::coded_shape(shape) })
+}
+
+fn out_shape(line: Span) -> Result<Definition, Diagnostic> {
+    let (name, shape) = classic::pair(&line, "outterm = shape")?;
+    Ok(Definition::OutShape { name, shape: classic::coded_shape(shape) })
+}
+
+/// `"@"? name "=" (literal | the rest of the line)`
+fn variables(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
+    cursor.entries(errors, |_| true, |cursor| {
+        cursor.eat("@");
+        let name = cursor.take(Token::Name, "a variable, as in `name = value`")?;
+        cursor.expect("=")?;
+        into.push(Definition::Variable { name, value: line_value(cursor)? });
+        Ok(())
+    });
+}
+
+/// `name "[" (name | integer | literal)+ "]" ("=" value)?`: each key gets the value, or 1.
+fn maps(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
+    cursor.entries(errors, |_| true, |cursor| {
+        let map = cursor.take(Token::Name, "entries, as in `map[key key] = value`")?;
+        cursor.expect("[")?;
+        let mut keys = Vec::new();
+        while !cursor.eat("]") {
+            keys.push(match cursor.peek() {
+                Token::Name | Token::Integer => cursor.bump().as_str().into(),
+                Token::String => literal(cursor)?.into(),
+                _ => return Err(cursor.unexpected("a key or `]`")),
+            });
+            cursor.skip_blank();
+        }
+        let value = match cursor.eat("=") {
+            true => line_value(cursor)?,
+            false => cursor.end_line().map(|()| Value::Integer(1))?,
+        };
+        let entry = |key| Definition::MapEntry { map: map.clone(), key, value: value.clone() };
+        into.extend(keys.into_iter().map(entry));
+        Ok(())
+    });
+}
+
+fn line_value(cursor: &mut Cursor) -> Result<Value, Diagnostic> {
+    if cursor.peek() != Token::String {
+        return Ok(Value::inferred(cursor.take_line().as_str()));
+    }
+    let text = literal(cursor)?;
+    cursor.end_line().map(|()| Value::string(text))
+}

@@ -1,0 +1,156 @@
+//! The lines of `[Tokens]`.
+
+use std::sync::Arc;
+
+use super::cursor::{Cursor, Token};
+use super::{Definition, Expression, Kind, Pattern, expression};
+use crate::diagnostic::{Diagnostic, Span, codes};
+
+/// `name = /regex/ word word`
+#[derive(Debug, Clone)]
+pub(crate) struct TokenRule {
+    pub name: Span,
+    pub pattern: Arc<Pattern>,
+    pub conversion: Conversion,
+    /// It is dropped between tokens.
+    pub skip: bool,
+    /// It is recognised but takes up no text.
+    pub peek: bool,
+    pub closing: Option<Closing>,
+    pub guards: Vec<Guard>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Conversion {
+    None,
+    Integer,
+    Real,
+    String,
+}
+
+/// Makes the pattern an opener, which matches only where a closer answers it.
+#[derive(Debug, Clone)]
+pub(crate) struct Closing {
+    pub closer: Arc<Pattern>,
+    /// The token runs through the closer; else it is the opener alone.
+    pub whole: bool,
+    /// Openers met on the way need closers of their own.
+    pub nests: bool,
+    /// Gives up the search.
+    pub unless: Option<Arc<Pattern>>,
+    /// Text in which nothing counts.
+    pub ignoring: Option<Arc<Pattern>>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Guard {
+    /// What follows must match, or must not.
+    Before(Arc<Pattern>, bool),
+    /// The character before must match, or must not.
+    After(Arc<Pattern>, bool),
+    If(Expression),
+}
+
+const WORDS: [&str; 16] = [
+    "int", "real", "string", "skip", "peek", "before", "not-before", "after", "not-after", "if",
+    "balanced", "until", "opens", "closed-by", "unless", "ignoring",
+];
+
+impl TokenRule {
+    /// Whether the pattern's match is the token, with nothing more to test.
+    pub fn is_plain(&self) -> bool {
+        !self.peek && self.closing.is_none() && self.guards.is_empty()
+    }
+
+    pub fn patterns(&self) -> impl Iterator<Item = &Arc<Pattern>> {
+        let closing = self.closing.iter().flat_map(|closing| {
+            [Some(&closing.closer), closing.unless.as_ref(), closing.ignoring.as_ref()]
+        });
+        let guards = self.guards.iter().map(|guard| match guard {
+            Guard::Before(pattern, _) | Guard::After(pattern, _) => Some(pattern),
+            Guard::If(_) => None,
+        });
+        std::iter::once(&self.pattern).chain(closing.chain(guards).flatten())
+    }
+}
+
+/// The text given to `deftoken`.
+pub(crate) fn parse_tokens(span: &Span) -> Result<Vec<Definition>, Vec<Diagnostic>> {
+    super::file::whole_section(span, section)
+}
+
+pub(super) fn section(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
+    cursor.entries(errors, |_| true, |cursor| {
+        let name = cursor.take(Token::Name, "a token, as in `name = /regex/`")?;
+        let rule = token_rule(cursor, name.clone())
+            .inspect_err(|_| into.push(Definition::Damaged(Kind::Terminal, name)))?;
+        into.push(Definition::Token(rule));
+        Ok(())
+    });
+}
+
+/// `"=" regex word*`
+fn token_rule(cursor: &mut Cursor, name: Span) -> Result<TokenRule, Diagnostic> {
+    cursor.expect("=")?;
+    let pattern = filled_pattern(cursor)?;
+    let (conversion, guards) = (Conversion::None, Vec::new());
+    let mut rule =
+        TokenRule { name, pattern, conversion, skip: false, peek: false, closing: None, guards };
+    while cursor.end_line().is_err() {
+        word(cursor, &mut rule)?;
+    }
+    Ok(rule)
+}
+
+fn word(cursor: &mut Cursor, rule: &mut TokenRule) -> Result<(), Diagnostic> {
+    let word = cursor.peek_text();
+    if !WORDS.contains(&word) {
+        return Err(cursor.unexpected("a word such as `int`, `skip` or `before`").suggest(word, WORDS));
+    }
+    let span = cursor.bump();
+    let misfit = |why: &str| Err(Diagnostic::new(codes::NOTATION, format!("`{word}` {why}")).at(&span));
+    match (word, &mut rule.closing) {
+        ("int" | "real" | "string", _) if rule.conversion != Conversion::None => {
+            return misfit("is a second conversion");
+        }
+        ("int", _) => rule.conversion = Conversion::Integer,
+        ("real", _) => rule.conversion = Conversion::Real,
+        ("string", _) => rule.conversion = Conversion::String,
+        ("skip", _) if !rule.peek => rule.skip = true,
+        ("peek", _) if !rule.skip => rule.peek = true,
+        ("skip" | "peek", _) => return misfit("would make a token that is skipped for ever"),
+        ("before" | "not-before", _) => {
+            rule.guards.push(Guard::Before(Pattern::parse(cursor)?, word == "before"));
+        }
+        ("after" | "not-after", _) => {
+            rule.guards.push(Guard::After(Pattern::parse(cursor)?, word == "after"));
+        }
+        ("if", _) => rule.guards.push(Guard::If(expression::in_line(cursor)?)),
+        ("unless", Some(closing)) => closing.unless = Some(filled_pattern(cursor)?),
+        ("ignoring", Some(closing)) => closing.ignoring = Some(filled_pattern(cursor)?),
+        ("unless" | "ignoring", None) => {
+            return misfit("goes after `balanced`, `until`, `opens` or `closed-by`");
+        }
+        (_, Some(_)) => return misfit("names a second closer"),
+        (_, closing) => {
+            *closing = Some(Closing {
+                closer: filled_pattern(cursor)?,
+                whole: matches!(word, "balanced" | "until"),
+                nests: matches!(word, "balanced" | "opens"),
+                unless: None,
+                ignoring: None,
+            });
+        }
+    }
+    Ok(())
+}
+
+fn filled_pattern(cursor: &mut Cursor) -> Result<Arc<Pattern>, Diagnostic> {
+    let pattern = Pattern::parse(cursor)?;
+    if pattern.can_be_empty() {
+        return Err(Diagnostic::new(codes::REGEX, "this pattern can match the empty text")
+            .at(&pattern.span)
+            .help("write `+` for `*`, and make the token optional in the rule"));
+    }
+    Ok(pattern)
+}
