@@ -1,0 +1,457 @@
+//! Applies definitions to a dialect and checks that they fit together.
+//!
+//! Names go in first, then tokens and programs, then rules, so that the order of sections means
+//! nothing. Within each of these rounds the order is as written.
+
+use std::sync::Arc;
+
+use super::forest::{Edge, Growth, Rule};
+use super::link::{Forward, Linker, Scope};
+use super::lower::{self, Lowering, skeleton};
+use super::names::{duplicate, missing};
+use super::programs::Macro;
+use super::{Dialect, Origin, Setup, lexicon};
+use crate::diagnostic::{Diagnostic, Span, codes, quote};
+use crate::grammar::Terminal;
+use crate::limits::Limits;
+use crate::notation::{
+    self, Definition, Guard, Kind, Line, NamedTemplate, Opcode, Removal, Settings, Shape, Special, TokenRule,
+};
+
+#[derive(Default)]
+pub(super) struct Applied {
+    pub diagnostics: Vec<Diagnostic>,
+    pub growth: Growth,
+    /// A setting changed that the lookahead depends on.
+    pub resets_analysis: bool,
+    /// A rule was left out for an error.
+    pub lost_rules: bool,
+}
+
+struct Change<'a> {
+    dialect: &'a mut Dialect,
+    limits: &'a Limits,
+    at_run_time: bool,
+    applied: Applied,
+    forward: Forward,
+    /// The settings, once any has been touched, and the last key that was.
+    settings: Option<Settings>,
+    last_setting: Option<Span>,
+    removed: Vec<(Kind, u32, Span)>,
+    lines: Vec<Line>,
+}
+
+pub(super) fn apply(
+    dialect: &mut Dialect,
+    mut definitions: Vec<Definition>,
+    at_run_time: bool,
+    limits: &Limits,
+) -> Applied {
+    let settings = (!at_run_time).then(Settings::default);
+    let (applied, forward, last_setting, removed, lines) = Default::default();
+    let mut change = Change { dialect, limits, at_run_time, applied, forward, settings, last_setting, removed, lines };
+    change.round(&definitions, Change::declare);
+    change.round(&definitions, Change::imply);
+    change.dialect.forest.plant(&change.dialect.nonterminals);
+    change.resolve_settings();
+    // Of the definitions that an including file may override, only the last counts.
+    if !at_run_time {
+        drop_overridden(&mut definitions);
+    }
+    change.round(&definitions, Change::define);
+    change.flush_lines();
+    change.round(&definitions, Change::add_rule);
+    change.finish(&definitions);
+    change.applied
+}
+
+fn drop_overridden(definitions: &mut Vec<Definition>) {
+    let key = |definition: &Definition| match definition {
+        Definition::OutShape { name, .. } => Some((0, name.clone())),
+        Definition::Template(template) => Some((1, template.name.clone())),
+        _ => None,
+    };
+    let mut last_file = foldhash::HashMap::default();
+    for (section, name) in definitions.iter().filter_map(key) {
+        last_file.insert((section, name.as_str().to_owned()), name.text);
+    }
+    definitions.retain(|definition| {
+        key(definition).is_none_or(|(section, name)| {
+            Arc::ptr_eq(&last_file[&(section, name.as_str().to_owned())], &name.text)
+        })
+    });
+}
+
+impl Change<'_> {
+    fn round(&mut self, definitions: &[Definition], each: fn(&mut Self, &Definition) -> Result<(), Diagnostic>) {
+        for definition in definitions {
+            let outcome = each(self, definition);
+            self.report(outcome);
+        }
+    }
+
+    fn report(&mut self, outcome: Result<(), Diagnostic>) {
+        self.applied.diagnostics.extend(outcome.err());
+    }
+
+    fn settings_mut(&mut self) -> &mut Settings {
+        self.settings.get_or_insert_with(|| self.dialect.settings().clone())
+    }
+
+    fn declare(&mut self, definition: &Definition) -> Result<(), Diagnostic> {
+        match definition {
+            Definition::ShortNotation => self.settings_mut().use_short_notation(),
+            Definition::Setting { key, value } => {
+                let at_run_time = self.at_run_time;
+                self.last_setting = Some(key.clone());
+                self.settings_mut().assign(key, value, at_run_time)?;
+            }
+            Definition::Name(kind, name) => drop(self.dialect.names_mut(*kind).define(name)?),
+            Definition::Remove(Removal::Name(kind, name)) => {
+                let id = self.dialect.names_mut(*kind).remove(name)?;
+                self.removed.push((*kind, id, name.clone()));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The short notation declares a name by defining it.
+    fn imply(&mut self, definition: &Definition) -> Result<(), Diagnostic> {
+        let short = self.settings.as_ref().unwrap_or(self.dialect.settings()).short_notation;
+        let (kind, name) = match definition {
+            Definition::Rule(rule) => (Kind::Nonterminal, &rule.head),
+            Definition::Token(token) => (Kind::Terminal, &token.name),
+            Definition::Damaged(kind, name) => (*kind, name),
+            Definition::Production(production) if short => (Kind::Nonterminal, &production.head),
+            Definition::Keyword { terminal, .. } | Definition::Symbol { terminal, .. } if short => {
+                (Kind::Terminal, terminal)
+            }
+            Definition::OutShape { name, .. } if short => (Kind::OutTerm, name),
+            Definition::Line(Line::Program(name)) if short => (Kind::Action, name),
+            _ => return Ok(()),
+        };
+        self.dialect.names_mut(kind).imply(name);
+        if kind == Kind::Nonterminal && !self.at_run_time {
+            self.settings_mut().start.get_or_insert_with(|| name.clone());
+        }
+        Ok(())
+    }
+
+    fn resolve_settings(&mut self) {
+        let Some(settings) = self.settings.take() else { return };
+        let diagnostics = &mut self.applied.diagnostics;
+        let setup = Setup::new(settings, self.dialect, &mut self.forward, diagnostics);
+        diagnostics.extend(setup.gaps().into_iter().map(|gap| match &self.last_setting {
+            Some(key) => gap.at(key),
+            None => gap,
+        }));
+        let basis = |setup: &Setup| (setup.settings.lookahead, setup.settings.extended, setup.eof());
+        self.applied.resets_analysis = basis(&setup) != basis(self.dialect.setup());
+        let outcome = self.dialect.lexicon.set_case_sensitive(setup.settings.case_sensitive);
+        self.report(outcome);
+        self.dialect.lexicon.revise();
+        self.dialect.setup.set(Arc::new(setup));
+    }
+
+    fn define(&mut self, definition: &Definition) -> Result<(), Diagnostic> {
+        let dialect = &mut *self.dialect;
+        match definition {
+            Definition::Keyword { terminal, shape } => self.keyword(terminal, shape)?,
+            Definition::Symbol { terminal, shape } => {
+                let terminal = Terminal(dialect.resolve(Kind::Terminal, terminal)?);
+                dialect.lexicon.add_symbol(terminal, shape, false)?;
+            }
+            Definition::OutShape { name, shape } => {
+                let id = dialect.resolve(Kind::OutTerm, name)?;
+                if let Some(first) = dialect.shapes.get(&id) {
+                    let what = format!("the shape of {}", quote(name.as_str()));
+                    return Err(duplicate(&what, name, Some(&first.span)));
+                }
+                dialect.shapes.insert(id, shape.clone());
+            }
+            Definition::Line(line) => self.lines.push(line.clone()),
+            Definition::Token(token) => self.token(token.clone())?,
+            Definition::Template(template) => self.template(template)?,
+            Definition::Variable { name, value } => {
+                dialect.programs.variables.entry(name.as_str()).initial = Some(value.clone());
+            }
+            Definition::MapEntry { map, key, value } => {
+                dialect.programs.maps.entry(map.as_str()).insert(key.clone(), value.clone());
+            }
+            Definition::Remove(removal) => self.remove(removal)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn remove(&mut self, removal: &Removal) -> Result<(), Diagnostic> {
+        let dialect = &mut *self.dialect;
+        match removal {
+            Removal::Keyword(shape) => dialect.lexicon.remove_keyword(shape)?,
+            Removal::Symbol(shape) => dialect.lexicon.remove_symbol(shape)?,
+            Removal::OutShape(name) => {
+                let id = dialect.resolve(Kind::OutTerm, name)?;
+                dialect.shapes.remove(&id).ok_or_else(|| missing("shape of", name))?;
+            }
+            Removal::Token(name) => {
+                let id = dialect.resolve(Kind::Terminal, name)?;
+                if !dialect.lexicon.remove_pattern(Terminal(id)) {
+                    return Err(missing("token", name));
+                } else if dialect.terminals.remove(name).is_ok() {
+                    self.removed.push((Kind::Terminal, id, name.clone()));
+                }
+            }
+            Removal::Instruction(index, span) => {
+                self.flush_lines();
+                self.dialect.programs.blank(*index, span)?;
+            }
+            // What belongs to a name alone goes with it.
+            Removal::Name(Kind::Action, name) => {
+                dialect.actions.ever(name.as_str()).inspect(|&id| dialect.programs.forget(id));
+            }
+            Removal::Name(Kind::OutTerm, name) => {
+                dialect.out_terms.ever(name.as_str()).and_then(|id| dialect.shapes.remove(&id));
+            }
+            Removal::Name(..) | Removal::Production(_) | Removal::Rule(_) => {}
+        }
+        Ok(())
+    }
+
+    fn keyword(&mut self, terminal: &Span, shape: &Shape) -> Result<(), Diagnostic> {
+        let terminal = Terminal(self.dialect.resolve(Kind::Terminal, terminal)?);
+        self.dialect.lexicon.add_keyword(terminal, shape)?;
+        let settings = self.dialect.settings();
+        let underlined = shape.text.replace('_', "a");
+        let allows_underline = settings.underline || settings.contextual;
+        if !lexicon::is_word(if allows_underline { &underlined } else { &shape.text })
+            || (!allows_underline && shape.text.contains('_'))
+        {
+            let message = format!("the keyword {} is not a word, so it never matches", quote(&shape.text));
+            let help = "list it under `[Symbols]`; `_` needs `UnderlineChar = Yes`";
+            return Err(Diagnostic::new(codes::NEVER_MATCHES, message).at(&shape.span).help(help));
+        }
+        Ok(())
+    }
+
+    fn token(&mut self, mut token: TokenRule) -> Result<(), Diagnostic> {
+        let terminal = Terminal(self.dialect.terminals.imply(&token.name));
+        if let Some(first) = self.dialect.lexicon.pattern(terminal)
+            && (self.at_run_time || Arc::ptr_eq(&first.name.text, &token.name.text))
+        {
+            let what = format!("the token {}", quote(token.name.as_str()));
+            return Err(duplicate(&what, &token.name, Some(&first.name)));
+        }
+        token.patterns().try_for_each(|pattern| pattern.check_size(self.limits))?;
+        let mut linker = Linker::new(self.dialect, self.limits, &mut self.forward, Scope::Guard);
+        for guard in &mut token.guards {
+            if let Guard::If(condition) = guard {
+                linker.expression(condition)?;
+            }
+        }
+        self.dialect.lexicon.set_pattern(terminal, token);
+        Ok(())
+    }
+
+    fn template(&mut self, template: &NamedTemplate) -> Result<(), Diagnostic> {
+        let NamedTemplate { name, parameters, body } = template;
+        let id = self.dialect.programs.macro_names.intern(name.as_str());
+        if let Some(first) = self.dialect.programs.macros.get(&id) {
+            if !self.at_run_time {
+                let what = format!("the template {}", quote(name.as_str()));
+                return Err(duplicate(&what, name, Some(&first.name)));
+            } else if first.parameter_count != parameters.len() {
+                return Err(wrong_count(first, parameters.len(), name));
+            }
+        }
+        let scope = Scope::Parameters(parameters);
+        let linked = Linker::new(self.dialect, self.limits, &mut self.forward, scope).effects(body, Origin::Template);
+        let stand_in = || super::Segment { instructions: Vec::new(), origin: Origin::Template, may_switch: false };
+        let body = Arc::new(linked.clone().unwrap_or_else(|_| stand_in()));
+        self.dialect.programs.macros.insert(id, Macro { name: name.clone(), parameter_count: parameters.len(), body });
+        linked.map(drop)
+    }
+
+    /// Appends the lines of `[Instructions]` or `defins` gathered so far to the stream.
+    fn flush_lines(&mut self) {
+        if self.lines.is_empty() {
+            return;
+        }
+        let lines = std::mem::take(&mut self.lines);
+        let start = self.dialect.programs.len();
+        let mut index = start;
+        for program in lines.chunk_by(|_, next| !matches!(next, Line::Program(_))) {
+            let opcodes = program.iter().filter_map(|line| match line {
+                Line::Instruction(instruction) => Some(instruction.opcode),
+                _ => None,
+            });
+            if let Line::Program(name) = &program[0] {
+                let returns = opcodes.clone().any(|opcode| matches!(opcode, Opcode::Return | Opcode::NoReturn));
+                let outcome = self.start_program(name, index, returns);
+                self.report(outcome);
+            }
+            index += opcodes.count();
+        }
+        let linker = Linker::new(self.dialect, self.limits, &mut self.forward, Scope::Program);
+        let segment = linker.lines(lines, Origin::Stream(start), &mut self.applied.diagnostics);
+        self.dialect.programs.append(segment);
+    }
+
+    fn start_program(&mut self, name: &Span, index: usize, returns: bool) -> Result<(), Diagnostic> {
+        let action = self.dialect.resolve(Kind::Action, name)?;
+        let what = || format!("the program of {}", quote(name.as_str()));
+        if let Some(first) = self.dialect.programs.program_line(action) {
+            return Err(duplicate(&what(), name, Some(first)));
+        }
+        self.dialect.programs.set_start(action, index, name.clone());
+        if !returns {
+            return Err(Diagnostic::new(codes::NO_RETURN, format!("{} has no `return`", what()))
+                .at(name)
+                .note("it falls into the next program")
+                .help("add `return`, or `pragma-noreturn` if that is meant"));
+        }
+        Ok(())
+    }
+
+    fn add_rule(&mut self, definition: &Definition) -> Result<(), Diagnostic> {
+        let lowered = match definition {
+            Definition::Production(production) | Definition::Remove(Removal::Production(production)) => {
+                lower::production(self.dialect, production)
+            }
+            Definition::Rule(rule) => self.lower(rule, true),
+            Definition::Remove(Removal::Rule(rule)) => self.lower(rule, false),
+            _ => return Ok(()),
+        };
+        let rule = match lowered {
+            Ok(rule) => rule,
+            Err(errors) => {
+                self.applied.lost_rules = true;
+                self.applied.diagnostics.extend(errors);
+                return Ok(());
+            }
+        };
+        let Dialect { forest, nonterminals, .. } = &mut *self.dialect;
+        if let Definition::Remove(_) = definition {
+            let end = forest.find(&rule).filter(|_| rule.classic).or_else(|| same_skeleton(forest, &rule));
+            let end = end.ok_or_else(|| missing("rule", &rule.body.span))?;
+            forest.remove(end, nonterminals, &mut self.applied.growth);
+        } else if let Some(first) = forest.find(&rule).and_then(|end| forest.rule(end)) {
+            return Err(duplicate("this rule", &rule.body.span, Some(&first.body.span)));
+        } else {
+            forest.add(Arc::new(rule), nonterminals, &mut self.applied.growth);
+        }
+        Ok(())
+    }
+
+    fn lower(&mut self, rule: &notation::Rule, keeps_effects: bool) -> Result<Rule, Vec<Diagnostic>> {
+        let mut lowering = Lowering::new(self.dialect, self.limits, &mut self.forward);
+        lowering.keeps_effects = keeps_effects;
+        lowering.rule(rule)
+    }
+
+    fn finish(&mut self, definitions: &[Definition]) {
+        if self.last_setting.is_some() && !self.dialect.settings().reserved.is_empty() {
+            let mut setup = Setup::clone(self.dialect.setup());
+            let outcome = setup.reserve(self.dialect);
+            self.report(outcome);
+            self.dialect.setup.set(Arc::new(setup));
+        }
+        let dialect = &*self.dialect;
+        let diagnostics = &mut self.applied.diagnostics;
+        diagnostics.extend(self.forward.templates.iter().filter_map(|(callee, given)| {
+            let (name, macros) = (&callee.name, &dialect.programs.macros);
+            let Some(found) = macros.get(&callee.id) else {
+                let message = format!("unknown template {}", quote(name.as_str()));
+                let known = macros.values().map(|known| known.name.as_str());
+                return Some(Diagnostic::new(codes::UNDEFINED, message).at(name).suggest(name.as_str(), known));
+            };
+            (found.parameter_count != *given).then(|| wrong_count(found, *given, name))
+        }));
+        // Otherwise a later change may define the action.
+        if !dialect.programs.changes_language {
+            diagnostics.extend(self.forward.actions.iter().filter_map(|(name, span)| {
+                let is_unknown = name.is_text() && dialect.actions.get(&name.text()).is_none();
+                is_unknown.then(|| dialect.actions.unknown(&name.text()).at(span))
+            }));
+        }
+        diagnostics.extend(self.removed.iter().filter_map(|(kind, id, span)| still_used(dialect, *kind, *id, span)));
+        diagnostics.extend(self.applied.growth.flips.iter().filter_map(|&node| undefined_edge(dialect, &self.removed, node)));
+        diagnostics.extend(definitions.iter().filter_map(|definition| unfinished(dialect, definition)));
+    }
+}
+
+fn same_skeleton(forest: &super::Forest, rule: &Rule) -> Option<super::NodeId> {
+    let trees = forest.trees(rule.head);
+    let wanted = skeleton(&rule.body.steps);
+    forest.ends(if rule.left_recursive { trees.tail } else { trees.head }).find(|&end| {
+        // `undefprod` names actions and output too, so it needs the very same edges.
+        !rule.classic && forest.rule(end).is_some_and(|other| skeleton(&other.body.steps) == wanted)
+    })
+}
+
+fn wrong_count(template: &Macro, given: usize, span: &Span) -> Diagnostic {
+    let (name, count) = (quote(template.name.as_str()), template.parameter_count);
+    Diagnostic::new(codes::TEMPLATE, format!("the template {name} has {count} parameter(s), not {given}"))
+        .at(span)
+        .also(&template.name, "defined here")
+}
+
+/// The name on the edge into a node.
+fn named_by(dialect: &Dialect, node: super::NodeId) -> Option<(Kind, u32)> {
+    match dialect.forest[node].edge {
+        Edge::Terminal { terminal, .. } => Some((Kind::Terminal, terminal.0)),
+        Edge::Call { nonterminal, .. } => Some((Kind::Nonterminal, nonterminal.0)),
+        Edge::OutTerm(id) => Some((Kind::OutTerm, id)),
+        Edge::Action(id) => Some((Kind::Action, id)),
+        Edge::End => Some((Kind::Nonterminal, dialect.forest[node].owner.0)),
+        _ => None,
+    }
+}
+
+/// A new rule may not use a name that an earlier change removed.
+fn undefined_edge(dialect: &Dialect, removed: &[(Kind, u32, Span)], node: super::NodeId) -> Option<Diagnostic> {
+    let (kind, id) = named_by(dialect, node).filter(|_| dialect.forest.is_live(node))?;
+    let names = dialect.names(kind);
+    let is_news = !names.is_defined(id) && !removed.iter().any(|gone| (gone.0, gone.1) == (kind, id));
+    is_news.then(|| Some(names.unknown(names.name(id)).at(dialect.forest[node].span.as_ref()?)))?
+}
+
+fn still_used(dialect: &Dialect, kind: Kind, id: u32, span: &Span) -> Option<Diagnostic> {
+    if dialect.names(kind).is_defined(id) {
+        return None;
+    }
+    let (setup, lexicon) = (dialect.setup(), &dialect.lexicon);
+    let terminal = (kind == Kind::Terminal).then_some(Terminal(id));
+    let in_settings = match terminal.and_then(|terminal| setup.special(terminal)) {
+        Some(special) => Some((Special::key(special), setup.settings.special_names[special as usize].as_ref())),
+        None => (kind == Kind::Nonterminal && setup.passes.iter().any(|pass| pass.0 == id))
+            .then_some(("StartingSymbol", setup.settings.start.as_ref())),
+    };
+    let (user, place) = in_settings
+        .map(|(key, place)| (format!("the setting `{key}`"), place))
+        .or_else(|| {
+            let node = dialect.forest.live_nodes().find(|&node| named_by(dialect, node) == Some((kind, id)))?;
+            Some(("a rule".to_owned(), dialect.forest[node].span.as_ref()))
+        })
+        .or_else(|| {
+            let literal = lexicon.keywords().chain(lexicon.symbols()).find(|shape| Some(shape.terminal) == terminal)?;
+            Some((quote(&literal.text), Some(&literal.span)))
+        })
+        .or_else(|| Some(("a pattern".to_owned(), Some(&lexicon.pattern(terminal?)?.name))))?;
+    let message = format!("cannot remove the {} {}: {user} still uses it", kind.noun(), quote(span.as_str()));
+    let error = Diagnostic::new(codes::STILL_USED, message).at(span);
+    Some(place.into_iter().fold(error, |error, place| error.also(place, "used here")))
+}
+
+/// A warning for an action with no program, or an output terminal with no shape.
+fn unfinished(dialect: &Dialect, definition: &Definition) -> Option<Diagnostic> {
+    let Definition::Name(kind, name) = definition else { return None };
+    let id = || dialect.names(*kind).get(name.as_str());
+    let (code, lack) = match kind {
+        Kind::Action if dialect.programs.start(id()?).is_none() => (codes::NO_PROGRAM, "no program, so it does"),
+        Kind::OutTerm if dialect.shape(id()?).is_none() => (codes::NO_SHAPE, "no shape, so it writes"),
+        _ => return None,
+    };
+    let message = format!("the {} {} has {lack} nothing", kind.noun(), quote(name.as_str()));
+    Some(Diagnostic::new(code, message).at(name))
+}

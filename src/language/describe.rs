@@ -1,0 +1,101 @@
+//! A dialect in words, and as a plain grammar.
+
+use super::{Dialect, Edge, NodeId, TerminalSet};
+use crate::diagnostic::{clip, quote};
+use crate::grammar::{Cfg, Nonterminal, Symbol, Terminal};
+use crate::notation::Special;
+
+const LONGEST_RULE: usize = 100;
+
+impl Dialect {
+    pub fn terminal_name(&self, terminal: Terminal) -> &str {
+        self.terminals.name(terminal.0)
+    }
+
+    pub fn nonterminal_name(&self, nonterminal: Nonterminal) -> &str {
+        self.nonterminals.name(nonterminal.0)
+    }
+
+    /// The name of the author's rule that a node is in, even from inside a group.
+    pub fn rule_name(&self, node: NodeId) -> &str {
+        self.nonterminal_name(self.forest[self.forest.outermost(node)].owner)
+    }
+
+    /// The first keyword or symbol of each terminal that has one.
+    pub fn spellings(&self) -> foldhash::HashMap<Terminal, &str> {
+        let mut literals: Vec<_> = self.lexicon.keywords().chain(self.lexicon.symbols()).collect();
+        literals.sort_by_key(|literal| std::cmp::Reverse((literal.span.range.start, &literal.text)));
+        literals.into_iter().map(|literal| (literal.terminal, literal.text.as_str())).collect()
+    }
+
+    /// Terminals as a reader of the source knows them: by their shape, or else by their name.
+    pub fn show_terminals(&self, terminals: impl IntoIterator<Item = Terminal>) -> Vec<String> {
+        let spellings = self.spellings();
+        let show = |terminal| match spellings.get(&terminal) {
+            Some(text) => quote(text),
+            None if self.setup.special(terminal) == Some(Special::Eof) => self.terminal_name(Terminal::END).to_owned(),
+            None => clip(self.terminal_name(terminal), LONGEST_RULE),
+        };
+        terminals.into_iter().map(show).collect()
+    }
+
+    /// As in "`+`, `*` or number".
+    pub fn show_choice(&self, terminals: &TerminalSet) -> String {
+        const MOST: usize = 60;
+        let mut all: Vec<_> = terminals.iter().collect();
+        all.sort_by_key(|&terminal| terminal == self.setup.eof());
+        let mut shown = self.show_terminals(all.iter().copied().take(MOST));
+        shown.extend((all.len() > MOST).then(|| format!("one of {} more", all.len() - MOST)));
+        match shown.split_last() {
+            Some((last, rest @ [_, ..])) => format!("{} or {last}", rest.join(", ")),
+            Some((only, _)) => only.clone(),
+            None => "nothing".to_owned(),
+        }
+    }
+
+    /// The rule or alternative that ends at a node, on one line, as its author wrote it.
+    pub fn show_rule(&self, end: NodeId) -> String {
+        let (node, rule) = (&self.forest[end], self.forest.rule(end));
+        let span = rule.map(|rule| &rule.body.span).or(node.span.as_ref());
+        let words: Vec<_> = span.map_or("", |span| span.as_str()).split_whitespace().take(LONGEST_RULE).collect();
+        let text = clip(&words.join(" "), LONGEST_RULE);
+        let is_empty = node.parent.is_some_and(|parent| parent == self.forest.trees(node.owner).head);
+        match rule {
+            Some(rule) if rule.classic => text,
+            Some(_) if is_empty => format!("{} =", self.nonterminal_name(node.owner)),
+            Some(_) => format!("{} = {text}", self.nonterminal_name(node.owner)),
+            None if is_empty => String::new(),
+            None => text,
+        }
+    }
+
+    /// The symbol that the edge into a node reads, if it reads one.
+    pub fn symbol(&self, node: NodeId) -> Option<Symbol> {
+        match self.forest[node].edge {
+            Edge::Terminal { terminal, .. } => Some(terminal.into()),
+            _ => self.forest[node].callee.map(Symbol::from),
+        }
+    }
+
+    /// The symbols from the root of a node's tree down to it. A tail starts with its nonterminal.
+    pub fn symbols_before(&self, node: NodeId) -> Vec<Symbol> {
+        let mut symbols: Vec<_> = self.forest.path_up(node).filter_map(|node| self.symbol(node)).collect();
+        symbols.extend(self.forest.is_tail_root(self.forest.root_of(node)).then_some(Symbol::from(self.forest[node].owner)));
+        symbols.reverse();
+        symbols
+    }
+
+    /// The grammar without actions and output, with the same ids for symbols, and the end of each
+    /// of its rules. Groups are nonterminals of their own.
+    pub fn grammar(&self) -> (Cfg, Vec<NodeId>) {
+        let mut cfg = Cfg::default();
+        (1..self.terminals.len() as u32).for_each(|id| drop(cfg.add_terminal(self.terminals.name(id))));
+        (1..self.nonterminals.len() as u32).for_each(|id| drop(cfg.add_nonterminal(self.nonterminals.name(id))));
+        let ends: Vec<_> = self.forest.live_nodes().filter(|&node| self.forest[node].edge == Edge::End).collect();
+        for &end in &ends {
+            cfg.add_rule(self.forest[end].owner, self.symbols_before(end));
+        }
+        self.setup.passes.last().inspect(|&&start| cfg.set_start(start));
+        (cfg, ends)
+    }
+}

@@ -1,0 +1,146 @@
+//! What definitions build: rule trees, lookahead, token tables and programs, and their changes.
+//!
+//! Loading a file is one big change to an empty [`Dialect`], so there is one way to build a language.
+
+mod analysis;
+mod change;
+mod describe;
+mod forest;
+mod journal;
+mod lexicon;
+mod link;
+mod lower;
+mod names;
+mod programs;
+mod setup;
+mod stack;
+
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+
+pub(crate) use self::analysis::{Analysis, Choice, Explorer, Next, Position, TerminalSet};
+pub(crate) use self::forest::{Edge, Forest, NodeId};
+use self::journal::{Cell, Map, journal};
+pub(crate) use self::lexicon::{Lexicon, Prefix, TokenPattern, is_word_character};
+pub(crate) use self::lower::HEAD_SLOT;
+pub(crate) use self::names::Names;
+pub(crate) use self::programs::{Origin, Programs, Segment};
+pub(crate) use self::setup::Setup;
+pub(crate) use self::stack::LanguageStack;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::grammar::{Nonterminal, Terminal};
+use crate::limits::Limits;
+use crate::notation::{Definition, Kind, Settings, Shape};
+
+/// What the lexer gives for text that is no token.
+pub(crate) const UNKNOWN: Terminal = Terminal(1);
+
+/// A language as it stands at one point of a source.
+#[derive(Debug, Clone)]
+pub(crate) struct Dialect {
+    terminals: Names,
+    nonterminals: Names,
+    out_terms: Names,
+    actions: Names,
+    setup: Cell<Arc<Setup>>,
+    /// The nonterminals that a whole text is read as, which the end of input can follow.
+    entries: Map<Nonterminal, ()>,
+    shapes: Map<u32, Shape>,
+    pub forest: Forest,
+    pub lexicon: Lexicon,
+    pub programs: Programs,
+    /// Derived from the rest. It has a journal of its own, which `stack` drives.
+    pub analysis: Analysis,
+}
+
+journal!(Dialect: terminals, nonterminals, out_terms, actions, setup, entries, shapes, forest, lexicon, programs);
+
+impl Dialect {
+    /// Builds a language, and gives every error and warning. `incomplete` says that some lines
+    /// could not be read, so that whatever is merely missing is no news.
+    pub fn load(definitions: Vec<Definition>, incomplete: bool, limits: &Limits) -> (Self, Vec<Diagnostic>) {
+        let mut dialect = Self {
+            terminals: Names::new(Kind::Terminal),
+            nonterminals: Names::new(Kind::Nonterminal),
+            out_terms: Names::new(Kind::OutTerm),
+            actions: Names::new(Kind::Action),
+            setup: Cell::default(),
+            entries: Map::default(),
+            shapes: Map::default(),
+            forest: Forest::new(),
+            lexicon: Lexicon::default(),
+            programs: Programs::default(),
+            analysis: Analysis::default(),
+        };
+        dialect.terminals.anonymous("the end of input".into());
+        dialect.terminals.anonymous("an unknown token".into());
+        // Its first root is `NodeId::BOTTOM`.
+        dialect.nonterminals.anonymous("the text".into());
+        let mut applied = change::apply(&mut dialect, definitions, false, limits);
+        let incomplete = (incomplete || applied.lost_rules) && !dialect.settings().error_recovery;
+        let faults;
+        (dialect.analysis, faults) = Analysis::new(&dialect, limits);
+        let is_news = |fault: &Diagnostic| !(incomplete && fault.is(crate::diagnostic::codes::EMPTY_BRANCH));
+        applied.diagnostics.extend(faults.into_iter().filter(is_news));
+        (dialect, applied.diagnostics)
+    }
+
+    #[inline]
+    pub fn setup(&self) -> &Arc<Setup> {
+        &self.setup
+    }
+
+    #[inline]
+    pub fn settings(&self) -> &Settings {
+        &self.setup.settings
+    }
+
+    pub fn names(&self, kind: Kind) -> &Names {
+        [&self.terminals, &self.nonterminals, &self.out_terms, &self.actions][kind as usize]
+    }
+
+    fn names_mut(&mut self, kind: Kind) -> &mut Names {
+        match kind {
+            Kind::Terminal => &mut self.terminals,
+            Kind::Nonterminal => &mut self.nonterminals,
+            Kind::OutTerm => &mut self.out_terms,
+            Kind::Action => &mut self.actions,
+        }
+    }
+
+    pub fn shape(&self, out_term: u32) -> Option<&SmolStr> {
+        self.shapes.get(&out_term).map(|shape| &shape.text)
+    }
+
+    /// Like [`Names::resolve`], and the error tells if the name is of another kind.
+    fn resolve(&self, kind: Kind, name: &Span) -> Result<u32, Diagnostic> {
+        self.names(kind).resolve(name).map_err(|error| {
+            let mut kinds = [Kind::Terminal, Kind::Nonterminal, Kind::OutTerm, Kind::Action].into_iter();
+            match kinds.find(|&other| self.names(other).get(name.as_str()).is_some()) {
+                Some(other) => error.note(format!("that name is listed in `[{}]`", other.section())),
+                None => error.label(format!("not listed in `[{}]`", kind.section())),
+            }
+        })
+    }
+
+    /// The terminal spelt `text`, which is made if there is none.
+    fn literal(&mut self, text: &str, span: &Span) -> Result<Terminal, Diagnostic> {
+        if let Some(terminal) = self.lexicon.literal(text) {
+            return Ok(terminal);
+        }
+        let terminal = Terminal(self.terminals.anonymous(smol_str::format_smolstr!("{text:?}")));
+        let shape = Shape { text: text.into(), span: span.clone() };
+        match lexicon::is_word(text) {
+            true => self.lexicon.add_keyword(terminal, &shape)?,
+            false => self.lexicon.add_symbol(terminal, &shape, true)?,
+        }
+        Ok(terminal)
+    }
+
+    fn add_entry(&mut self, nonterminal: Nonterminal) {
+        if !self.entries.contains_key(&nonterminal) {
+            self.entries.insert(nonterminal, ());
+        }
+    }
+}
