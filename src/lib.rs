@@ -1,14 +1,49 @@
-//! A run-time extensible translator.
+//! A run-time extensible translator: it reads a language file and translates a text by it, and the
+//! text may add or remove syntax as it is read.
+//!
+//! Load a [`Language`] once, and translate any number of sources with it, from any thread:
+//!
+//! ```
+//! let language = extra::Loader::new().text("prefix.lng", r#"
+//!     [Tokens]
+//!     number = /[0-9]+/
+//!
+//!     [Rules]
+//!     Sum  = a:Sum "+" b:Term `(+ ${a} ${b})` | Term
+//!     Term = n:number `${n}`
+//! "#)?;
+//! assert_eq!(language.translate_str("1 + 2 + 3")?, "(+ (+ 1 2) 3)");
+//!
+//! let error = language.translate_str("1 + + 2").unwrap_err();
+//! let diagnostic = &error.diagnostics()[0];
+//! assert_eq!(diagnostic.message(), "expected number, found `+`");
+//! assert_eq!(diagnostic.place().map(|at| (at.line(), at.column())), Some((1, 5)));
+//! # Ok::<(), extra::Error>(())
+//! ```
+//!
+//! [`Language::translate`] streams from any reader to any writer, and [`Language::translate_with`]
+//! takes [`Options`]. The [`workbench`] explains grammars by LL and LR methods.
 
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod api;
 mod bundled;
 mod diagnostic;
 mod error;
+pub mod exelib;
 mod grammar;
+mod language;
 mod limits;
+mod notation;
 mod text;
+mod translate;
+mod value;
 pub mod workbench;
 
+pub use api::{Language, Loader};
 pub use bundled::{Bundled, bundled, file as bundled_file};
 pub use diagnostic::{Diagnostic, Place};
 pub use error::{Error, ErrorKind};
 pub use limits::{Limit, Limits};
+pub use translate::{Notice, Options, Summary, TreeFormat};

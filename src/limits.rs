@@ -20,6 +20,8 @@ pub enum Limit {
     Analysis,
     /// Bytes in one compiled regex, or in the lexer's automaton.
     RegexSize,
+    /// Named templates and translations of strings running inside one another.
+    Nesting,
 }
 
 impl Limit {
@@ -32,6 +34,7 @@ impl Limit {
         Self::Changes,
         Self::Analysis,
         Self::RegexSize,
+        Self::Nesting,
     ];
 
     /// The flag, the default and the unit.
@@ -44,6 +47,7 @@ impl Limit {
             Self::Changes => ("max-changes", 100_000, "changes"),
             Self::Analysis => ("max-analysis", 20_000_000, "steps"),
             Self::RegexSize => ("max-regex-size", 64 << 20, "bytes"),
+            Self::Nesting => ("max-nesting", 1000, "levels"),
         }
     }
 
@@ -62,6 +66,7 @@ impl Limit {
             Self::Changes => "Local changes in force at once",
             Self::Analysis => "Steps spent on telling branches apart by lookahead",
             Self::RegexSize => "Bytes in one compiled regex, or in the lexer's automaton",
+            Self::Nesting => "Named templates and translations of strings inside one another",
         }
     }
 }

@@ -51,6 +51,38 @@ impl Value {
         matches!(self, Self::Character(_) | Self::String(_) | Self::Identifier(_) | Self::Output(_))
     }
 
+    /// The bytes of text that it holds.
+    #[inline]
+    pub fn size(&self) -> usize {
+        match self {
+            Self::String(text) | Self::Identifier(text) => text.len(),
+            Self::Output(output) => output.len(),
+            _ => 0,
+        }
+    }
+
+    /// Whether the two are equal, where that is quick to tell.
+    #[inline]
+    pub fn is_same(&self, other: &Self) -> bool {
+        const SHORT: usize = 64;
+        !matches!(self, Self::Real(_) | Self::Output(Output::Spliced(_)))
+            && self.size() <= SHORT
+            && self == other
+    }
+
+    /// For a person: short, and with its type plain to see.
+    pub fn shown(&self) -> String {
+        const LONGEST: usize = 80;
+        let text = crate::diagnostic::clip(&self.text(), LONGEST);
+        match self {
+            Self::Unset => "unset".to_owned(),
+            Self::Character(_) => format!("'{text}'"),
+            Self::String(_) => format!("\"{text}\""),
+            Self::Output(_) => format!("`{text}`"),
+            _ => text,
+        }
+    }
+
     /// Zero and the empty text are false.
     pub fn is_true(&self) -> bool {
         match self {
@@ -151,7 +183,10 @@ pub(crate) struct Rope {
 }
 
 impl Output {
-    pub fn spliced(text: &str, splices: Vec<(usize, Output)>) -> Self {
+    pub fn spliced(text: &str, mut splices: Vec<(usize, Output)>) -> Self {
+        if text.is_empty() && splices.len() == 1 {
+            return splices.remove(0).1;
+        }
         let len = text.len() + splices.iter().map(|(_, part)| part.len()).sum::<usize>();
         Self::Spliced(Arc::new(Rope { text: text.to_owned(), splices, len }))
     }

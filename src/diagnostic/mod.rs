@@ -59,6 +59,24 @@ impl Diagnostic {
         self
     }
 
+    /// Like `also`, for an error on its way up through calls: it names the first few, each once.
+    pub(crate) fn context(self, place: impl Into<Place>, label: &str) -> Self {
+        const MOST: usize = 4;
+        if self.0.place.is_none() || self.0.related.len() >= MOST {
+            return self;
+        }
+        let place = place.into();
+        if self.places().any(|known| *known == place) { self } else { self.also(place, label) }
+    }
+
+    fn places(&self) -> impl Iterator<Item = &Place> {
+        self.0.place.iter().chain(self.0.related.iter().map(|(place, _)| place))
+    }
+
+    pub(crate) fn mentions(&self, file: &str) -> bool {
+        self.places().any(|place| place.file() == file)
+    }
+
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
         self.0.notes.push(note.into());
         self

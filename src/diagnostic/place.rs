@@ -172,11 +172,6 @@ impl Span {
         let at = self.as_str().find(separator)?;
         Some((self.part(0..at).trim(), self.part(at + separator.len()..self.range.len()).trim()))
     }
-
-    /// Whether the text was made by an action, and is not in any file as it stands.
-    pub fn is_derived(&self) -> bool {
-        self.text.read_from.is_some()
-    }
 }
 
 impl PartialEq for Span {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Diagnostic, Place};
 
@@ -17,9 +17,9 @@ impl Diagnostic {
         for (index, (place, label)) in main.chain(related).enumerate() {
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
             let label = Some(label.as_str()).filter(|label| !label.is_empty());
-            // The origin is given apart because the excerpt of a long line starts in its middle.
-            group = group.element(origin(place)).element(
+            group = group.element(
                 Snippet::source(&place.excerpt)
+                    .path(place.file.as_str())
                     .line_start(place.line)
                     .annotation(kind.span(place.marked.clone()).label(label)),
             );
@@ -27,12 +27,16 @@ impl Diagnostic {
         let notes = details.notes.iter().map(|note| Level::NOTE.message(note));
         let help = details.help.iter().map(|help| Level::HELP.message(help));
         let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group.elements(notes.chain(help))])
+        let rendered = renderer.render(&[group.elements(notes.chain(help))]);
+        self.places().fold(rendered, with_true_column)
     }
 }
 
-fn origin(place: &Place) -> Origin<'_> {
-    Origin::path(place.file.as_str()).line(place.line).char_column(place.column)
+/// The renderer counts the column in the excerpt, which for a long line starts in its middle.
+fn with_true_column(rendered: String, place: &Place) -> String {
+    let origin = |column: usize| format!("{}:{}:{column}\n", place.file, place.line);
+    let counted = place.excerpt[..place.marked.start].chars().count() + 1;
+    rendered.replacen(&origin(counted), &origin(place.column), 1)
 }
 
 impl fmt::Display for Diagnostic {

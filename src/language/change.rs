@@ -15,7 +15,8 @@ use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::Terminal;
 use crate::limits::Limits;
 use crate::notation::{
-    self, Definition, Guard, Kind, Line, NamedTemplate, Opcode, Removal, Settings, Shape, Special, TokenRule,
+    self, Definition, Guard, Kind, Line, NamedTemplate, Opcode, Removal, Settings, Shape, Special,
+    TokenRule,
 };
 
 #[derive(Default)]
@@ -49,7 +50,17 @@ pub(super) fn apply(
 ) -> Applied {
     let settings = (!at_run_time).then(Settings::default);
     let (applied, forward, last_setting, removed, lines) = Default::default();
-    let mut change = Change { dialect, limits, at_run_time, applied, forward, settings, last_setting, removed, lines };
+    let mut change = Change {
+        dialect,
+        limits,
+        at_run_time,
+        applied,
+        forward,
+        settings,
+        last_setting,
+        removed,
+        lines,
+    };
     change.round(&definitions, Change::declare);
     change.round(&definitions, Change::imply);
     change.dialect.forest.plant(&change.dialect.nonterminals);
@@ -83,7 +94,11 @@ fn drop_overridden(definitions: &mut Vec<Definition>) {
 }
 
 impl Change<'_> {
-    fn round(&mut self, definitions: &[Definition], each: fn(&mut Self, &Definition) -> Result<(), Diagnostic>) {
+    fn round(
+        &mut self,
+        definitions: &[Definition],
+        each: fn(&mut Self, &Definition) -> Result<(), Diagnostic>,
+    ) {
         for definition in definitions {
             let outcome = each(self, definition);
             self.report(outcome);
@@ -146,7 +161,8 @@ impl Change<'_> {
             Some(key) => gap.at(key),
             None => gap,
         }));
-        let basis = |setup: &Setup| (setup.settings.lookahead, setup.settings.extended, setup.eof());
+        let basis =
+            |setup: &Setup| (setup.settings.lookahead, setup.settings.extended, setup.eof());
         self.applied.resets_analysis = basis(&setup) != basis(self.dialect.setup());
         let outcome = self.dialect.lexicon.set_case_sensitive(setup.settings.case_sensitive);
         self.report(outcome);
@@ -227,7 +243,8 @@ impl Change<'_> {
         if !lexicon::is_word(if allows_underline { &underlined } else { &shape.text })
             || (!allows_underline && shape.text.contains('_'))
         {
-            let message = format!("the keyword {} is not a word, so it never matches", quote(&shape.text));
+            let message =
+                format!("the keyword {} is not a word, so it never matches", quote(&shape.text));
             let help = "list it under `[Symbols]`; `_` needs `UnderlineChar = Yes`";
             return Err(Diagnostic::new(codes::NEVER_MATCHES, message).at(&shape.span).help(help));
         }
@@ -265,10 +282,18 @@ impl Change<'_> {
             }
         }
         let scope = Scope::Parameters(parameters);
-        let linked = Linker::new(self.dialect, self.limits, &mut self.forward, scope).effects(body, Origin::Template);
-        let stand_in = || super::Segment { instructions: Vec::new(), origin: Origin::Template, may_switch: false };
+        let linked = Linker::new(self.dialect, self.limits, &mut self.forward, scope)
+            .effects(body, Origin::Template);
+        let stand_in = || super::Segment {
+            instructions: Vec::new(),
+            origin: Origin::Template,
+            may_switch: false,
+        };
         let body = Arc::new(linked.clone().unwrap_or_else(|_| stand_in()));
-        self.dialect.programs.macros.insert(id, Macro { name: name.clone(), parameter_count: parameters.len(), body });
+        self.dialect
+            .programs
+            .macros
+            .insert(id, Macro { name: name.clone(), parameter_count: parameters.len(), body });
         linked.map(drop)
     }
 
@@ -286,7 +311,9 @@ impl Change<'_> {
                 _ => None,
             });
             if let Line::Program(name) = &program[0] {
-                let returns = opcodes.clone().any(|opcode| matches!(opcode, Opcode::Return | Opcode::NoReturn));
+                let returns = opcodes
+                    .clone()
+                    .any(|opcode| matches!(opcode, Opcode::Return | Opcode::NoReturn));
                 let outcome = self.start_program(name, index, returns);
                 self.report(outcome);
             }
@@ -297,7 +324,12 @@ impl Change<'_> {
         self.dialect.programs.append(segment);
     }
 
-    fn start_program(&mut self, name: &Span, index: usize, returns: bool) -> Result<(), Diagnostic> {
+    fn start_program(
+        &mut self,
+        name: &Span,
+        index: usize,
+        returns: bool,
+    ) -> Result<(), Diagnostic> {
         let action = self.dialect.resolve(Kind::Action, name)?;
         let what = || format!("the program of {}", quote(name.as_str()));
         if let Some(first) = self.dialect.programs.program_line(action) {
@@ -315,7 +347,8 @@ impl Change<'_> {
 
     fn add_rule(&mut self, definition: &Definition) -> Result<(), Diagnostic> {
         let lowered = match definition {
-            Definition::Production(production) | Definition::Remove(Removal::Production(production)) => {
+            Definition::Production(production)
+            | Definition::Remove(Removal::Production(production)) => {
                 lower::production(self.dialect, production)
             }
             Definition::Rule(rule) => self.lower(rule, true),
@@ -332,7 +365,10 @@ impl Change<'_> {
         };
         let Dialect { forest, nonterminals, .. } = &mut *self.dialect;
         if let Definition::Remove(_) = definition {
-            let end = forest.find(&rule).filter(|_| rule.classic).or_else(|| same_skeleton(forest, &rule));
+            let end = forest
+                .find(&rule)
+                .filter(|_| rule.classic)
+                .or_else(|| same_skeleton(forest, &rule));
             let end = end.ok_or_else(|| missing("rule", &rule.body.span))?;
             forest.remove(end, nonterminals, &mut self.applied.growth);
         } else if let Some(first) = forest.find(&rule).and_then(|end| forest.rule(end)) {
@@ -343,7 +379,11 @@ impl Change<'_> {
         Ok(())
     }
 
-    fn lower(&mut self, rule: &notation::Rule, keeps_effects: bool) -> Result<Rule, Vec<Diagnostic>> {
+    fn lower(
+        &mut self,
+        rule: &notation::Rule,
+        keeps_effects: bool,
+    ) -> Result<Rule, Vec<Diagnostic>> {
         let mut lowering = Lowering::new(self.dialect, self.limits, &mut self.forward);
         lowering.keeps_effects = keeps_effects;
         lowering.rule(rule)
@@ -363,7 +403,11 @@ impl Change<'_> {
             let Some(found) = macros.get(&callee.id) else {
                 let message = format!("unknown template {}", quote(name.as_str()));
                 let known = macros.values().map(|known| known.name.as_str());
-                return Some(Diagnostic::new(codes::UNDEFINED, message).at(name).suggest(name.as_str(), known));
+                return Some(
+                    Diagnostic::new(codes::UNDEFINED, message)
+                        .at(name)
+                        .suggest(name.as_str(), known),
+                );
             };
             (found.parameter_count != *given).then(|| wrong_count(found, *given, name))
         }));
@@ -374,9 +418,20 @@ impl Change<'_> {
                 is_unknown.then(|| dialect.actions.unknown(&name.text()).at(span))
             }));
         }
-        diagnostics.extend(self.removed.iter().filter_map(|(kind, id, span)| still_used(dialect, *kind, *id, span)));
-        diagnostics.extend(self.applied.growth.flips.iter().filter_map(|&node| undefined_edge(dialect, &self.removed, node)));
-        diagnostics.extend(definitions.iter().filter_map(|definition| unfinished(dialect, definition)));
+        diagnostics.extend(
+            self.removed
+                .iter()
+                .filter_map(|(kind, id, span)| still_used(dialect, *kind, *id, span)),
+        );
+        diagnostics.extend(
+            self.applied
+                .growth
+                .flips
+                .iter()
+                .filter_map(|&node| undefined_edge(dialect, &self.removed, node)),
+        );
+        diagnostics
+            .extend(definitions.iter().filter_map(|definition| unfinished(dialect, definition)));
     }
 }
 
@@ -391,9 +446,12 @@ fn same_skeleton(forest: &super::Forest, rule: &Rule) -> Option<super::NodeId> {
 
 fn wrong_count(template: &Macro, given: usize, span: &Span) -> Diagnostic {
     let (name, count) = (quote(template.name.as_str()), template.parameter_count);
-    Diagnostic::new(codes::TEMPLATE, format!("the template {name} has {count} parameter(s), not {given}"))
-        .at(span)
-        .also(&template.name, "defined here")
+    Diagnostic::new(
+        codes::TEMPLATE,
+        format!("the template {name} has {count} parameter(s), not {given}"),
+    )
+    .at(span)
+    .also(&template.name, "defined here")
 }
 
 /// The name on the edge into a node.
@@ -409,10 +467,15 @@ fn named_by(dialect: &Dialect, node: super::NodeId) -> Option<(Kind, u32)> {
 }
 
 /// A new rule may not use a name that an earlier change removed.
-fn undefined_edge(dialect: &Dialect, removed: &[(Kind, u32, Span)], node: super::NodeId) -> Option<Diagnostic> {
+fn undefined_edge(
+    dialect: &Dialect,
+    removed: &[(Kind, u32, Span)],
+    node: super::NodeId,
+) -> Option<Diagnostic> {
     let (kind, id) = named_by(dialect, node).filter(|_| dialect.forest.is_live(node))?;
     let names = dialect.names(kind);
-    let is_news = !names.is_defined(id) && !removed.iter().any(|gone| (gone.0, gone.1) == (kind, id));
+    let is_news =
+        !names.is_defined(id) && !removed.iter().any(|gone| (gone.0, gone.1) == (kind, id));
     is_news.then(|| Some(names.unknown(names.name(id)).at(dialect.forest[node].span.as_ref()?)))?
 }
 
@@ -423,22 +486,31 @@ fn still_used(dialect: &Dialect, kind: Kind, id: u32, span: &Span) -> Option<Dia
     let (setup, lexicon) = (dialect.setup(), &dialect.lexicon);
     let terminal = (kind == Kind::Terminal).then_some(Terminal(id));
     let in_settings = match terminal.and_then(|terminal| setup.special(terminal)) {
-        Some(special) => Some((Special::key(special), setup.settings.special_names[special as usize].as_ref())),
+        Some(special) => {
+            Some((Special::key(special), setup.settings.special_names[special as usize].as_ref()))
+        }
         None => (kind == Kind::Nonterminal && setup.passes.iter().any(|pass| pass.0 == id))
             .then_some(("StartingSymbol", setup.settings.start.as_ref())),
     };
     let (user, place) = in_settings
         .map(|(key, place)| (format!("the setting `{key}`"), place))
         .or_else(|| {
-            let node = dialect.forest.live_nodes().find(|&node| named_by(dialect, node) == Some((kind, id)))?;
+            let node = dialect
+                .forest
+                .live_nodes()
+                .find(|&node| named_by(dialect, node) == Some((kind, id)))?;
             Some(("a rule".to_owned(), dialect.forest[node].span.as_ref()))
         })
         .or_else(|| {
-            let literal = lexicon.keywords().chain(lexicon.symbols()).find(|shape| Some(shape.terminal) == terminal)?;
+            let literal = lexicon
+                .keywords()
+                .chain(lexicon.symbols())
+                .find(|shape| Some(shape.terminal) == terminal)?;
             Some((quote(&literal.text), Some(&literal.span)))
         })
         .or_else(|| Some(("a pattern".to_owned(), Some(&lexicon.pattern(terminal?)?.name))))?;
-    let message = format!("cannot remove the {} {}: {user} still uses it", kind.noun(), quote(span.as_str()));
+    let message =
+        format!("cannot remove the {} {}: {user} still uses it", kind.noun(), quote(span.as_str()));
     let error = Diagnostic::new(codes::STILL_USED, message).at(span);
     Some(place.into_iter().fold(error, |error, place| error.also(place, "used here")))
 }
@@ -448,8 +520,12 @@ fn unfinished(dialect: &Dialect, definition: &Definition) -> Option<Diagnostic> 
     let Definition::Name(kind, name) = definition else { return None };
     let id = || dialect.names(*kind).get(name.as_str());
     let (code, lack) = match kind {
-        Kind::Action if dialect.programs.start(id()?).is_none() => (codes::NO_PROGRAM, "no program, so it does"),
-        Kind::OutTerm if dialect.shape(id()?).is_none() => (codes::NO_SHAPE, "no shape, so it writes"),
+        Kind::Action if dialect.programs.start(id()?).is_none() => {
+            (codes::NO_PROGRAM, "no program, so it does")
+        }
+        Kind::OutTerm if dialect.shape(id()?).is_none() => {
+            (codes::NO_SHAPE, "no shape, so it writes")
+        }
         _ => return None,
     };
     let message = format!("the {} {} has {lack} nothing", kind.noun(), quote(name.as_str()));

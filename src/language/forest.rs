@@ -30,8 +30,14 @@ impl NodeId {
 pub(crate) enum Edge {
     Root,
     /// `held`: a special terminal whose value goes to a label, and so not to the queue.
-    Terminal { terminal: Terminal, held: bool },
-    Call { nonterminal: Nonterminal, captured: bool },
+    Terminal {
+        terminal: Terminal,
+        held: bool,
+    },
+    Call {
+        nonterminal: Nonterminal,
+        captured: bool,
+    },
     Group(Arc<Group>),
     /// The next round of `x+`.
     Again,
@@ -153,7 +159,13 @@ impl std::ops::Index<NodeId> for Forest {
 impl Forest {
     pub(super) fn new() -> Self {
         let (by_symbol, rules) = Default::default();
-        Self { nodes: Table::default(), counts: Table::default(), trees: Table::default(), by_symbol, rules }
+        Self {
+            nodes: Table::default(),
+            counts: Table::default(),
+            trees: Table::default(),
+            by_symbol,
+            rules,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -284,7 +296,9 @@ impl Forest {
     fn symbol_key(parent: NodeId, edge: &Edge) -> Option<(NodeId, u32, u8)> {
         match *edge {
             Edge::Terminal { terminal, held } => Some((parent, terminal.0, u8::from(held))),
-            Edge::Call { nonterminal, captured } => Some((parent, nonterminal.0, 2 + u8::from(captured))),
+            Edge::Call { nonterminal, captured } => {
+                Some((parent, nonterminal.0, 2 + u8::from(captured)))
+            }
             _ => None,
         }
     }
@@ -293,8 +307,10 @@ impl Forest {
     fn child(&self, parent: NodeId, edge: &Edge) -> Option<NodeId> {
         match Self::symbol_key(parent, edge) {
             Some(key) => self.by_symbol.get(&key).copied(),
-            None => std::iter::successors(self.counts(parent).newest_child, |&child| self[child].older_sibling)
-                .find(|&child| self[child].edge == *edge),
+            None => std::iter::successors(self.counts(parent).newest_child, |&child| {
+                self[child].older_sibling
+            })
+            .find(|&child| self[child].edge == *edge),
         }
     }
 
@@ -372,7 +388,9 @@ impl Counting<'_> {
         };
         self.count(node, keeps, reports);
         match (&step.edge, self.forest[node].callee) {
-            (Edge::Group(group), Some(helper)) => self.group(helper, group, &step.span) || keeps || reports,
+            (Edge::Group(group), Some(helper)) => {
+                self.group(helper, group, &step.span) || keeps || reports
+            }
             _ => keeps,
         }
     }
@@ -404,7 +422,8 @@ impl Counting<'_> {
             if let Some(key) = Forest::symbol_key(parent, edge) {
                 forest.by_symbol.insert(key, node);
             } else if matches!(edge, Edge::Group(_)) {
-                let helper = self.names.anonymous(crate::diagnostic::clip(span.as_str(), 40).into());
+                let helper =
+                    self.names.anonymous(crate::diagnostic::clip(span.as_str(), 40).into());
                 forest.plant(self.names);
                 forest.trees.edit(helper as usize).site = Some(node);
             }

@@ -41,8 +41,10 @@ pub(crate) struct Lexicon {
     /// Apart from the rest, so that a new keyword leaves the lexer's automaton alone.
     keywords: Map<SmolStr, Literal>,
     keyword_terminals: Map<Terminal, ()>,
+    longest_keyword: usize,
     case_sensitive: Cell<bool>,
     prefixes: Map<(Prefix, u8), Prefix>,
+    inner_prefixes: Map<Prefix, ()>,
     symbols: Map<Prefix, SmallVec<[Literal; 1]>>,
     /// In order of precedence. A removed pattern leaves a gap.
     patterns: Table<Option<TokenPattern>>,
@@ -51,7 +53,7 @@ pub(crate) struct Lexicon {
     revisions_made: u64,
 }
 
-journal!(Lexicon: keywords, keyword_terminals, case_sensitive, prefixes, symbols, patterns, pattern_of, revision);
+journal!(Lexicon: keywords, keyword_terminals, case_sensitive, prefixes, inner_prefixes, symbols, patterns, pattern_of, revision);
 
 /// A letter, a digit or `_`: a literal that ends in one never matches just before another.
 #[inline]
@@ -105,7 +107,11 @@ impl Lexicon {
     }
 
     /// The symbols that `text` spells, given the prefix that it leads to.
-    pub fn symbols_spelt<'a>(&'a self, prefix: Prefix, text: &'a [u8]) -> impl Iterator<Item = &'a Literal> {
+    pub fn symbols_spelt<'a>(
+        &'a self,
+        prefix: Prefix,
+        text: &'a [u8],
+    ) -> impl Iterator<Item = &'a Literal> {
         let symbols = self.symbols.get(&prefix).into_iter().flatten();
         symbols.filter(move |symbol| {
             (symbol.may_fold && !*self.case_sensitive) || symbol.text.as_bytes() == text
@@ -125,22 +131,36 @@ impl Lexicon {
         self.keyword(text).or_else(|| self.symbol(text).map(|symbol| symbol.terminal))
     }
 
-    /// Each pattern in force, with its index.
-    pub fn patterns(&self) -> impl Iterator<Item = (usize, &TokenPattern)> {
-        self.patterns.iter().enumerate().filter_map(|(index, pattern)| Some((index, pattern.as_ref()?)))
+    /// Whether some symbol starts with the prefix and goes on.
+    pub fn can_grow(&self, prefix: Prefix) -> bool {
+        self.inner_prefixes.contains_key(&prefix)
+    }
+
+    /// In bytes. No keyword is longer.
+    pub fn longest_keyword(&self) -> usize {
+        self.longest_keyword
+    }
+
+    pub fn patterns(&self) -> impl Iterator<Item = &TokenPattern> {
+        self.patterns.iter().flatten()
     }
 
     pub fn pattern(&self, terminal: Terminal) -> Option<&Arc<TokenRule>> {
         Some(&self.patterns[*self.pattern_of.get(&terminal)?].as_ref()?.rule)
     }
 
-    pub(super) fn add_keyword(&mut self, terminal: Terminal, shape: &Shape) -> Result<(), Diagnostic> {
+    pub(super) fn add_keyword(
+        &mut self,
+        terminal: Terminal,
+        shape: &Shape,
+    ) -> Result<(), Diagnostic> {
         let key = SmolStr::from(self.key(filled(shape)?));
         if let Some(first) = self.keywords.get(&key) {
             let what = format!("the keyword {}", quote(&shape.text));
             return Err(duplicate(&what, &shape.span, Some(&first.span)));
         }
         let (text, span) = (shape.text.clone(), shape.span.clone());
+        self.longest_keyword = self.longest_keyword.max(text.len());
         self.keywords.insert(key, Literal { terminal, text, may_fold: true, span });
         self.keyword_terminals.insert(terminal, ());
         Ok(())
@@ -179,11 +199,17 @@ impl Lexicon {
             self.longer_prefix(prefix, byte).unwrap_or_else(|| {
                 let longer = Prefix(self.prefixes.len() as u32 + 1);
                 self.prefixes.insert((prefix, byte.to_ascii_lowercase()), longer);
+                self.inner_prefixes.insert(prefix, ());
                 longer
             })
         });
         let mut symbols = self.symbols.get(&prefix).cloned().unwrap_or_default();
-        symbols.push(Literal { terminal, text: shape.text.clone(), may_fold, span: shape.span.clone() });
+        symbols.push(Literal {
+            terminal,
+            text: shape.text.clone(),
+            may_fold,
+            span: shape.span.clone(),
+        });
         self.symbols.insert(prefix, symbols);
         self.revise();
         Ok(())
@@ -214,13 +240,19 @@ impl Lexicon {
 
     pub(super) fn remove_pattern(&mut self, terminal: Terminal) -> bool {
         let index = self.pattern_of.remove(&terminal);
-        index.inspect(|&index| *self.patterns.edit(index) = None).inspect(|_| self.revise()).is_some()
+        index
+            .inspect(|&index| *self.patterns.edit(index) = None)
+            .inspect(|_| self.revise())
+            .is_some()
     }
 }
 
 fn filled(shape: &Shape) -> Result<&str, Diagnostic> {
     match shape.text.is_empty() {
-        true => Err(Diagnostic::new(codes::NOTATION, "a keyword or symbol cannot be empty").at(&shape.span)),
+        true => {
+            Err(Diagnostic::new(codes::NOTATION, "a keyword or symbol cannot be empty")
+                .at(&shape.span))
+        }
         false => Ok(&shape.text),
     }
 }

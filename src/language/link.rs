@@ -46,16 +46,22 @@ pub(super) struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(dialect: &'a mut Dialect, limits: &'a Limits, forward: &'a mut Forward, scope: Scope<'a>) -> Self {
+    pub fn new(
+        dialect: &'a mut Dialect,
+        limits: &'a Limits,
+        forward: &'a mut Forward,
+        scope: Scope<'a>,
+    ) -> Self {
         Self { dialect, limits, forward, scope, may_switch: false }
     }
 
     /// Templates and actions, run one after the other.
     pub fn effects(self, effects: &[Effect], origin: Origin) -> Result<Segment, Diagnostic> {
         let lines = effects.iter().flat_map(|effect| match effect {
-            Effect::Action(lines, _) => lines.clone(),
+            Effect::Action(lines) => lines.clone(),
             Effect::Template(template) => {
-                let (operands, span) = (vec![Operand::Template(template.clone())], template.span.clone());
+                let (operands, span) =
+                    (vec![Operand::Template(template.clone())], template.span.clone());
                 vec![Line::Instruction(Instruction { opcode: Opcode::Emit, operands, span })]
             }
         });
@@ -65,7 +71,12 @@ impl<'a> Linker<'a> {
     }
 
     /// A jump label is seen throughout its program. A bad instruction becomes a `nop`.
-    pub fn lines(mut self, lines: Vec<Line>, origin: Origin, errors: &mut Vec<Diagnostic>) -> Segment {
+    pub fn lines(
+        mut self,
+        lines: Vec<Line>,
+        origin: Origin,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Segment {
         let (mut instructions, mut programs, mut program) = (Vec::new(), Vec::new(), 0);
         let mut labels = foldhash::HashMap::default();
         for line in &lines {
@@ -73,7 +84,9 @@ impl<'a> Linker<'a> {
                 Line::Program(_) => program += 1,
                 Line::Instruction(_) => programs.push(program),
                 Line::JumpLabel(name) => {
-                    if let Some((_, first)) = labels.insert((program, name.as_str()), (programs.len(), name)) {
+                    if let Some((_, first)) =
+                        labels.insert((program, name.as_str()), (programs.len(), name))
+                    {
                         let what = format!("the jump label {}", quote(name.as_str()));
                         errors.push(super::names::duplicate(&what, name, Some(first)));
                     }
@@ -87,7 +100,8 @@ impl<'a> Linker<'a> {
         for (index, mut instruction) in written.enumerate() {
             let jump = |name: &Span| match labels.get(&(programs[index], name.as_str())) {
                 Some(&(target, _)) => Ok(target as i64 - index as i64),
-                None => Err(undefined("jump label", name).suggest(name.as_str(), labels.keys().map(|key| key.1))),
+                None => Err(undefined("jump label", name)
+                    .suggest(name.as_str(), labels.keys().map(|key| key.1))),
             };
             if let Err(error) = self.instruction(&mut instruction, jump) {
                 errors.push(error);
@@ -104,9 +118,24 @@ impl<'a> Linker<'a> {
         jump: impl Fn(&Span) -> Result<i64, Diagnostic>,
     ) -> Result<(), Diagnostic> {
         self.may_switch |= instruction.opcode.may_switch();
-        self.dialect.programs.changes_language |= matches!(instruction.opcode, Opcode::Use { .. });
-        if let (Opcode::Call, [Operand::Constant(name)]) = (instruction.opcode, &instruction.operands[..]) {
-            self.forward.actions.push((name.clone(), instruction.span.clone()));
+        let programs = &mut self.dialect.programs;
+        match (instruction.opcode, &instruction.operands[..]) {
+            (Opcode::Use { .. }, _) => programs.changes_language = true,
+            (Opcode::Fetch, _) => programs.fetches = true,
+            (Opcode::DefIns | Opcode::DefRule | Opcode::DefTemplate, _) => {
+                programs.defines_code = true
+            }
+            (Opcode::Call, [Operand::Constant(name)]) => {
+                self.forward.actions.push((name.clone(), instruction.span.clone()))
+            }
+            (Opcode::Translate, [_, Operand::Constant(name), _]) => {
+                let names = self.dialect.names(Kind::Nonterminal);
+                let id = names
+                    .get(&name.text())
+                    .ok_or_else(|| names.unknown(&name.text()).at(&instruction.span))?;
+                self.dialect.add_entry(Nonterminal(id));
+            }
+            _ => {}
         }
         for operand in &mut instruction.operands {
             match operand {
@@ -114,8 +143,13 @@ impl<'a> Linker<'a> {
                 Operand::Map(map) => self.map(map),
                 Operand::Template(template) => self.template(template)?,
                 Operand::Expression(expression) => self.expression(expression)?,
-                Operand::JumpLabel(name) => *operand = Operand::Constant(Value::Integer(jump(name)?)),
-                Operand::Register(_) | Operand::Slot(_) | Operand::Generator | Operand::Constant(_) => {}
+                Operand::JumpLabel(name) => {
+                    *operand = Operand::Constant(Value::Integer(jump(name)?))
+                }
+                Operand::Register(_)
+                | Operand::Slot(_)
+                | Operand::Generator
+                | Operand::Constant(_) => {}
             }
         }
         Ok(())
@@ -148,7 +182,10 @@ impl<'a> Linker<'a> {
     fn runs_code(&mut self, name: &Span) -> Result<(), Diagnostic> {
         self.may_switch = true;
         match self.in_guard() {
-            true => Err(Diagnostic::new(codes::TEMPLATE, "a guard cannot run a template or a rule").at(name)),
+            true => {
+                Err(Diagnostic::new(codes::TEMPLATE, "a guard cannot run a template or a rule")
+                    .at(name))
+            }
             false => Ok(()),
         }
     }
@@ -209,11 +246,16 @@ impl<'a> Linker<'a> {
         let other = match &mut self.scope {
             Scope::Rule(bindings, wanted) => {
                 for binding in bindings.iter().filter(|binding| binding.name.as_str() == name) {
-                    let pattern = binding.terminal.and_then(|terminal| self.dialect.lexicon.pattern(terminal));
+                    let pattern = binding
+                        .terminal
+                        .and_then(|terminal| self.dialect.lexicon.pattern(terminal));
                     let group = label.group.as_ref().map(|group| {
-                        pattern.and_then(|rule| rule.pattern.group(group.as_str())).ok_or_else(|| no_group(group))
+                        pattern
+                            .and_then(|rule| rule.pattern.group(group.as_str()))
+                            .ok_or_else(|| no_group(group))
                     });
-                    let source = LabelSource { group: group.transpose()?, ..binding.source.clone() };
+                    let source =
+                        LabelSource { group: group.transpose()?, ..binding.source.clone() };
                     let slots = source.taken.iter().map(|&(slot, _)| slot).chain([source.slot]);
                     slots.for_each(|slot| wanted.grow_and_insert(slot as usize));
                     label.sources.push(source);
@@ -223,7 +265,9 @@ impl<'a> Linker<'a> {
                 }
                 return Err(unknown()
                     .suggest(name, bindings.iter().map(|binding| binding.name.as_str()))
-                    .note("a label is seen from the end of its item to the end of its alternative"));
+                    .note(
+                        "a label is seen from the end of its item to the end of its alternative",
+                    ));
             }
             Scope::Parameters(parameters) => {
                 let index = parameters.iter().position(|parameter| parameter.as_str() == name);
@@ -231,9 +275,15 @@ impl<'a> Linker<'a> {
                 Expression::Parameter(index.ok_or_else(unknown)?)
             }
             Scope::Guard if name == "text" => Expression::Matched,
-            Scope::Guard if name == "length" => Expression::Filter(Filter::Length, vec![Expression::Matched]),
-            Scope::Guard => return Err(unknown().note("a guard sees `text`, `length` and variables")),
-            Scope::Program => return Err(unknown().note("only an action inside a rule sees its labels")),
+            Scope::Guard if name == "length" => {
+                Expression::Filter(Filter::Length, vec![Expression::Matched])
+            }
+            Scope::Guard => {
+                return Err(unknown().note("a guard sees `text`, `length` and variables"));
+            }
+            Scope::Program => {
+                return Err(unknown().note("only an action inside a rule sees its labels"));
+            }
         };
         label.group.as_ref().map_or(Ok(Some(other)), |group| Err(no_group(group)))
     }
@@ -244,5 +294,6 @@ fn undefined(what: &str, name: &Span) -> Diagnostic {
 }
 
 fn no_group(group: &Span) -> Diagnostic {
-    undefined("regex group", group).note("the label must stand on one token whose pattern has that group")
+    undefined("regex group", group)
+        .note("the label must stand on one token whose pattern has that group")
 }

@@ -13,12 +13,17 @@ use super::{Dialect, Origin};
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
-use crate::notation::{self, Effect, Item, ItemKind, Kind, LabelSource, Production, Repeat, Sequence};
+use crate::notation::{
+    self, Effect, Item, ItemKind, Kind, LabelSource, Production, Repeat, Sequence,
+};
 
 /// The slot of a label on the head of a left-recursive rule. Slot 0 is the parser's own.
 pub(crate) const HEAD_SLOT: u32 = 1;
 
-pub(super) fn production(dialect: &Dialect, production: &Production) -> Result<Rule, Vec<Diagnostic>> {
+pub(super) fn production(
+    dialect: &Dialect,
+    production: &Production,
+) -> Result<Rule, Vec<Diagnostic>> {
     let mut errors = Vec::new();
     let mut resolve = |kind: Kind, name: &Span| {
         dialect.resolve(kind, name).map_err(|error| errors.push(error)).unwrap_or_default()
@@ -61,11 +66,21 @@ pub(super) struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub fn new(dialect: &'a mut Dialect, limits: &'a Limits, forward: &'a mut Forward) -> Self {
         let (bindings, wanted, errors) = Default::default();
-        Self { dialect, limits, forward, keeps_effects: true, bindings, wanted, last_slot: HEAD_SLOT, errors }
+        Self {
+            dialect,
+            limits,
+            forward,
+            keeps_effects: true,
+            bindings,
+            wanted,
+            last_slot: HEAD_SLOT,
+            errors,
+        }
     }
 
     pub fn rule(mut self, rule: &notation::Rule) -> Result<Rule, Vec<Diagnostic>> {
-        let head = self.dialect.resolve(Kind::Nonterminal, &rule.head).map_err(|error| vec![error])?;
+        let head =
+            self.dialect.resolve(Kind::Nonterminal, &rule.head).map_err(|error| vec![error])?;
         let (mut items, mut steps) = (&rule.body.items[..], Vec::new());
         let left_recursive = matches!(items.first(),
             Some(Item { kind: ItemKind::Name(name), .. }) if name.as_str() == rule.head.as_str());
@@ -78,7 +93,13 @@ impl<'a> Lowering<'a> {
         }
         self.items(items, &mut steps);
         let body = Alternative { steps, span: rule.body.span.clone() };
-        let rule = Rule { head: Nonterminal(head), left_recursive, body, wanted: self.wanted, classic: false };
+        let rule = Rule {
+            head: Nonterminal(head),
+            left_recursive,
+            body,
+            wanted: self.wanted,
+            classic: false,
+        };
         if self.errors.is_empty() { Ok(rule) } else { Err(self.errors) }
     }
 
@@ -90,7 +111,9 @@ impl<'a> Lowering<'a> {
                 }
                 (ItemKind::Effect(_) | ItemKind::OutTerm(_), _) if !self.keeps_effects => {}
                 _ => match self.edge(item) {
-                    Ok(edge) => steps.push(Step { edge, slot: self.last_slot, span: item.span.clone() }),
+                    Ok(edge) => {
+                        steps.push(Step { edge, slot: self.last_slot, span: item.span.clone() })
+                    }
                     Err(error) => {
                         self.errors.push(error);
                         self.bind(item, self.last_slot, None);
@@ -103,7 +126,9 @@ impl<'a> Lowering<'a> {
     fn edge(&mut self, item: &Item) -> Result<Edge, Diagnostic> {
         let labelled = item.label.is_some();
         let mut edge = match &item.kind {
-            ItemKind::OutTerm(name) => return self.dialect.resolve(Kind::OutTerm, name).map(Edge::OutTerm),
+            ItemKind::OutTerm(name) => {
+                return self.dialect.resolve(Kind::OutTerm, name).map(Edge::OutTerm);
+            }
             ItemKind::Effect(effect) => return self.effect(effect),
             ItemKind::Name(name) => self.named(name, labelled)?,
             ItemKind::Literal(text) => {
@@ -115,7 +140,8 @@ impl<'a> Lowering<'a> {
         let mut single = None;
         if let Edge::Terminal { terminal, held } = &mut edge {
             single = Some(*terminal);
-            *held = labelled && self.dialect.setup().special(*terminal).is_some_and(|kind| kind.has_value());
+            *held = labelled
+                && self.dialect.setup().special(*terminal).is_some_and(|kind| kind.has_value());
         }
         self.bind(item, self.last_slot, single);
         Ok(edge)
@@ -127,7 +153,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn effect(&mut self, effect: &Effect) -> Result<Edge, Diagnostic> {
-        let origin = if matches!(effect, Effect::Template(_)) { Origin::Template } else { Origin::InPlace };
+        let origin =
+            if matches!(effect, Effect::Template(_)) { Origin::Template } else { Origin::InPlace };
         let scope = Scope::Rule(&self.bindings, &mut self.wanted);
         let linker = Linker::new(self.dialect, self.limits, self.forward, scope);
         Ok(Edge::Effect(Arc::new(linker.effects(std::slice::from_ref(effect), origin)?)))
@@ -135,7 +162,8 @@ impl<'a> Lowering<'a> {
 
     fn named(&self, span: &Span, captured: bool) -> Result<Edge, Diagnostic> {
         let name = span.as_str();
-        let [terminals, nonterminals] = [Kind::Terminal, Kind::Nonterminal].map(|kind| self.dialect.names(kind));
+        let [terminals, nonterminals] =
+            [Kind::Terminal, Kind::Nonterminal].map(|kind| self.dialect.names(kind));
         let error = |code, message| Diagnostic::new(code, message).at(span);
         let found = match (terminals.get(name), nonterminals.get(name)) {
             (None, None) => (terminals.ever(name), nonterminals.ever(name)),
@@ -156,12 +184,20 @@ impl<'a> Lowering<'a> {
             }
         };
         if self.dialect.lexicon.pattern(terminal).is_some_and(|rule| rule.skip) {
-            return Err(error(codes::NOTATION, format!("{} is skipped, so no rule sees it", quote(name))));
+            return Err(error(
+                codes::NOTATION,
+                format!("{} is skipped, so no rule sees it", quote(name)),
+            ));
         }
         Ok(Edge::Terminal { terminal, held: false })
     }
 
-    fn group(&mut self, sequences: &[Sequence], repeat: Repeat, labelled: bool) -> Result<Edge, Diagnostic> {
+    fn group(
+        &mut self,
+        sequences: &[Sequence],
+        repeat: Repeat,
+        labelled: bool,
+    ) -> Result<Edge, Diagnostic> {
         let (before, outer_bindings) = (self.last_slot, self.bindings.len());
         let (mut alternatives, mut inner_bindings) = (Vec::<Alternative>::new(), Vec::new());
         let mut last_slot = before;
@@ -173,25 +209,43 @@ impl<'a> Lowering<'a> {
             inner_bindings.push(self.bindings.split_off(outer_bindings));
             let alternative = Alternative { steps, span: sequence.span.clone() };
             let is_whole = self.keeps_effects && errors == self.errors.len();
-            if let Some(first) = alternatives.iter().find(|&first| is_whole && *first == alternative) {
-                return Err(super::names::duplicate("this alternative", &sequence.span, Some(&first.span)));
+            if let Some(first) =
+                alternatives.iter().find(|&first| is_whole && *first == alternative)
+            {
+                return Err(super::names::duplicate(
+                    "this alternative",
+                    &sequence.span,
+                    Some(&first.span),
+                ));
             }
             alternatives.push(alternative);
         }
         self.last_slot = last_slot + 1;
         for (number, bindings) in (0..).zip(inner_bindings) {
             for mut binding in bindings {
-                binding.source.taken.extend((sequences.len() > 1).then_some((self.last_slot, number)));
+                binding
+                    .source
+                    .taken
+                    .extend((sequences.len() > 1).then_some((self.last_slot, number)));
                 self.bindings.push(binding);
             }
         }
-        let spelt = alternatives.iter().flat_map(|alternative| &alternative.steps).all(|step| match &step.edge {
-            Edge::Terminal { .. } => true,
-            Edge::Group(inner) => inner.spelt,
-            _ => false,
-        });
+        let spelt =
+            alternatives.iter().flat_map(|alternative| &alternative.steps).all(|step| match &step
+                .edge
+            {
+                Edge::Terminal { .. } => true,
+                Edge::Group(inner) => inner.spelt,
+                _ => false,
+            });
         let captured = labelled && !spelt;
-        Ok(Edge::Group(Arc::new(Group { alternatives, repeat, captured, spelt, first_slot: before + 1 })))
+        Ok(Edge::Group(Arc::new(Group {
+            alternatives,
+            repeat,
+            captured,
+            spelt,
+            first_slot: before + 1,
+        })))
     }
 }
 
@@ -208,7 +262,8 @@ pub(super) fn skeleton(steps: &[Step]) -> Vec<Skeleton> {
         Edge::Terminal { terminal, .. } => vec![Skeleton::Terminal(*terminal)],
         Edge::Call { nonterminal, .. } => vec![Skeleton::Nonterminal(*nonterminal)],
         Edge::Group(group) => {
-            let mut inner: Vec<_> = group.alternatives.iter().map(|inner| skeleton(&inner.steps)).collect();
+            let mut inner: Vec<_> =
+                group.alternatives.iter().map(|inner| skeleton(&inner.steps)).collect();
             match (inner.len(), group.repeat) {
                 (1, Repeat::Once) => inner.remove(0),
                 _ => vec![Skeleton::Group(inner, group.repeat)],

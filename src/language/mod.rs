@@ -5,6 +5,7 @@
 mod analysis;
 mod change;
 mod describe;
+mod dump;
 mod forest;
 mod journal;
 mod lexicon;
@@ -22,7 +23,7 @@ use smol_str::SmolStr;
 pub(crate) use self::analysis::{Analysis, Choice, Explorer, Next, Position, TerminalSet};
 pub(crate) use self::forest::{Edge, Forest, NodeId};
 use self::journal::{Cell, Map, journal};
-pub(crate) use self::lexicon::{Lexicon, Prefix, TokenPattern, is_word_character};
+pub(crate) use self::lexicon::{Lexicon, Prefix, is_word_character};
 pub(crate) use self::lower::HEAD_SLOT;
 pub(crate) use self::names::Names;
 pub(crate) use self::programs::{Origin, Programs, Segment};
@@ -59,7 +60,11 @@ journal!(Dialect: terminals, nonterminals, out_terms, actions, setup, entries, s
 impl Dialect {
     /// Builds a language, and gives every error and warning. `incomplete` says that some lines
     /// could not be read, so that whatever is merely missing is no news.
-    pub fn load(definitions: Vec<Definition>, incomplete: bool, limits: &Limits) -> (Self, Vec<Diagnostic>) {
+    pub fn load(
+        definitions: Vec<Definition>,
+        incomplete: bool,
+        limits: &Limits,
+    ) -> (Self, Vec<Diagnostic>) {
         let mut dialect = Self {
             terminals: Names::new(Kind::Terminal),
             nonterminals: Names::new(Kind::Nonterminal),
@@ -81,7 +86,8 @@ impl Dialect {
         let incomplete = (incomplete || applied.lost_rules) && !dialect.settings().error_recovery;
         let faults;
         (dialect.analysis, faults) = Analysis::new(&dialect, limits);
-        let is_news = |fault: &Diagnostic| !(incomplete && fault.is(crate::diagnostic::codes::EMPTY_BRANCH));
+        let is_news =
+            |fault: &Diagnostic| !(incomplete && fault.is(crate::diagnostic::codes::EMPTY_BRANCH));
         applied.diagnostics.extend(faults.into_iter().filter(is_news));
         (dialect, applied.diagnostics)
     }
@@ -116,9 +122,12 @@ impl Dialect {
     /// Like [`Names::resolve`], and the error tells if the name is of another kind.
     fn resolve(&self, kind: Kind, name: &Span) -> Result<u32, Diagnostic> {
         self.names(kind).resolve(name).map_err(|error| {
-            let mut kinds = [Kind::Terminal, Kind::Nonterminal, Kind::OutTerm, Kind::Action].into_iter();
+            let mut kinds =
+                [Kind::Terminal, Kind::Nonterminal, Kind::OutTerm, Kind::Action].into_iter();
             match kinds.find(|&other| self.names(other).get(name.as_str()).is_some()) {
-                Some(other) => error.note(format!("that name is listed in `[{}]`", other.section())),
+                Some(other) => {
+                    error.note(format!("that name is listed in `[{}]`", other.section()))
+                }
                 None => error.label(format!("not listed in `[{}]`", kind.section())),
             }
         })
@@ -136,6 +145,11 @@ impl Dialect {
             false => self.lexicon.add_symbol(terminal, &shape, true)?,
         }
         Ok(terminal)
+    }
+
+    /// Whether the lookahead allows for a whole text being read as this nonterminal.
+    pub fn is_entry(&self, nonterminal: Nonterminal) -> bool {
+        self.entries.contains_key(&nonterminal)
     }
 
     fn add_entry(&mut self, nonterminal: Nonterminal) {

@@ -66,7 +66,8 @@ impl Names {
 
     pub fn unknown(&self, name: &str) -> Diagnostic {
         let message = format!("unknown {} {}", self.kind.noun(), quote(name));
-        Diagnostic::new(codes::UNDEFINED, message).suggest(name, self.defined().map(|(_, name)| name))
+        Diagnostic::new(codes::UNDEFINED, message)
+            .suggest(name, self.defined().map(|(_, name)| name))
     }
 
     /// An entry that is shown as `name` but cannot be looked up.

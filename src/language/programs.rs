@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 use super::journal::{Map, Table, journal};
 use super::names::Lasting;
 use crate::diagnostic::{Diagnostic, Span, codes};
-use crate::notation::{Instruction, Opcode};
+use crate::notation::{Instruction, Opcode, Settings};
 use crate::value::Value;
 
 /// Linked instructions that were defined together. A running action holds on to its segment, so it
@@ -57,6 +57,9 @@ pub(crate) struct Programs {
     /// Whether any instruction can change the language, and whether any guard reads a map.
     pub changes_language: bool,
     pub maps_guard_tokens: bool,
+    /// Whether there is a `fetch`, and whether there is an instruction that could define one.
+    pub(super) fetches: bool,
+    pub(super) defines_code: bool,
 }
 
 journal!(Programs: segments, starts, macros);
@@ -71,7 +74,8 @@ impl Programs {
     }
 
     fn locate(&self, index: usize) -> Option<(usize, usize)> {
-        let segment = self.segments.partition_point(|segment| segment.start() <= index).checked_sub(1)?;
+        let segment =
+            self.segments.partition_point(|segment| segment.start() <= index).checked_sub(1)?;
         (index < self.len()).then(|| (segment, index - self.segments[segment].start()))
     }
 
@@ -84,17 +88,35 @@ impl Programs {
         self.starts.get(&action).map(|(start, _)| *start)
     }
 
+    /// Where an action's program starts.
+    pub fn program(&self, action: u32) -> Option<(&Arc<Segment>, usize)> {
+        self.at(self.start(action)?)
+    }
+
+    /// If not, nobody will ever ask for a token's queued value.
+    pub fn may_fetch(&self) -> bool {
+        self.fetches || self.defines_code
+    }
+
+    pub fn has_guards(&self) -> bool {
+        self.maps_guard_tokens
+            || self.variables.entries.iter().any(|(_, variable)| variable.guards_tokens)
+    }
+
     pub fn named_template(&self, id: usize) -> Option<&Macro> {
         self.macros.get(&id)
     }
 
     /// Whether running the action can lead to a switch of language.
     pub fn may_switch(&self, action: u32) -> bool {
-        self.start(action).and_then(|start| self.at(start)).is_some_and(|(segment, offset)| {
+        self.program(action).is_some_and(|(segment, offset)| {
             let rest = &segment.instructions[offset..];
-            let end = rest.iter().position(|next| next.opcode == Opcode::Return).unwrap_or(rest.len());
-            let jumps = |opcode| matches!(opcode, Opcode::Jump | Opcode::JumpOn(_) | Opcode::Compare(..));
-            segment.may_switch && rest[..end].iter().any(|next| next.opcode.may_switch() || jumps(next.opcode))
+            let end =
+                rest.iter().position(|next| next.opcode == Opcode::Return).unwrap_or(rest.len());
+            let jumps =
+                |opcode| matches!(opcode, Opcode::Jump | Opcode::JumpOn(_) | Opcode::Compare(..));
+            segment.may_switch
+                && rest[..end].iter().any(|next| next.opcode.may_switch() || jumps(next.opcode))
         })
     }
 
@@ -117,10 +139,14 @@ impl Programs {
     }
 
     pub(super) fn blank(&mut self, index: i64, span: &Span) -> Result<(), Diagnostic> {
-        let (segment, offset) = usize::try_from(index).ok().and_then(|index| self.locate(index)).ok_or_else(|| {
-            let message = format!("there is no instruction {index}: the stream has {}, counted from 0", self.len());
-            Diagnostic::new(codes::UNDEFINED, message).at(span)
-        })?;
+        let (segment, offset) =
+            usize::try_from(index).ok().and_then(|index| self.locate(index)).ok_or_else(|| {
+                let message = format!(
+                    "there is no instruction {index}: the stream has {}, counted from 0",
+                    self.len()
+                );
+                Diagnostic::new(codes::UNDEFINED, message).at(span)
+            })?;
         let instruction = &mut Arc::make_mut(self.segments.edit(segment)).instructions[offset];
         *instruction = Instruction::nop(instruction.span.clone());
         Ok(())
@@ -128,6 +154,15 @@ impl Programs {
 }
 
 impl Segment {
+    /// A rule's template counts as an output terminal.
+    pub fn is_ignored(&self, settings: &Settings) -> bool {
+        if self.origin == Origin::Template {
+            settings.ignore_out_terms
+        } else {
+            settings.ignore_actions
+        }
+    }
+
     fn start(&self) -> usize {
         match self.origin {
             Origin::Stream(start) => start,

@@ -25,6 +25,11 @@ impl Setup {
         self.specials[special as usize]
     }
 
+    /// The terminal of a kind of token that is switched on.
+    pub fn active(&self, special: Special) -> Option<Terminal> {
+        self.terminal(special).filter(|_| self.settings.uses(special))
+    }
+
     #[inline]
     pub fn eof(&self) -> Terminal {
         self.terminal(Special::Eof).unwrap_or(Terminal::END)
@@ -46,7 +51,11 @@ impl Setup {
             if settings.short_notation {
                 dialect.terminals.imply(name);
             }
-            *terminal = dialect.resolve(Kind::Terminal, name).map_err(|error| errors.push(error)).ok().map(Terminal);
+            *terminal = dialect
+                .resolve(Kind::Terminal, name)
+                .map_err(|error| errors.push(error))
+                .ok()
+                .map(Terminal);
         }
         for name in settings.passes.iter().chain(&settings.start) {
             match dialect.resolve(Kind::Nonterminal, name) {
@@ -70,8 +79,12 @@ impl Setup {
         let reserve = |word: &Span| {
             let text = word.as_str();
             let unquoted = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-            let named = dialect.terminals.get(text).filter(|_| dialect.lexicon.literal(text).is_none());
-            named.map_or_else(|| dialect.literal(unquoted.unwrap_or(text), word), |id| Ok(Terminal(id)))
+            let named =
+                dialect.terminals.get(text).filter(|_| dialect.lexicon.literal(text).is_none());
+            named.map_or_else(
+                || dialect.literal(unquoted.unwrap_or(text), word),
+                |id| Ok(Terminal(id)),
+            )
         };
         self.reserved = self.settings.reserved.iter().map(reserve).collect::<Result<_, _>>()?;
         Ok(())
@@ -83,15 +96,22 @@ impl Setup {
         let mut gaps = Vec::new();
         if settings.start.is_none() {
             gaps.push(
-                Diagnostic::new(codes::NO_START, "the language has no starting symbol")
-                    .help("write a rule under `[Rules]`, or `StartingSymbol = Name` under `[Language]`"),
+                Diagnostic::new(codes::NO_START, "the language has no starting symbol").help(
+                    "write a rule under `[Rules]`, or `StartingSymbol = Name` under `[Language]`",
+                ),
             );
         }
-        let comments = [(&settings.comment_start1, &settings.comment_end1), (&settings.comment_start2, &settings.comment_end2)];
+        let comments = [
+            (&settings.comment_start1, &settings.comment_end1),
+            (&settings.comment_start2, &settings.comment_end2),
+        ];
         for (number, (start, end)) in (1..).zip(comments) {
             if !start.is_empty() && end.is_empty() {
                 let message = format!("`CommentStart{number}` needs a `CommentEnd{number}`");
-                gaps.push(Diagnostic::new(codes::SETTING, message).help("`CommentLine` runs to the end of the line"));
+                gaps.push(
+                    Diagnostic::new(codes::SETTING, message)
+                        .help("`CommentLine` runs to the end of the line"),
+                );
             }
         }
         gaps

@@ -57,28 +57,35 @@ impl LanguageStack {
         mut is_occupied: impl FnMut(NodeId) -> bool,
     ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
         let depth = self.depth() + usize::from(local);
-        limits.check(Limit::Changes, depth, "the nesting of local changes").map_err(|error| vec![error])?;
+        limits
+            .check(Limit::Changes, depth, "the nesting of local changes")
+            .map_err(|error| vec![error])?;
         let dialect = Arc::make_mut(&mut self.dialect);
         dialect.apply(Command::Save);
         let change::Applied { mut diagnostics, growth, resets_analysis, .. } =
             change::apply(dialect, definitions, true, limits);
-        let (born, died): (Vec<_>, Vec<_>) = flipped(growth.flips).partition(|&node| dialect.forest.is_live(node));
-        diagnostics.extend(died.iter().find(|&&node| is_occupied(node)).map(|&node| in_use(dialect, node)));
+        let (born, died): (Vec<_>, Vec<_>) =
+            flipped(growth.flips).partition(|&node| dialect.forest.is_live(node));
+        diagnostics.extend(
+            died.iter().find(|&&node| is_occupied(node)).map(|&node| in_use(dialect, node)),
+        );
         if diagnostics.iter().any(Diagnostic::is_error) {
             dialect.apply(Command::Undo);
             return Err(diagnostics);
         }
 
         let mut analysis = std::mem::take(&mut dialect.analysis);
-        let ends: Vec<_> = born.iter().copied().filter(|&node| dialect.forest[node].edge == Edge::End).collect();
+        let ends: Vec<_> =
+            born.iter().copied().filter(|&node| dialect.forest[node].edge == Edge::End).collect();
         let only_grew = !resets_analysis && died.is_empty();
-        let (faults, earlier) = match only_grew.then(|| analysis.grow(dialect, &ends, limits)).flatten() {
-            Some(faults) => (faults, None),
-            None => {
-                let (fresh, faults) = Analysis::new(dialect, limits);
-                (faults, Some(std::mem::replace(&mut analysis, fresh)))
-            }
-        };
+        let (faults, earlier) =
+            match only_grew.then(|| analysis.grow(dialect, &ends, limits)).flatten() {
+                Some(faults) => (faults, None),
+                None => {
+                    let (fresh, faults) = Analysis::new(dialect, limits);
+                    (faults, Some(std::mem::replace(&mut analysis, fresh)))
+                }
+            };
         dialect.analysis = analysis;
         self.levels.push(Level { born, replaced_analysis: earlier.is_some() });
         self.replaced.extend(earlier);
@@ -94,7 +101,11 @@ impl LanguageStack {
     }
 
     /// Ends the latest local change. There must be one.
-    pub fn end(&mut self, limits: &Limits, mut is_occupied: impl FnMut(NodeId) -> bool) -> Result<(), Diagnostic> {
+    pub fn end(
+        &mut self,
+        limits: &Limits,
+        mut is_occupied: impl FnMut(NodeId) -> bool,
+    ) -> Result<(), Diagnostic> {
         let mut born = self.levels.last().into_iter().flat_map(|level| &level.born);
         if let Some(&node) = born.find(|&&node| is_occupied(node)) {
             return Err(in_use(self, node));
@@ -127,13 +138,20 @@ impl LanguageStack {
 /// The nodes that came to life or died an odd number of times.
 fn flipped(mut flips: Vec<NodeId>) -> impl Iterator<Item = NodeId> {
     flips.sort_unstable();
-    let odd: Vec<_> = flips.chunk_by(NodeId::eq).filter(|same| same.len() % 2 == 1).map(|same| same[0]).collect();
+    let odd: Vec<_> =
+        flips.chunk_by(NodeId::eq).filter(|same| same.len() % 2 == 1).map(|same| same[0]).collect();
     odd.into_iter()
 }
 
 fn in_use(dialect: &Dialect, node: NodeId) -> Diagnostic {
     let name = dialect.rule_name(node);
-    let error = Diagnostic::new(codes::RULE_IN_USE, format!("this would remove a rule of `{name}` that the parser is still inside"))
-        .help("make or end the change outside that rule");
-    dialect.forest[node].span.iter().fold(error, |error, span| error.also(span, "the parser is here"))
+    let error = Diagnostic::new(
+        codes::RULE_IN_USE,
+        format!("this would remove a rule of `{name}` that the parser is still inside"),
+    )
+    .help("make or end the change outside that rule");
+    dialect.forest[node]
+        .span
+        .iter()
+        .fold(error, |error, span| error.also(span, "the parser is here"))
 }

@@ -76,11 +76,13 @@ fn regex(lexer: &mut Lexer<Token>) -> bool {
 /// The characters up to the end of the line that no backslash hides.
 fn unescaped(text: &str) -> impl Iterator<Item = (usize, char)> {
     let mut escaped = false;
-    text.char_indices().take_while(|&(_, character)| character != '\n').filter(move |&(_, character)| {
-        let hidden = escaped || character == '\\';
-        escaped = hidden && !escaped;
-        !hidden
-    })
+    text.char_indices().take_while(|&(_, character)| character != '\n').filter(
+        move |&(_, character)| {
+            let hidden = escaped || character == '\\';
+            escaped = hidden && !escaped;
+            !hidden
+        },
+    )
 }
 
 pub(super) struct Cursor<'a> {
@@ -300,7 +302,8 @@ pub(super) fn literal_escape(character: char) -> Option<char> {
 /// `"text"`, with the escapes `\"`, `\\`, `\n` and `\t`.
 pub(super) fn literal(cursor: &mut Cursor) -> Result<String, Diagnostic> {
     let span = cursor.take(Token::String, "a text in double quotes")?;
-    let escape = |next, text: &mut String| literal_escape(next).map(|meant| text.push(meant)).is_some();
+    let escape =
+        |next, text: &mut String| literal_escape(next).map(|meant| text.push(meant)).is_some();
     unquote(span.as_str(), escape).map_err(|at| {
         Diagnostic::new(cursor.code, "unknown escape in a literal")
             .at(span.part(at..at + 2))

@@ -251,7 +251,8 @@ impl<'text> Parser<'_, 'text> {
             return self.cursor.expect(")").map(|()| filter);
         }
         let escape = Escape::named(name).map(|escape| (name, Filter::Escape(escape), 0, 0));
-        let Some((_, filter, least, most)) = FILTERS.into_iter().find(|row| row.0 == name).or(escape)
+        let Some((_, filter, least, most)) =
+            FILTERS.into_iter().find(|row| row.0 == name).or(escape)
         else {
             let known = FILTERS.iter().map(|row| row.0).chain(OTHER_FILTERS).collect::<Vec<_>>();
             return Err(error(format!("unknown filter {}", quote(name))).suggest(name, known));
@@ -261,7 +262,9 @@ impl<'text> Parser<'_, 'text> {
         }
         match arguments.len() - 1 {
             given if (least..=most).contains(&given) => Ok(filter),
-            given if least == most => Err(error(format!("`{name}` takes {least} argument(s), not {given}"))),
+            given if least == most => {
+                Err(error(format!("`{name}` takes {least} argument(s), not {given}")))
+            }
             given => Err(error(format!("`{name}` takes {least} or {most} arguments, not {given}"))),
         }
     }
@@ -295,7 +298,9 @@ impl<'text> Parser<'_, 'text> {
             (Token::Name, _) => label(self.cursor)?,
             (Token::String, _) => Expression::Constant(Value::string(literal(self.cursor)?)),
             (Token::Template, _) => Expression::Template(template::template(self.cursor)?),
-            (Token::Integer | Token::Real, _) | (_, "-") => Expression::Constant(number(self.cursor)?),
+            (Token::Integer | Token::Real, _) | (_, "-") => {
+                Expression::Constant(number(self.cursor)?)
+            }
             (_, "@") => Expression::Variable(variable(self.cursor)?),
             (_, "(") => self.bracketed(")")?,
             _ => return Err(self.cursor.unexpected("a label, a variable or a value")),

@@ -65,6 +65,19 @@ pub(crate) fn read(file: &File, opener: Opener) -> Contents {
     contents
 }
 
+/// The `Locale` that a file puts in force, which tells its code page. Only its ASCII need be right.
+pub(crate) fn own_locale(text: &str) -> Option<String> {
+    let value = |key: &str| {
+        let mut pairs = text.split(['\n', '\r']).filter_map(|line| line.split_once('='));
+        pairs
+            .rfind(|(name, _)| name.trim().eq_ignore_ascii_case(key))
+            .map(|(_, value)| value.trim())
+    };
+    value("UseLocale")
+        .filter(|flag| ["yes", "true"].iter().any(|on| flag.eq_ignore_ascii_case(on)))?;
+    value("Locale").map(str::to_owned)
+}
+
 impl Contents {
     fn add(&mut self, file: &File, opener: Opener) {
         let mut own = Vec::new();
@@ -91,7 +104,10 @@ impl Contents {
             None => name_lookalike(error(cause.message().to_owned()), name.as_str()),
         })?;
         if self.open.contains(&file.location) {
-            return Err(error(format!("`Include` cycle: {} includes itself", quote(name.as_str()))));
+            return Err(error(format!(
+                "`Include` cycle: {} includes itself",
+                quote(name.as_str())
+            )));
         } else if self.open.len() > DEEPEST_INCLUDE {
             return Err(error(format!("includes nest deeper than the limit of {DEEPEST_INCLUDE}")));
         } else if !self.finished.contains(&file.location) {
@@ -131,7 +147,10 @@ fn section_header(line: &Span) -> Result<(&'static str, Section), Diagnostic> {
 }
 
 /// Reads all of `span` as the body of one section.
-pub(super) fn whole_section(span: &Span, section: Section) -> Result<Vec<Definition>, Vec<Diagnostic>> {
+pub(super) fn whole_section(
+    span: &Span,
+    section: Section,
+) -> Result<Vec<Definition>, Vec<Diagnostic>> {
     let (mut cursor, mut definitions, mut errors) = (Cursor::new(span), Vec::new(), Vec::new());
     section(&mut cursor, &mut definitions, &mut errors);
     if errors.is_empty() && (definitions.is_empty() || !cursor.rest().is_empty()) {
@@ -179,37 +198,45 @@ fn out_shape(line: Span) -> Result<Definition, Diagnostic> {
 
 /// `"@"? name "=" (literal | the rest of the line)`
 fn variables(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
-    cursor.entries(errors, |_| true, |cursor| {
-        cursor.eat("@");
-        let name = cursor.take(Token::Name, "a variable, as in `name = value`")?;
-        cursor.expect("=")?;
-        into.push(Definition::Variable { name, value: line_value(cursor)? });
-        Ok(())
-    });
+    cursor.entries(
+        errors,
+        |_| true,
+        |cursor| {
+            cursor.eat("@");
+            let name = cursor.take(Token::Name, "a variable, as in `name = value`")?;
+            cursor.expect("=")?;
+            into.push(Definition::Variable { name, value: line_value(cursor)? });
+            Ok(())
+        },
+    );
 }
 
 /// `name "[" (name | integer | literal)+ "]" ("=" value)?`: each key gets the value, or 1.
 fn maps(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
-    cursor.entries(errors, |_| true, |cursor| {
-        let map = cursor.take(Token::Name, "entries, as in `map[key key] = value`")?;
-        cursor.expect("[")?;
-        let mut keys = Vec::new();
-        while !cursor.eat("]") {
-            keys.push(match cursor.peek() {
-                Token::Name | Token::Integer => cursor.bump().as_str().into(),
-                Token::String => literal(cursor)?.into(),
-                _ => return Err(cursor.unexpected("a key or `]`")),
-            });
-            cursor.skip_blank();
-        }
-        let value = match cursor.eat("=") {
-            true => line_value(cursor)?,
-            false => cursor.end_line().map(|()| Value::Integer(1))?,
-        };
-        let entry = |key| Definition::MapEntry { map: map.clone(), key, value: value.clone() };
-        into.extend(keys.into_iter().map(entry));
-        Ok(())
-    });
+    cursor.entries(
+        errors,
+        |_| true,
+        |cursor| {
+            let map = cursor.take(Token::Name, "entries, as in `map[key key] = value`")?;
+            cursor.expect("[")?;
+            let mut keys = Vec::new();
+            while !cursor.eat("]") {
+                keys.push(match cursor.peek() {
+                    Token::Name | Token::Integer => cursor.bump().as_str().into(),
+                    Token::String => literal(cursor)?.into(),
+                    _ => return Err(cursor.unexpected("a key or `]`")),
+                });
+                cursor.skip_blank();
+            }
+            let value = match cursor.eat("=") {
+                true => line_value(cursor)?,
+                false => cursor.end_line().map(|()| Value::Integer(1))?,
+            };
+            let entry = |key| Definition::MapEntry { map: map.clone(), key, value: value.clone() };
+            into.extend(keys.into_iter().map(entry));
+            Ok(())
+        },
+    );
 }
 
 fn line_value(cursor: &mut Cursor) -> Result<Value, Diagnostic> {

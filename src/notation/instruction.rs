@@ -61,25 +61,33 @@ pub(crate) fn parse_lines(span: &Span) -> Result<Vec<Definition>, Vec<Diagnostic
     super::file::whole_section(span, section)
 }
 
-pub(super) fn section(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
-    cursor.entries(errors, |_| true, |cursor| {
-        let start = cursor.at;
-        let parsed = if cursor.eat("#") {
-            Line::Program(classic::name(cursor.take_line())?)
-        } else {
-            cursor.code = codes::INSTRUCTION;
-            line(cursor, false).inspect_err(|_| {
-                // A stand-in keeps the offsets of the lines around it.
-                let stand_in = Instruction::nop(cursor.span_from(start));
-                into.push(Definition::Line(Line::Instruction(stand_in)));
-            })?
-        };
-        if matches!(parsed, Line::Instruction(_)) {
-            cursor.end_line()?;
-        }
-        into.push(Definition::Line(parsed));
-        Ok(())
-    });
+pub(super) fn section(
+    cursor: &mut Cursor,
+    into: &mut Vec<Definition>,
+    errors: &mut Vec<Diagnostic>,
+) {
+    cursor.entries(
+        errors,
+        |_| true,
+        |cursor| {
+            let start = cursor.at;
+            let parsed = if cursor.eat("#") {
+                Line::Program(classic::name(cursor.take_line())?)
+            } else {
+                cursor.code = codes::INSTRUCTION;
+                line(cursor, false).inspect_err(|_| {
+                    // A stand-in keeps the offsets of the lines around it.
+                    let stand_in = Instruction::nop(cursor.span_from(start));
+                    into.push(Definition::Line(Line::Instruction(stand_in)));
+                })?
+            };
+            if matches!(parsed, Line::Instruction(_)) {
+                cursor.end_line()?;
+            }
+            into.push(Definition::Line(parsed));
+            Ok(())
+        },
+    );
 }
 
 /// `{ line ; line }`, where a newline does as well as `;`.

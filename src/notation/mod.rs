@@ -59,7 +59,10 @@ pub(crate) struct Shape {
 /// One line of a language file, or one `def…` or `undef…` instruction.
 #[derive(Debug, Clone)]
 pub(crate) enum Definition {
-    Setting { key: Span, value: Span },
+    Setting {
+        key: Span,
+        value: Span,
+    },
     /// The language is in the short notation, which has other defaults and declares nothing.
     ShortNotation,
     Name(Kind, Span),
@@ -67,14 +70,30 @@ pub(crate) enum Definition {
     Damaged(Kind, Span),
     Production(Production),
     Rule(Rule),
-    Keyword { terminal: Span, shape: Shape },
-    Symbol { terminal: Span, shape: Shape },
-    OutShape { name: Span, shape: Shape },
+    Keyword {
+        terminal: Span,
+        shape: Shape,
+    },
+    Symbol {
+        terminal: Span,
+        shape: Shape,
+    },
+    OutShape {
+        name: Span,
+        shape: Shape,
+    },
     Line(Line),
     Token(TokenRule),
     Template(NamedTemplate),
-    Variable { name: Span, value: Value },
-    MapEntry { map: Span, key: SmolStr, value: Value },
+    Variable {
+        name: Span,
+        value: Value,
+    },
+    MapEntry {
+        map: Span,
+        key: SmolStr,
+        value: Value,
+    },
     Remove(Removal),
 }
 

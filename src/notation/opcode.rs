@@ -96,6 +96,24 @@ pub(crate) enum Opcode {
 }
 
 impl Opcode {
+    pub fn mnemonic(self) -> &'static str {
+        TABLE.iter().find(|row| row.1 == self).map_or("", |row| row.0)
+    }
+
+    /// Whether it touches only values and the target, and always goes on to the next instruction.
+    pub fn only_computes(self) -> bool {
+        use Opcode::*;
+        let moves = matches!(self, Pop | Push { .. } | Copy { .. } | Del | Append | Nop);
+        let converts =
+            matches!(self, RealToInteger | IntegerToReal | IdentifierToString | StringToIdentifier);
+        moves
+            || converts
+            || matches!(
+                self,
+                Put { .. } | Writeln | Spaces | Emit | Integer(_) | Step(_) | Not | Real(_)
+            )
+    }
+
     /// Whether running it can lead to a switch of language.
     pub fn may_switch(self) -> bool {
         use Opcode::*;
@@ -149,7 +167,7 @@ pub(super) const TABLE: &[(&str, Opcode, &[Role])] = {
         ("mapset",      MapSet,                   &[Map, Src, Src]), // map[key] = value
         ("mapdel",      MapDel,                   &[Map, Src]),      // forget one key
         ("mapclear",    MapClear,                 &[Map]),           // forget all
-        ("translate",   Translate,                &[Dst, Src, Src]), // dst = a text read as a nonterminal
+        ("translate",   Translate,                &[Dst, Src, Src]), // dst = what a nonterminal makes of a text
         ("jmp",         Jump,                     &[Offset]),
         ("jmpt",        JumpOn(true),             &[Src, Offset]),   // jump unless src is zero or empty
         ("jmpf",        JumpOn(false),            &[Src, Offset]),

@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use regex_automata::meta;
-use regex_syntax::hir::{Hir, HirKind};
+use regex_automata::hybrid::dfa::DFA;
+use regex_automata::nfa::thompson;
+use regex_automata::{Anchored, Input, MatchKind, meta};
+use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::cursor::{Cursor, Token};
 use crate::diagnostic::{Diagnostic, Span, codes};
@@ -16,6 +18,9 @@ pub(crate) struct Pattern {
     /// With its slashes.
     pub span: Span,
     searcher: OnceLock<Option<meta::Regex>>,
+    /// For groups: it matches only up to the end of the text.
+    whole: OnceLock<Option<meta::Regex>>,
+    automaton: OnceLock<Option<Arc<DFA>>>,
 }
 
 impl Pattern {
@@ -27,7 +32,9 @@ impl Pattern {
         let hir = parser.parse(inner.as_str()).map_err(|error| {
             let (cause, at) = match &error {
                 regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
-                regex_syntax::Error::Translate(error) => (error.kind().to_string(), Some(error.span())),
+                regex_syntax::Error::Translate(error) => {
+                    (error.kind().to_string(), Some(error.span()))
+                }
                 other => (other.to_string(), None),
             };
             let place = at.map_or(inner.clone(), |at| inner.part(at.start.offset..at.end.offset));
@@ -37,7 +44,13 @@ impl Pattern {
                 false => error,
             }
         })?;
-        Ok(Arc::new(Self { hir, span, searcher: OnceLock::new() }))
+        Ok(Arc::new(Self {
+            hir,
+            span,
+            searcher: OnceLock::new(),
+            whole: OnceLock::new(),
+            automaton: OnceLock::new(),
+        }))
     }
 
     pub fn can_be_empty(&self) -> bool {
@@ -77,8 +90,100 @@ impl Pattern {
             let config = meta::Config::new().nfa_size_limit(None).dfa(false);
             meta::Builder::new().configure(config).build_from_hir(&self.hir).ok()
         };
-        let failure = || Diagnostic::new(codes::REGEX, "this regex is too big").at(&self.span);
-        self.searcher.get_or_init(build).as_ref().ok_or_else(failure)
+        self.searcher.get_or_init(build).as_ref().ok_or_else(|| self.too_big())
+    }
+
+    fn too_big(&self) -> Diagnostic {
+        Diagnostic::new(codes::REGEX, "this regex is too big").at(&self.span)
+    }
+
+    /// The lazy DFA that matches it as a token. It fails rather than forget a state.
+    pub fn automaton(&self, limits: &Limits) -> Result<Arc<DFA>, Diagnostic> {
+        let build = || {
+            let config = thompson::Config::new().which_captures(thompson::WhichCaptures::Implicit);
+            let nfa = thompson::Compiler::new().configure(config).build_from_hir(&self.hir).ok()?;
+            let config = DFA::config()
+                .match_kind(if self.is_lazy() { MatchKind::LeftmostFirst } else { MatchKind::All })
+                .unicode_word_boundary(true)
+                .minimum_cache_clear_count(Some(0))
+                .skip_cache_capacity_check(true)
+                .cache_capacity(limits.get(Limit::RegexSize));
+            DFA::builder().configure(config).build_from_nfa(nfa).ok().map(Arc::new)
+        };
+        self.automaton.get_or_init(build).clone().ok_or_else(|| self.too_big())
+    }
+
+    /// The bytes that a match may start with: all, if it can be empty.
+    pub fn first_bytes(&self) -> [bool; 256] {
+        let mut bytes = [self.can_be_empty(); 256];
+        mark_first_bytes(&self.hir, &mut bytes);
+        bytes
+    }
+
+    /// A group of the match that is all of `token`; empty if it took no part.
+    pub fn group_text<'t>(&self, token: &'t str, group: usize) -> Result<&'t str, Diagnostic> {
+        let build = || {
+            // A token is the longest match, which need not be the one that a search prefers.
+            let whole =
+                Hir::concat(vec![self.hir.clone(), Hir::look(regex_syntax::hir::Look::End)]);
+            let config = meta::Config::new()
+                .nfa_size_limit(None)
+                .dfa(false)
+                .hybrid(false)
+                .auto_prefilter(false);
+            meta::Builder::new().configure(config).build_from_hir(&whole).ok()
+        };
+        let regex = self.whole.get_or_init(build).as_ref().ok_or_else(|| self.too_big())?;
+        // A token with a closer is longer than its pattern's match.
+        let input = Input::new(token).anchored(Anchored::Yes);
+        match group_in(regex, &input, group) {
+            Some(range) => Ok(&token[range]),
+            None => Ok(&token[group_in(self.searcher()?, &input, group).unwrap_or_default()]),
+        }
+    }
+
+    /// The first match in `text`, or its first group if the regex has one; else empty.
+    pub fn first_match<'t>(&self, text: &'t str) -> Result<&'t str, Diagnostic> {
+        let group = self.hir.properties().explicit_captures_len().min(1);
+        Ok(&text[group_in(self.searcher()?, &Input::new(text), group).unwrap_or_default()])
+    }
+}
+
+/// Nothing if the regex does not match, and an empty range if only the group does not.
+fn group_in(regex: &meta::Regex, input: &Input, group: usize) -> Option<std::ops::Range<usize>> {
+    let mut slots: smallvec::SmallVec<[_; 16]> = smallvec::smallvec![None; 2 * group + 2];
+    regex.search_slots(input, &mut slots)?;
+    Some(
+        slots[2 * group]
+            .zip(slots[2 * group + 1])
+            .map_or(0..0, |(start, end)| start.get()..end.get()),
+    )
+}
+
+fn mark_first_bytes(hir: &Hir, bytes: &mut [bool; 256]) {
+    let lead = |character: char| usize::from(character.encode_utf8(&mut [0; 4]).as_bytes()[0]);
+    match hir.kind() {
+        HirKind::Literal(literal) => bytes[usize::from(literal.0[0])] = true,
+        HirKind::Class(Class::Unicode(class)) => {
+            class
+                .iter()
+                .for_each(|range| bytes[lead(range.start())..=lead(range.end())].fill(true));
+            // No character starts with a continuation byte.
+            bytes[0x80..0xc0].fill(false);
+        }
+        HirKind::Class(Class::Bytes(class)) => {
+            class
+                .iter()
+                .for_each(|range| bytes[range.start().into()..=range.end().into()].fill(true));
+        }
+        HirKind::Concat(parts) => {
+            let filled = parts.iter().position(|part| part.properties().minimum_len() != Some(0));
+            parts
+                .iter()
+                .take(filled.map_or(parts.len(), |at| at + 1))
+                .for_each(|part| mark_first_bytes(part, bytes));
+        }
+        other => other.subs().iter().for_each(|part| mark_first_bytes(part, bytes)),
     }
 }
 
@@ -91,9 +196,7 @@ fn states(hir: &Hir) -> usize {
     let inner = hir.kind().subs().iter().map(states).fold(1, usize::saturating_add);
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.len(),
-        HirKind::Class(regex_syntax::hir::Class::Unicode(class)) if !class.is_ascii() => {
-            class.ranges().len() / 2 + 8
-        }
+        HirKind::Class(Class::Unicode(class)) if !class.is_ascii() => class.ranges().len() / 2 + 8,
         HirKind::Repetition(repetition) => {
             inner.saturating_mul(repetition.max.unwrap_or(repetition.min).max(1) as usize)
         }

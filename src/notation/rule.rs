@@ -56,14 +56,24 @@ pub(crate) fn parse_rules(span: &Span) -> Result<Vec<Definition>, Vec<Diagnostic
 }
 
 /// `(name "=" alternatives)*`
-pub(super) fn section(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
-    cursor.entries(errors, |cursor| cursor.at_name_before("="), |cursor| {
-        let head = cursor.take(Token::Name, "a rule, as in `Name = …`")?;
-        let bodies = right_side(cursor)
-            .inspect_err(|_| into.push(Definition::Damaged(Kind::Nonterminal, head.clone())))?;
-        into.extend(bodies.into_iter().map(|body| Definition::Rule(Rule { head: head.clone(), body })));
-        Ok(())
-    });
+pub(super) fn section(
+    cursor: &mut Cursor,
+    into: &mut Vec<Definition>,
+    errors: &mut Vec<Diagnostic>,
+) {
+    cursor.entries(
+        errors,
+        |cursor| cursor.at_name_before("="),
+        |cursor| {
+            let head = cursor.take(Token::Name, "a rule, as in `Name = …`")?;
+            let bodies = right_side(cursor)
+                .inspect_err(|_| into.push(Definition::Damaged(Kind::Nonterminal, head.clone())))?;
+            into.extend(
+                bodies.into_iter().map(|body| Definition::Rule(Rule { head: head.clone(), body })),
+            );
+            Ok(())
+        },
+    );
 }
 
 fn right_side(cursor: &mut Cursor) -> Result<Vec<Sequence>, Diagnostic> {
@@ -136,7 +146,9 @@ fn primary(cursor: &mut Cursor) -> Result<ItemKind, Diagnostic> {
     Ok(match (cursor.peek(), cursor.peek_text()) {
         (Token::Name, _) => ItemKind::Name(cursor.bump()),
         (Token::String, "\"\"") => {
-            return Err(cursor.error("a literal cannot be empty").help("leave the alternative empty"));
+            return Err(cursor
+                .error("a literal cannot be empty")
+                .help("leave the alternative empty"));
         }
         (Token::String, _) => ItemKind::Literal(literal(cursor)?.into()),
         (_, "(") => {

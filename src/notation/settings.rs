@@ -7,7 +7,7 @@ use super::cursor::name_lookalike;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 
 /// A kind of token that the lexer recognises by itself.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Special {
     Identifier,
     Integer,
@@ -37,13 +37,33 @@ impl Special {
 }
 
 const NAME_KEYS: [&str; 9] = [
-    "IdName", "IntName", "RealName", "StrName", "CharName", "EofName", "NewLineName", "SpaceName", "TabName",
+    "IdName",
+    "IntName",
+    "RealName",
+    "StrName",
+    "CharName",
+    "EofName",
+    "NewLineName",
+    "SpaceName",
+    "TabName",
 ];
 const USE_KEYS: [&str; 5] = ["UseIds", "UseInts", "UseReals", "UseStrings", "UseChars"];
 /// The original allocated its tables once. We accept their sizes and need none.
 const TABLE_SIZES: [&str; 14] = [
-    "Terminals", "Nonterminals", "OutTerms", "Actions", "Productions", "Keywords", "SymbNodes",
-    "SemInsts", "Edges", "Views", "Nodes", "SemStackSize", "LangStackSize", "CallStackSize",
+    "Terminals",
+    "Nonterminals",
+    "OutTerms",
+    "Actions",
+    "Productions",
+    "Keywords",
+    "SymbNodes",
+    "SemInsts",
+    "Edges",
+    "Views",
+    "Nodes",
+    "SemStackSize",
+    "LangStackSize",
+    "CallStackSize",
 ];
 const MAX_LOOKAHEAD: usize = 8;
 
@@ -131,11 +151,17 @@ impl Settings {
         (self.perm_extensible, self.loc_extensible) = (true, true);
     }
 
-    pub fn assign(&mut self, key: &Span, value: &Span, at_run_time: bool) -> Result<(), Diagnostic> {
-        let mut keys = [PLAIN_KEYS, &NAME_KEYS, &USE_KEYS, &TABLE_SIZES, &["Extensible", "Include"]]
-            .into_iter()
-            .flatten()
-            .copied();
+    pub fn assign(
+        &mut self,
+        key: &Span,
+        value: &Span,
+        at_run_time: bool,
+    ) -> Result<(), Diagnostic> {
+        let mut keys =
+            [PLAIN_KEYS, &NAME_KEYS, &USE_KEYS, &TABLE_SIZES, &["Extensible", "Include"]]
+                .into_iter()
+                .flatten()
+                .copied();
         let all_keys = keys.clone();
         let Some(name) = keys.find(|known| known.eq_ignore_ascii_case(key.as_str())) else {
             let message = format!("unknown setting {}", quote(key.as_str()));

@@ -44,7 +44,7 @@ pub(crate) enum Part {
 #[derive(Debug, Clone)]
 pub(crate) enum Effect {
     Template(Template),
-    Action(Vec<Line>, Span),
+    Action(Vec<Line>),
 }
 
 /// `name(parameter, parameter) = effect effect`
@@ -60,7 +60,11 @@ pub(crate) fn parse_templates(span: &Span) -> Result<Vec<Definition>, Vec<Diagno
     super::file::whole_section(span, section)
 }
 
-pub(super) fn section(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
+pub(super) fn section(
+    cursor: &mut Cursor,
+    into: &mut Vec<Definition>,
+    errors: &mut Vec<Diagnostic>,
+) {
     let resumes = |cursor: &Cursor| cursor.at_name_before("(") || cursor.at_name_before("=");
     cursor.entries(errors, resumes, |cursor| {
         let name = cursor.take(Token::Name, "the name of a template")?;
@@ -95,10 +99,9 @@ fn body(cursor: &mut Cursor, body: &mut Vec<Effect>) -> Result<(), Diagnostic> {
 
 /// A template or an action, if one comes next.
 pub(super) fn effect(cursor: &mut Cursor) -> Result<Option<Effect>, Diagnostic> {
-    let start = cursor.at;
     Ok(match (cursor.peek(), cursor.peek_text()) {
         (Token::Template, _) => Some(Effect::Template(template(cursor)?)),
-        (_, "{") => Some(Effect::Action(instruction::action(cursor)?, cursor.span_from(start))),
+        (_, "{") => Some(Effect::Action(instruction::action(cursor)?)),
         _ => None,
     })
 }
@@ -109,13 +112,14 @@ pub(super) fn template(cursor: &mut Cursor) -> Result<Template, Diagnostic> {
     let opener = cursor.bump();
     let is_raw = opener.as_str().starts_with('r');
     let (mut parts, mut text) = (Vec::new(), String::new());
-    let end_text = |text: &mut String| {
-        (!text.is_empty()).then(|| Part::Text(std::mem::take(text).into()))
-    };
+    let end_text =
+        |text: &mut String| (!text.is_empty()).then(|| Part::Text(std::mem::take(text).into()));
     loop {
         let (at, mut rest) = (cursor.at, cursor.rest().chars());
         let Some(character) = rest.next() else {
-            return Err(Diagnostic::new(codes::TEMPLATE, "this template is never closed").at(opener));
+            return Err(
+                Diagnostic::new(codes::TEMPLATE, "this template is never closed").at(opener)
+            );
         };
         cursor.at += character.len_utf8();
         match (character, rest.next()) {
@@ -123,7 +127,8 @@ pub(super) fn template(cursor: &mut Cursor) -> Result<Template, Diagnostic> {
             ('$', Some('{')) => {
                 cursor.at += 1;
                 let opener = cursor.span(at..cursor.at);
-                let value = cursor.nested(codes::TEMPLATE, |inner| expression::braced(inner, &opener))?;
+                let value =
+                    cursor.nested(codes::TEMPLATE, |inner| expression::braced(inner, &opener))?;
                 parts.extend(end_text(&mut text));
                 parts.push(Part::Value(value));
             }

@@ -52,8 +52,22 @@ pub(crate) enum Guard {
 }
 
 const WORDS: [&str; 16] = [
-    "int", "real", "string", "skip", "peek", "before", "not-before", "after", "not-after", "if",
-    "balanced", "until", "opens", "closed-by", "unless", "ignoring",
+    "int",
+    "real",
+    "string",
+    "skip",
+    "peek",
+    "before",
+    "not-before",
+    "after",
+    "not-after",
+    "if",
+    "balanced",
+    "until",
+    "opens",
+    "closed-by",
+    "unless",
+    "ignoring",
 ];
 
 impl TokenRule {
@@ -79,14 +93,22 @@ pub(crate) fn parse_tokens(span: &Span) -> Result<Vec<Definition>, Vec<Diagnosti
     super::file::whole_section(span, section)
 }
 
-pub(super) fn section(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
-    cursor.entries(errors, |_| true, |cursor| {
-        let name = cursor.take(Token::Name, "a token, as in `name = /regex/`")?;
-        let rule = token_rule(cursor, name.clone())
-            .inspect_err(|_| into.push(Definition::Damaged(Kind::Terminal, name)))?;
-        into.push(Definition::Token(rule));
-        Ok(())
-    });
+pub(super) fn section(
+    cursor: &mut Cursor,
+    into: &mut Vec<Definition>,
+    errors: &mut Vec<Diagnostic>,
+) {
+    cursor.entries(
+        errors,
+        |_| true,
+        |cursor| {
+            let name = cursor.take(Token::Name, "a token, as in `name = /regex/`")?;
+            let rule = token_rule(cursor, name.clone())
+                .inspect_err(|_| into.push(Definition::Damaged(Kind::Terminal, name)))?;
+            into.push(Definition::Token(rule));
+            Ok(())
+        },
+    );
 }
 
 /// `"=" regex word*`
@@ -105,10 +127,13 @@ fn token_rule(cursor: &mut Cursor, name: Span) -> Result<TokenRule, Diagnostic> 
 fn word(cursor: &mut Cursor, rule: &mut TokenRule) -> Result<(), Diagnostic> {
     let word = cursor.peek_text();
     if !WORDS.contains(&word) {
-        return Err(cursor.unexpected("a word such as `int`, `skip` or `before`").suggest(word, WORDS));
+        return Err(cursor
+            .unexpected("a word such as `int`, `skip` or `before`")
+            .suggest(word, WORDS));
     }
     let span = cursor.bump();
-    let misfit = |why: &str| Err(Diagnostic::new(codes::NOTATION, format!("`{word}` {why}")).at(&span));
+    let misfit =
+        |why: &str| Err(Diagnostic::new(codes::NOTATION, format!("`{word}` {why}")).at(&span));
     match (word, &mut rule.closing) {
         ("int" | "real" | "string", _) if rule.conversion != Conversion::None => {
             return misfit("is a second conversion");

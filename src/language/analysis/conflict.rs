@@ -29,7 +29,8 @@ pub(super) fn check(
     mut findings: Findings,
 ) -> Result<Vec<Diagnostic>, Diagnostic> {
     let (forest, settings) = (&dialect.forest, dialect.settings());
-    let mut explorer = Explorer::new(dialect, &|_| NodeId::BOTTOM, limits.get(Limit::Analysis) / VISIT_COST);
+    let mut explorer =
+        Explorer::new(dialect, &|_| NodeId::BOTTOM, limits.get(Limit::Analysis) / VISIT_COST);
     let recursive = findings.cycles.iter().flatten();
     explorer.barred = recursive.clone().filter_map(|&end| forest.path_up(end).last()).collect();
     // A fork that is wrong for another reason would only repeat itself.
@@ -48,9 +49,15 @@ pub(super) fn check(
         let mut decider = Decider { dialect, explorer: &mut explorer, lookahead, extended };
         let (deep, found) = decider.decide(analysis, fork, &terminals);
         if explorer.work > explorer.most_work {
-            let what = format!("telling the rules of `{}` apart by {lookahead} tokens", dialect.rule_name(fork));
-            let error = limits.exceeded(Limit::Analysis, &what).help("a smaller `Lookahead` costs less");
-            return Err(Report::new(analysis, dialect, &explorer).place(error, forest.ends(fork).next()));
+            let what = format!(
+                "telling the rules of `{}` apart by {lookahead} tokens",
+                dialect.rule_name(fork)
+            );
+            let error =
+                limits.exceeded(Limit::Analysis, &what).help("a smaller `Lookahead` costs less");
+            return Err(
+                Report::new(analysis, dialect, &explorer).place(error, forest.ends(fork).next())
+            );
         }
         analysis.deep.insert(fork, Arc::new(deep));
         for Clash { branches, lookahead } in found {
@@ -63,12 +70,18 @@ pub(super) fn check(
     findings.hollow.dedup();
     findings.both_empty.sort_unstable();
     findings.both_empty.dedup();
-    let loops_on_nothing = |ends: &Vec<NodeId>| ends.iter().any(|&end| twice_empty.contains(&forest.trees(forest[end].owner).tail));
+    let loops_on_nothing = |ends: &Vec<NodeId>| {
+        ends.iter().any(|&end| twice_empty.contains(&forest.trees(forest[end].owner).tail))
+    };
     let cycles = findings.cycles.iter().filter(|ends| !loops_on_nothing(ends));
     Ok((cycles.map(|ends| report.left_recursion(ends)))
         .chain(findings.hollow.iter().map(|&branch| report.hollow(branch)))
-        .chain(findings.both_empty.iter().map(|&(fork, branches)| report.both_empty(fork, branches)))
-        .chain(clashes.iter().map(|(&(fork, branches), shared)| report.clash(fork, branches, shared)))
+        .chain(
+            findings.both_empty.iter().map(|&(fork, branches)| report.both_empty(fork, branches)),
+        )
+        .chain(
+            clashes.iter().map(|(&(fork, branches), shared)| report.clash(fork, branches, shared)),
+        )
         .take(MOST_CONFLICTS)
         .collect())
 }
@@ -96,7 +109,8 @@ impl<'a> Report<'a> {
 
     fn left_recursion(&self, ends: &[NodeId]) -> Diagnostic {
         const MOST_SHOWN: usize = 6;
-        let mut names: Vec<_> = ends.iter().map(|&end| format!("`{}`", self.dialect.rule_name(end))).collect();
+        let mut names: Vec<_> =
+            ends.iter().map(|&end| format!("`{}`", self.dialect.rule_name(end))).collect();
         names.dedup();
         let (message, help) = match &names[..] {
             [only] => (
@@ -104,11 +118,15 @@ impl<'a> Report<'a> {
                 "a left-recursive rule must have the nonterminal itself as its very first item",
             ),
             _ => (
-                format!("indirect left recursion among {}", names[..names.len().min(MOST_SHOWN)].join(", ")),
+                format!(
+                    "indirect left recursion among {}",
+                    names[..names.len().min(MOST_SHOWN)].join(", ")
+                ),
                 "only direct left recursion is allowed: merge these rules into one nonterminal",
             ),
         };
-        let error = self.place(Diagnostic::new(codes::LEFT_RECURSION, message), ends.last().copied());
+        let error =
+            self.place(Diagnostic::new(codes::LEFT_RECURSION, message), ends.last().copied());
         let others = ends.iter().rev().skip(1).take(MOST_SHOWN).filter_map(|&end| self.span(end));
         others.fold(error, |error, span| error.also(span, "part of the same cycle")).help(help)
     }
@@ -116,23 +134,32 @@ impl<'a> Report<'a> {
     fn hollow(&self, branch: NodeId) -> Diagnostic {
         let node = &self.dialect.forest[branch];
         let name = node.callee.map_or("", |callee| self.dialect.nonterminal_name(callee));
-        let message = format!("a branch starts with `{name}`, which has no rule that it can start with");
+        let message =
+            format!("a branch starts with `{name}`, which has no rule that it can start with");
         (node.span.iter().fold(Diagnostic::new(codes::EMPTY_BRANCH, message), Diagnostic::at))
             .label("no lookahead can choose this")
-            .help(format!("give `{name}` a rule that is not left-recursive, or put a terminal before it"))
+            .help(format!(
+                "give `{name}` a rule that is not left-recursive, or put a terminal before it"
+            ))
     }
 
     fn both_empty(&self, fork: NodeId, branches: [NodeId; 2]) -> Diagnostic {
         let name = self.dialect.rule_name(fork);
         let (what, help) = match self.dialect.forest.is_tail_root(fork) {
-            true => ("a loop can go round without reading anything", "make each round read a token"),
+            true => {
+                ("a loop can go round without reading anything", "make each round read a token")
+            }
             false => ("two ways can both be empty", "keep only one of them empty"),
         };
         let error = Diagnostic::new(codes::CONFLICT, format!("conflict in `{name}`: {what}"));
         let follow = self.analysis.follow(self.dialect.forest[fork].owner);
         let error = self.with_ways(error, fork, branches, None);
         let error = match follow.iter().next() {
-            Some(terminal) => self.with_input(error.note(format!("both fit {}", self.dialect.show_choice(follow))), fork, &[terminal]),
+            Some(terminal) => self.with_input(
+                error.note(format!("both fit {}", self.dialect.show_choice(follow))),
+                fork,
+                &[terminal],
+            ),
             None => error,
         };
         error.help(format!("no `Lookahead` or `Extended` settles this: {help}"))
@@ -145,8 +172,16 @@ impl<'a> Report<'a> {
             1 => dialect.show_choice(&firsts),
             _ => dialect.show_terminals(example.iter().copied()).join(" "),
         };
-        let message = format!("conflict in `{}`: two ways fit the lookahead {lookahead}", dialect.rule_name(fork));
-        let error = self.with_ways(Diagnostic::new(codes::CONFLICT, message), fork, branches, Some(example[0]));
+        let message = format!(
+            "conflict in `{}`: two ways fit the lookahead {lookahead}",
+            dialect.rule_name(fork)
+        );
+        let error = self.with_ways(
+            Diagnostic::new(codes::CONFLICT, message),
+            fork,
+            branches,
+            Some(example[0]),
+        );
         let mut error = self.with_input(error, fork, example);
         if let Some(hint) = self.label_hint(branches) {
             error = error.help(hint);
@@ -155,7 +190,13 @@ impl<'a> Report<'a> {
     }
 
     /// Shows both ways, the newer one first since it is the likelier culprit.
-    fn with_ways(&self, mut error: Diagnostic, fork: NodeId, branches: [NodeId; 2], on: Option<Terminal>) -> Diagnostic {
+    fn with_ways(
+        &self,
+        mut error: Diagnostic,
+        fork: NodeId,
+        branches: [NodeId; 2],
+        on: Option<Terminal>,
+    ) -> Diagnostic {
         let mut ways = branches.map(|branch| self.way(fork, branch, on));
         ways.sort_by_key(|(end, _)| std::cmp::Reverse(*end));
         for (index, (end, way)) in ways.into_iter().enumerate() {
@@ -174,12 +215,21 @@ impl<'a> Report<'a> {
         let (dialect, forest) = (self.dialect, &self.dialect.forest);
         let owner = forest[fork].owner;
         let name = dialect.nonterminal_name(owner);
-        let within = || forest.ends(forest.outermost(fork)).next().map(|end| dialect.show_rule(end)).unwrap_or_default();
+        let within = || {
+            forest
+                .ends(forest.outermost(fork))
+                .next()
+                .map(|end| dialect.show_rule(end))
+                .unwrap_or_default()
+        };
         if branch == fork {
             return match forest.group(owner) {
                 Some(_) => (None, format!("stop repeating `{name}` in `{}`", within())),
                 None => match self.user_before(fork, on) {
-                    Some(end) => (Some(end), format!("end `{name}`, and go on in `{}`", dialect.show_rule(end))),
+                    Some(end) => (
+                        Some(end),
+                        format!("end `{name}`, and go on in `{}`", dialect.show_rule(end)),
+                    ),
                     None => (None, format!("end `{name}`")),
                 },
             };
@@ -187,13 +237,21 @@ impl<'a> Report<'a> {
         let fits = |child: &NodeId| {
             let mut first = TerminalSet::default();
             let can_be_empty = self.analysis.first_in(dialect, vec![*child], &mut first);
-            (on.is_some_and(|terminal| first.contains(terminal)), can_be_empty, std::cmp::Reverse(*child))
+            (
+                on.is_some_and(|terminal| first.contains(terminal)),
+                can_be_empty,
+                std::cmp::Reverse(*child),
+            )
         };
-        let end = std::iter::successors(Some(branch), |&node| forest.children(node).max_by_key(fits)).last();
+        let end =
+            std::iter::successors(Some(branch), |&node| forest.children(node).max_by_key(fits))
+                .last();
         let text = end.map(|end| dialect.show_rule(end)).unwrap_or_default();
         let way = match forest.group(owner).map(|group| group.repeat) {
             None => format!("`{text}`"),
-            Some(Repeat::Any | Repeat::AtLeastOnce) if forest.is_tail_root(fork) => format!("another round of `{name}`"),
+            Some(Repeat::Any | Repeat::AtLeastOnce) if forest.is_tail_root(fork) => {
+                format!("another round of `{name}`")
+            }
             Some(_) if text.is_empty() => format!("nothing for `{name}` in `{}`", within()),
             Some(_) => format!("`{text}` in `{}`", within()),
         };
@@ -221,36 +279,52 @@ impl<'a> Report<'a> {
 
     fn label_hint(&self, [a, b]: [NodeId; 2]) -> Option<&'static str> {
         let forest = &self.dialect.forest;
-        let same_symbol = self.dialect.symbol(a).is_some() && self.dialect.symbol(a) == self.dialect.symbol(b);
+        let same_symbol =
+            self.dialect.symbol(a).is_some() && self.dialect.symbol(a) == self.dialect.symbol(b);
         match (&forest[a].edge, &forest[b].edge) {
-            _ if same_symbol => Some("only one of them labels the item that they start with: label both"),
-            (Edge::Head, _) | (_, Edge::Head) => Some("a labelled head differs from a plain one: label both"),
+            _ if same_symbol => {
+                Some("only one of them labels the item that they start with: label both")
+            }
+            (Edge::Head, _) | (_, Edge::Head) => {
+                Some("a labelled head differs from a plain one: label both")
+            }
             (Edge::Group(x), Edge::Group(y)) if x.captured != y.captured => {
                 Some("a captured group differs from a plain one: label both")
             }
             (Edge::Effect(_) | Edge::Action(_) | Edge::OutTerm(_), _)
-            | (_, Edge::Effect(_) | Edge::Action(_) | Edge::OutTerm(_)) => {
-                Some("the rules part at an action or output: move it past the items that they share")
-            }
+            | (_, Edge::Effect(_) | Edge::Action(_) | Edge::OutTerm(_)) => Some(
+                "the rules part at an action or output: move it past the items that they share",
+            ),
             _ => None,
         }
     }
 
     /// Tries the settings that might settle a clash.
-    fn setting_hints(&self, fork: NodeId, branches: [NodeId; 2], terminals: &TerminalSet) -> Vec<String> {
+    fn setting_hints(
+        &self,
+        fork: NodeId,
+        branches: [NodeId; 2],
+        terminals: &TerminalSet,
+    ) -> Vec<String> {
         let (dialect, settings) = (self.dialect, self.dialect.settings());
         let mut explorer = Explorer::new(dialect, &|_| NodeId::BOTTOM, HINT_WORK);
         explorer.barred = self.barred.clone();
         let mut settles = |lookahead, extended| {
             let mut decider = Decider { dialect, explorer: &mut explorer, lookahead, extended };
             let clashes = decider.decide(self.analysis, fork, terminals).1;
-            explorer.work <= HINT_WORK && !clashes.iter().any(|clash| clash.branches.iter().any(|branch| branches.contains(branch)))
+            explorer.work <= HINT_WORK
+                && !clashes
+                    .iter()
+                    .any(|clash| clash.branches.iter().any(|branch| branches.contains(branch)))
         };
         let by_extended = !settings.extended && settles(settings.lookahead, true);
         let mut longer = Settings::lookahead_range().filter(|&k| k > settings.lookahead);
         let by_lookahead = longer.clone().find(|&k| settles(k, settings.extended));
-        let mut hints = Vec::from_iter(by_lookahead.map(|k| format!("`Lookahead = {k}` would settle this")));
-        hints.extend(by_extended.then(|| "`Extended = Yes` would settle this: the parser then goes on where it can".to_owned()));
+        let mut hints =
+            Vec::from_iter(by_lookahead.map(|k| format!("`Lookahead = {k}` would settle this")));
+        hints.extend(by_extended.then(|| {
+            "`Extended = Yes` would settle this: the parser then goes on where it can".to_owned()
+        }));
         if hints.is_empty() {
             hints.push(match longer.find(|&k| settles(k, true)) {
                 Some(k) => format!("`Lookahead = {k}` together with `Extended = Yes` would settle this"),

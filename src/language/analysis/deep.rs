@@ -62,7 +62,12 @@ struct Search {
 impl Decider<'_, '_> {
     /// The diagram for these terminals at a fork, and a clash for each that it cannot settle.
     /// The result means nothing once the explorer has run out of work.
-    pub fn decide(&mut self, analysis: &Analysis, fork: NodeId, terminals: &TerminalSet) -> (Deep, Vec<Clash>) {
+    pub fn decide(
+        &mut self,
+        analysis: &Analysis,
+        fork: NodeId,
+        terminals: &TerminalSet,
+    ) -> (Deep, Vec<Clash>) {
         let mut by_terminal = BTreeMap::<Terminal, Threads>::new();
         for branch in self.dialect.forest.branches(fork) {
             for (terminal, after) in self.explorer.advance_into(Position::anywhere(fork), branch) {
@@ -76,7 +81,8 @@ impl Decider<'_, '_> {
         analysis.first_in(self.dialect, Vec::from_iter(empty), &mut read_by_empty);
 
         let deep = Deep { states: vec![Vec::new()] };
-        let mut search = Search { deep, known: HashMap::default(), path: Vec::new(), yielding: None };
+        let mut search =
+            Search { deep, known: HashMap::default(), path: Vec::new(), yielding: None };
         let mut clashes = Vec::new();
         for (terminal, threads) in by_terminal {
             search.path = vec![terminal];
@@ -98,7 +104,9 @@ impl Decider<'_, '_> {
             let others = threads.iter().filter(|thread| thread.0 != yielding);
             let taken: HashSet<_> = others.map(|thread| thread.1).collect();
             let is_last_word = at_last_token && !taken.is_empty();
-            threads.retain(|(branch, at)| *branch != yielding || !(is_last_word || taken.contains(at)));
+            threads.retain(|(branch, at)| {
+                *branch != yielding || !(is_last_word || taken.contains(at))
+            });
         }
         threads.sort_unstable();
         threads.dedup();
@@ -125,11 +133,17 @@ impl Decider<'_, '_> {
         Ok(next)
     }
 
-    fn advance(&mut self, threads: &Threads, last: Option<Terminal>) -> BTreeMap<Terminal, Threads> {
+    fn advance(
+        &mut self,
+        threads: &Threads,
+        last: Option<Terminal>,
+    ) -> BTreeMap<Terminal, Threads> {
         let eof = self.dialect.setup().eof();
         let mut by_terminal = BTreeMap::<Terminal, Threads>::new();
         for same_branch in threads.chunk_by(|a, b| a.0 == b.0) {
-            for (terminal, after) in self.explorer.advance(same_branch.iter().map(|thread| thread.1)) {
+            for (terminal, after) in
+                self.explorer.advance(same_branch.iter().map(|thread| thread.1))
+            {
                 if last != Some(eof) || terminal == eof {
                     by_terminal.entry(terminal).or_default().push((same_branch[0].0, after));
                 }

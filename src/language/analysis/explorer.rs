@@ -48,13 +48,29 @@ pub(crate) struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(dialect: &'a Dialect, frames: &'a dyn Fn(usize) -> NodeId, most_work: usize) -> Self {
+    pub fn new(
+        dialect: &'a Dialect,
+        frames: &'a dyn Fn(usize) -> NodeId,
+        most_work: usize,
+    ) -> Self {
         let (pushed, pushed_ids, barred) = Default::default();
-        Self { dialect, frames, pushed, pushed_ids, barred, work: 0, most_work, passed_switch: false }
+        Self {
+            dialect,
+            frames,
+            pushed,
+            pushed_ids,
+            barred,
+            work: 0,
+            most_work,
+            passed_switch: false,
+        }
     }
 
     /// Each terminal that can be read next from these positions, and the position after it.
-    pub fn advance(&mut self, from: impl IntoIterator<Item = Position>) -> Vec<(Terminal, Position)> {
+    pub fn advance(
+        &mut self,
+        from: impl IntoIterator<Item = Position>,
+    ) -> Vec<(Terminal, Position)> {
         self.close(from.into_iter().collect(), Vec::new())
     }
 
@@ -65,7 +81,11 @@ impl<'a> Explorer<'a> {
         self.close(pending, moves)
     }
 
-    fn close(&mut self, mut pending: Vec<Position>, mut moves: Vec<(Terminal, Position)>) -> Vec<(Terminal, Position)> {
+    fn close(
+        &mut self,
+        mut pending: Vec<Position>,
+        mut moves: Vec<(Terminal, Position)>,
+    ) -> Vec<(Terminal, Position)> {
         let (dialect, mut seen) = (self.dialect, HashSet::default());
         while let Some(position) = pending.pop().filter(|_| self.work <= self.most_work) {
             if position.node == NodeId::BOTTOM {
@@ -79,7 +99,13 @@ impl<'a> Explorer<'a> {
         moves
     }
 
-    fn take(&mut self, from: Position, branch: NodeId, pending: &mut Vec<Position>, moves: &mut Vec<(Terminal, Position)>) {
+    fn take(
+        &mut self,
+        from: Position,
+        branch: NodeId,
+        pending: &mut Vec<Position>,
+        moves: &mut Vec<(Terminal, Position)>,
+    ) {
         self.work += 1;
         let (dialect, forest) = (self.dialect, &self.dialect.forest);
         let to = |node| Position { node, ..from };
@@ -95,7 +121,8 @@ impl<'a> Explorer<'a> {
                     self.pushed.push(frame);
                     self.pushed.len() as u32 - 1
                 });
-                pending.push(Position { node: forest.trees(callee).head, stack: Stack::Pushed(id) });
+                pending
+                    .push(Position { node: forest.trees(callee).head, stack: Stack::Pushed(id) });
             }
             (_, Some(helper)) => pending.push(to(forest.trees(helper).head)),
             (edge, None) => {

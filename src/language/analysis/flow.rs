@@ -91,14 +91,21 @@ pub(super) struct Flow<'a> {
 impl<'a> Flow<'a> {
     pub fn new(analysis: &'a mut Analysis, dialect: &'a Dialect, limits: &Limits) -> Self {
         let budget = Budget::new(limits, "computing the lookahead");
-        Self { analysis, dialect, budget, pending: Vec::new(), widened: Vec::new(), findings: Findings::default() }
+        Self {
+            analysis,
+            dialect,
+            budget,
+            pending: Vec::new(),
+            widened: Vec::new(),
+            findings: Findings::default(),
+        }
     }
 
     /// Marks the new nonterminals that can be empty. Gives false if an older one now can.
     pub fn find_nullable(&mut self, ends: &[NodeId]) -> bool {
         let (forest, known) = (&self.dialect.forest, self.analysis.nullable.len());
         let count = forest.nonterminal_count();
-        (known..count).for_each(|_| drop(self.analysis.nullable.push(false)));
+        (known..count).for_each(|_| _ = self.analysis.nullable.push(false));
         let sets = &mut self.analysis.sets.sets;
         sets.resize_with(count.max(sets.len()), Default::default);
         // Each rule is walked up from its end, and waits at a nonterminal not yet known to be nullable.
@@ -110,10 +117,14 @@ impl<'a> Flow<'a> {
             });
             let owner = forest[from].owner;
             if let Some(blocker) = blocker {
-                if let Some(callee) = forest[blocker].callee.filter(|callee| callee.index() >= known) {
+                if let Some(callee) =
+                    forest[blocker].callee.filter(|callee| callee.index() >= known)
+                {
                     waiting.entry(callee).or_default().push(blocker);
                 }
-            } else if !self.analysis.is_nullable(owner) && !forest.is_tail_root(forest.root_of(from)) {
+            } else if !self.analysis.is_nullable(owner)
+                && !forest.is_tail_root(forest.root_of(from))
+            {
                 if owner.index() < known {
                     return false;
                 }
@@ -126,7 +137,8 @@ impl<'a> Flow<'a> {
 
     pub fn add_rules(mut self, ends: &[NodeId]) -> Result<Findings, Diagnostic> {
         let eof = self.dialect.setup().eof();
-        self.pending.extend(self.dialect.entries.keys().map(|&entry| (Sink::Set((entry, Set::Exit)), eof)));
+        self.pending
+            .extend(self.dialect.entries.keys().map(|&entry| (Sink::Set((entry, Set::Exit)), eof)));
         let mut ends: Vec<_> = ends.iter().rev().copied().collect();
         let from_scratch = !self.analysis.can_undo();
         loop {
@@ -150,7 +162,8 @@ impl<'a> Flow<'a> {
         for node in forest.path_up(end) {
             self.budget.spend(1 + rest.len())?;
             if let Edge::Terminal { terminal, .. } = forest[node].edge {
-                (rest, rest_can_be_empty) = (smallvec::smallvec![Source::Terminal(terminal)], false);
+                (rest, rest_can_be_empty) =
+                    (smallvec::smallvec![Source::Terminal(terminal)], false);
             } else if let Some(callee) = forest[node].callee {
                 if forest[node].edge != Edge::Again {
                     let exit = Sink::Set((callee, Set::Exit));
@@ -171,7 +184,8 @@ impl<'a> Flow<'a> {
                 if rest_can_be_empty {
                     self.empty_branch(root, node, end);
                 }
-                if matches!(forest[node].edge, Edge::Call { nonterminal, .. } if !forest.is_live(forest.trees(nonterminal).head)) {
+                if matches!(forest[node].edge, Edge::Call { nonterminal, .. } if !forest.is_live(forest.trees(nonterminal).head))
+                {
                     self.findings.hollow.push(node);
                 }
             }
@@ -269,7 +283,9 @@ impl<'a> Flow<'a> {
             self.analysis.claims.insert((fork, terminal), branch);
         }
         self.contend(fork, Some(branch), terminal);
-        if !self.always_goes_on() && self.analysis.sets[self.after_empty_branch(fork)].contains(terminal) {
+        if !self.always_goes_on()
+            && self.analysis.sets[self.after_empty_branch(fork)].contains(terminal)
+        {
             self.contend(fork, self.analysis.empty_branch(fork), terminal);
         }
         Ok(())
@@ -279,7 +295,9 @@ impl<'a> Flow<'a> {
     fn contend(&mut self, fork: NodeId, branch: Option<NodeId>, terminal: Terminal) {
         let key = (fork, terminal);
         let rivals = self.analysis.claims.get(&key).zip(branch);
-        if rivals.is_some_and(|(&first, second)| first != second) && !self.analysis.contended.contains_key(&key) {
+        if rivals.is_some_and(|(&first, second)| first != second)
+            && !self.analysis.contended.contains_key(&key)
+        {
             self.analysis.contended.insert(key, ());
         }
     }
@@ -293,7 +311,7 @@ impl<'a> Flow<'a> {
                 sets.len() as u32 - 1
             })
         };
-        self.widened.iter().for_each(|&set| drop(number(set, &mut sets)));
+        self.widened.iter().for_each(|&set| _ = number(set, &mut sets));
         while let Some(&set) = sets.get(successors.len()) {
             let next = sinks(self.analysis, set).filter_map(|sink| match sink {
                 Sink::Set(into @ (_, Set::First | Set::Tail)) => Some(number(into, &mut sets)),
@@ -305,8 +323,11 @@ impl<'a> Flow<'a> {
             members.sort_unstable();
             let mut ends = Vec::new();
             for &from in &members {
-                let inside = successors[from as usize].iter().filter(|to| members.binary_search(to).is_ok());
-                ends.extend(inside.map(|&to| self.analysis.flows[&(sets[from as usize], Sink::Set(sets[to as usize]))]));
+                let inside =
+                    successors[from as usize].iter().filter(|to| members.binary_search(to).is_ok());
+                ends.extend(inside.map(|&to| {
+                    self.analysis.flows[&(sets[from as usize], Sink::Set(sets[to as usize]))]
+                }));
             }
             ends.sort_unstable();
             ends.dedup();
@@ -317,5 +338,6 @@ impl<'a> Flow<'a> {
 
 fn sinks(analysis: &Analysis, set: SetId) -> impl Iterator<Item = Sink> {
     let newest = analysis.newest_sink.get(&set).copied();
-    std::iter::successors(newest, |&index| analysis.sinks[index].1).map(|index| analysis.sinks[index].0)
+    std::iter::successors(newest, |&index| analysis.sinks[index].1)
+        .map(|index| analysis.sinks[index].0)
 }

@@ -45,8 +45,9 @@ impl TerminalSet {
         self.0.ones().map(|index| Terminal(index as u32))
     }
 
-    pub fn common(&self, other: &Self) -> impl Iterator<Item = Terminal> {
-        let (short, long) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
+    pub fn common<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Terminal> {
+        let (short, long) =
+            if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
         short.iter().filter(|&terminal| long.contains(terminal))
     }
 }
@@ -103,7 +104,8 @@ impl Analysis {
     /// Analyses a dialect from scratch, and gives the ways in which it is not kind.
     pub(super) fn new(dialect: &Dialect, limits: &Limits) -> (Self, Vec<Diagnostic>) {
         let forest = &dialect.forest;
-        let ends: Vec<_> = forest.live_nodes().filter(|&node| forest[node].edge == Edge::End).collect();
+        let ends: Vec<_> =
+            forest.live_nodes().filter(|&node| forest[node].edge == Edge::End).collect();
         let mut analysis = Self::default();
         let faults = analysis.add(dialect, &ends, limits).unwrap_or_default();
         (analysis, faults)
@@ -111,7 +113,12 @@ impl Analysis {
 
     /// Opens a save point and takes in the new rules that end at `ends`. If they make a known
     /// nonterminal nullable, it does neither and gives nothing: that calls for a fresh analysis.
-    pub(super) fn grow(&mut self, dialect: &Dialect, ends: &[NodeId], limits: &Limits) -> Option<Vec<Diagnostic>> {
+    pub(super) fn grow(
+        &mut self,
+        dialect: &Dialect,
+        ends: &[NodeId],
+        limits: &Limits,
+    ) -> Option<Vec<Diagnostic>> {
         self.apply(Command::Save);
         let faults = self.add(dialect, ends, limits);
         if faults.is_none() {
@@ -120,7 +127,12 @@ impl Analysis {
         faults
     }
 
-    fn add(&mut self, dialect: &Dialect, ends: &[NodeId], limits: &Limits) -> Option<Vec<Diagnostic>> {
+    fn add(
+        &mut self,
+        dialect: &Dialect,
+        ends: &[NodeId],
+        limits: &Limits,
+    ) -> Option<Vec<Diagnostic>> {
         let mut flow = Flow::new(self, dialect, limits);
         let findings = flow.find_nullable(ends).then(|| flow.add_rules(ends))?;
         let faults = findings.and_then(|findings| conflict::check(self, dialect, limits, findings));
@@ -155,7 +167,9 @@ impl Analysis {
     pub fn choose(&self, fork: NodeId, terminal: Terminal) -> Choice {
         match self.deep.get(&fork).and_then(|deep| deep.next(0, terminal)) {
             Some(Next::State(state)) => return Choice::Deeper(state),
-            Some(Next::Branch(branch)) if Some(branch) == self.empty_branch(fork) => return Choice::Passes(branch),
+            Some(Next::Branch(branch)) if Some(branch) == self.empty_branch(fork) => {
+                return Choice::Passes(branch);
+            }
             Some(Next::Branch(branch)) => return Choice::Enters(branch),
             None => {}
         }
@@ -165,6 +179,11 @@ impl Analysis {
         }
     }
 
+    /// Where a further token leads from a state of a fork's lookahead.
+    pub fn after(&self, fork: NodeId, state: usize, terminal: Terminal) -> Option<Next> {
+        self.deep.get(&fork)?.next(state, terminal)
+    }
+
     /// The terminals that fit a state of a fork's lookahead, and where each leads.
     pub fn deeper(&self, fork: NodeId, state: usize) -> &[(Terminal, Next)] {
         self.deep.get(&fork).map_or(&[], |deep| deep.state(state))
@@ -172,7 +191,12 @@ impl Analysis {
 
     /// Adds the terminals that can be read first in these branches before their rule ends, and
     /// tells whether it can end without any.
-    pub fn first_in(&self, dialect: &Dialect, mut branches: Vec<NodeId>, into: &mut TerminalSet) -> bool {
+    pub fn first_in(
+        &self,
+        dialect: &Dialect,
+        mut branches: Vec<NodeId>,
+        into: &mut TerminalSet,
+    ) -> bool {
         let mut can_end = false;
         while let Some(branch) = branches.pop() {
             let node = &dialect.forest[branch];

@@ -31,7 +31,8 @@ impl<'a> Witnesses<'a> {
     /// The tokens before the fork, a dot, and the lookahead.
     pub fn input(&self, fork: NodeId, lookahead: &[Terminal]) -> Option<String> {
         let symbols = self.way_to(fork, lookahead[0])?;
-        let mut before: Vec<_> = self.shortest.word(&self.cfg, &symbols).take(MOST_TOKENS + 1).collect();
+        let mut before: Vec<_> =
+            self.shortest.word(&self.cfg, &symbols).take(MOST_TOKENS + 1).collect();
         let cut = before.drain(before.len().min(MOST_TOKENS)..).next().map(|_| "…".to_owned());
         let spellings = self.dialect.spellings();
         let spell = |&terminal: &Terminal| match spellings.get(&terminal) {
@@ -39,7 +40,12 @@ impl<'a> Witnesses<'a> {
             None if terminal == self.dialect.setup().eof() => "(end)".to_owned(),
             None => self.dialect.terminal_name(terminal).to_owned(),
         };
-        let words = before.iter().map(spell).chain(cut).chain(["•".to_owned()]).chain(lookahead.iter().map(spell));
+        let words = before
+            .iter()
+            .map(spell)
+            .chain(cut)
+            .chain(["•".to_owned()])
+            .chain(lookahead.iter().map(spell));
         Some(words.collect::<Vec<_>>().join(" "))
     }
 
@@ -64,7 +70,11 @@ impl<'a> Witnesses<'a> {
         let forest = &self.dialect.forest;
         let needs_context = self.needs_context(fork, terminal);
         let is_eof = terminal == self.dialect.setup().eof();
-        let starts = self.dialect.entries.keys().map(|&entry| (forest.trees(entry).head, needs_context && is_eof));
+        let starts = self
+            .dialect
+            .entries
+            .keys()
+            .map(|&entry| (forest.trees(entry).head, needs_context && is_eof));
         let mut queue: BinaryHeap<_> = starts.map(|state| Reverse((0_u64, state, None))).collect();
         let mut came_from = HashMap::<State, Option<(State, Option<Symbol>)>>::default();
         let goal = (fork, needs_context);
@@ -82,7 +92,9 @@ impl<'a> Witnesses<'a> {
                 let callee = forest[child].callee.map(|callee| forest.trees(callee).head);
                 match (&forest[child].edge, callee) {
                     (Edge::End, _) => go((forest.trees(forest[node].owner).tail, follows), None),
-                    (Edge::Call { .. }, Some(head)) => go((head, needs_context && self.can_come(child, terminal, follows)), None),
+                    (Edge::Call { .. }, Some(head)) => {
+                        go((head, needs_context && self.can_come(child, terminal, follows)), None)
+                    }
                     (_, Some(head)) => go((head, follows), None),
                     _ => {}
                 }

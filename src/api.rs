@@ -1,0 +1,249 @@
+//! Loading a language and translating with it: the library's front door.
+
+use std::io::{Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::diagnostic::{Diagnostic, Text, codes, quote};
+use crate::language::Dialect;
+use crate::notation::file::{self, File, Location};
+use crate::translate::{Job, Notice, Options, Summary};
+use crate::{Error, ErrorKind, Limits, bundled, text};
+
+/// Loads languages.
+#[derive(Debug, Clone, Default)]
+pub struct Loader {
+    encoding: Option<String>,
+    limits: Limits,
+}
+
+impl Loader {
+    /// UTF-8 and the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The encoding of language files, as a WHATWG label such as `windows-1250`.
+    #[must_use]
+    pub fn encoding(self, label: &str) -> Self {
+        Self { encoding: Some(label.to_owned()), ..self }
+    }
+
+    /// Bounds on what a language may cost to load.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Loads a language file. An `Include` names a file beside it, or else a bundled one.
+    ///
+    /// # Errors
+    ///
+    /// The file cannot be read, or has errors; all that are independent are given.
+    pub fn file(&self, path: impl AsRef<Path>) -> Result<Language, Error> {
+        self.load(&self.open(path.as_ref()).map_err(refusal)?)
+    }
+
+    /// Loads a language from its text, which errors call `name`. It can include only bundled files.
+    ///
+    /// # Errors
+    ///
+    /// The language has errors.
+    pub fn text(&self, name: &str, text: &str) -> Result<Language, Error> {
+        let text = text::decode_file(name, text.as_bytes(), None).map_err(refusal)?;
+        self.load(&File { text: Text::new(name, text), location: Location::Memory })
+    }
+
+    /// Loads one of the [`bundled()`] languages.
+    ///
+    /// # Errors
+    ///
+    /// There is none of that name.
+    pub fn bundled(&self, name: &str) -> Result<Language, Error> {
+        self.load(&open_bundled(&format!("{name}.lng")).ok_or_else(|| {
+            let error = Diagnostic::new(
+                codes::BAD_OPTION,
+                format!("no bundled language is called {}", quote(name)),
+            );
+            refusal(error.suggest(name, bundled().map(|language| language.name())))
+        })?)
+    }
+
+    fn open(&self, path: &Path) -> Result<File, Diagnostic> {
+        let (name, bytes) = (path.to_string_lossy(), text::read_bytes(path)?);
+        let content =
+            text::decode_file(&name, &bytes, self.encoding.as_deref()).or_else(|error| {
+                let locale = file::own_locale(&String::from_utf8_lossy(&bytes))
+                    .filter(|_| self.encoding.is_none());
+                text::decode_file_in_locale(&name, &bytes, &locale.ok_or(error)?)
+            })?;
+        let location = Location::Disk(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+        Ok(File { text: Text::new(name, content), location })
+    }
+
+    fn include(&self, from: &File, name: &Path) -> Result<File, Diagnostic> {
+        let bundled = || open_bundled(name.file_name()?.to_str()?);
+        if !matches!(from.location, Location::Disk(_)) {
+            let message = format!("{} is not a bundled file", quote(&name.to_string_lossy()));
+            return bundled().ok_or_else(|| Diagnostic::new(codes::INCLUDE, message));
+        }
+        let path = Path::new(from.text.name.as_str()).with_file_name("").join(name);
+        (!path.exists()).then(bundled).flatten().map_or_else(|| self.open(&path), Ok)
+    }
+
+    fn load(&self, file: &File) -> Result<Language, Error> {
+        let contents = file::read(file, &|from, name| self.include(from, name));
+        let (files, mut diagnostics) = (contents.files, contents.errors);
+        if !diagnostics.iter().any(|error| error.is(codes::INCLUDE) || error.is(codes::ENCODING)) {
+            let (dialect, more) =
+                Dialect::load(contents.definitions, !diagnostics.is_empty(), &self.limits);
+            let placed = |found: Diagnostic| {
+                if found.place().is_some() { found } else { found.at(file.text.span(0..0)) }
+            };
+            diagnostics.extend(more.into_iter().map(placed));
+            diagnostics.sort_by_cached_key(|found| {
+                found.place().map(|at| {
+                    (files.iter().position(|file| file.name == at.file()), at.line(), at.column())
+                })
+            });
+            let recovers = dialect.settings().error_recovery && !dialect.setup().passes.is_empty();
+            if diagnostics
+                .iter()
+                .all(|found| !found.is_error() || (recovers && spoils_only_its_line(found)))
+            {
+                return Ok(Language {
+                    dialect: Arc::new(dialect),
+                    diagnostics: diagnostics.into(),
+                    files: files.into(),
+                });
+            }
+        }
+        Err(Error::new(ErrorKind::Language, diagnostics))
+    }
+}
+
+fn open_bundled(file_name: &str) -> Option<File> {
+    let text = Text::new(file_name, bundled::file(file_name)?);
+    Some(File { text, location: Location::Bundled(file_name.to_owned()) })
+}
+
+fn refusal(error: Diagnostic) -> Error {
+    Error::new(ErrorKind::Language, vec![error])
+}
+
+/// Whether `ErrorRecovery` can skip the line and have a language that runs.
+fn spoils_only_its_line(error: &Diagnostic) -> bool {
+    let fatal = [
+        codes::CONFLICT,
+        codes::LEFT_RECURSION,
+        codes::EMPTY_BRANCH,
+        codes::NO_START,
+        codes::LIMIT,
+    ];
+    !fatal.into_iter().any(|code| error.is(code))
+}
+
+/// A loaded language. It is cheap to clone and can be shared between threads: whatever a source
+/// changes lasts only for that translation.
+#[derive(Clone)]
+pub struct Language {
+    pub(crate) dialect: Arc<Dialect>,
+    diagnostics: Arc<[Diagnostic]>,
+    files: Arc<[Arc<Text>]>,
+}
+
+impl std::fmt::Debug for Language {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Language")
+            .field("name", &self.dialect.settings().name)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Language {
+    /// The warnings of its loading, and the errors that `ErrorRecovery` skipped.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Its settings, symbols, rule trees, lookahead sets and programs, for a person to read.
+    pub fn dump(&self) -> String {
+        self.dialect.dump()
+    }
+
+    /// Its files with numbered lines, and each diagnostic under its line, for a person to read.
+    pub fn listing(&self) -> String {
+        let mut listing = String::new();
+        let mut diagnostics = self.diagnostics.iter().peekable();
+        for file in self.files.iter() {
+            listing += &format!("{}\n", file.name);
+            for (number, line) in (1..).zip(file.content.lines()) {
+                listing += &format!("{number:>5}  {line}\n");
+                let is_here = |found: &&Diagnostic| {
+                    found.place().is_some_and(|at| at.file() == file.name && at.line() <= number)
+                };
+                while let Some(found) = diagnostics.next_if(is_here) {
+                    listing += &format!("*****  {}: {}\n", found.code(), found.message());
+                }
+            }
+        }
+        let errors = self.diagnostics.iter().filter(|found| found.is_error()).count();
+        listing
+            + &format!(
+                "loaded with {errors} error(s) and {} warning(s)\n",
+                self.diagnostics.len() - errors
+            )
+    }
+
+    /// Translates a string.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Language::translate`].
+    pub fn translate_str(&self, source: &str) -> Result<String, Error> {
+        let mut target = Vec::new();
+        self.translate(source.as_bytes(), &mut target)?;
+        Ok(String::from_utf8(target)
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
+    }
+
+    /// Translates from any reader to any writer, streaming. Neither needs a buffer of its own.
+    ///
+    /// # Errors
+    ///
+    /// The source has errors, even ones that `ErrorRecovery` passed over; an action failed; or
+    /// reading or writing did. The writer may then hold part of the translation.
+    pub fn translate(&self, source: impl Read, target: impl Write) -> Result<Summary, Error> {
+        let mut errors = Vec::new();
+        let summary =
+            self.translate_with(&Options::new(), source, target, |notice| match notice {
+                Notice::Diagnostic(found) if found.is_error() => errors.push(found.clone()),
+                _ => {}
+            })?;
+        if errors.is_empty() { Ok(summary) } else { Err(Error::new(ErrorKind::Source, errors)) }
+    }
+
+    /// Translates with options. `notify` hears warnings, traces, and the errors that
+    /// `ErrorRecovery` passes over, which the summary counts.
+    ///
+    /// # Errors
+    ///
+    /// The run did not reach the end of the source.
+    pub fn translate_with(
+        &self,
+        options: &Options,
+        mut source: impl Read,
+        mut target: impl Write,
+        mut notify: impl FnMut(Notice<'_>),
+    ) -> Result<Summary, Error> {
+        let job = Job {
+            dialect: &self.dialect,
+            options,
+            source: &mut source,
+            target: &mut target,
+            notify: &mut notify,
+        };
+        job.run().map_err(|diagnostics| Error::new(ErrorKind::Source, diagnostics))
+    }
+}

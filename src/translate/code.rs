@@ -1,0 +1,263 @@
+//! The rule trees flattened to straight runs of operations, made as the source first needs them.
+//!
+//! This is only a cache. The parser's stack holds nodes, so a switch of language can drop it.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::lexer::Start;
+use super::observer::Event;
+use crate::grammar::{Nonterminal, Terminal};
+use crate::language::{NodeId, Segment, TerminalSet};
+use crate::notation::Arithmetic;
+
+/// An index of [`Code::ops`]. No run starts at zero, so a table can use that for "not made yet".
+pub(super) type Address = u32;
+
+/// Terminals from this one on are looked up by hash, so that a table is cheap to make.
+const TABLE_WIDTH: usize = 256;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Op {
+    /// Lexes for a site, and goes to the run that is specialised on that token.
+    Choose(u32),
+    /// Lexes and consumes the one terminal that can come.
+    Expect {
+        site: u32,
+        terminal: Terminal,
+    },
+    Consume,
+    /// Lets more tokens choose at a fork, from a state of its lookahead.
+    Deep {
+        fork: NodeId,
+        state: u32,
+    },
+    /// Tests the next token against the whole stack, for `AllAheads` and `ErrorRecovery`.
+    Vet(u32),
+    Reject(NodeId),
+    /// The nonterminal has no rule.
+    Empty(Nonterminal),
+    Finish,
+    /// Counts a token that took up no text.
+    Idle,
+
+    Enter(NodeId),
+    /// Leaves a nonterminal that this run entered.
+    Leave,
+    Return,
+    /// Becomes a `Jump` once the run from that node is made.
+    Goto(NodeId),
+    Jump(Address),
+
+    /// These fill or empty the label in a slot.
+    Keep(u32),
+    CloseCapture(u32),
+    CloseSpelling(u32),
+    Taken {
+        slot: u32,
+        number: u32,
+    },
+    Round(u32),
+    OpenCapture,
+    OpenSpelling,
+    /// Holds a nonterminal's output, and gives it to a label on its head.
+    Hold,
+    TakeHead,
+
+    Write(u32),
+    /// Writes the token just consumed, as `${label}` would.
+    WriteToken,
+    /// Writes one part of the template that a body emits.
+    WritePart {
+        body: u32,
+        part: u32,
+    },
+    Queue,
+    /// Runs a whole action, which may switch the language.
+    Perform {
+        node: NodeId,
+        body: u32,
+    },
+    /// Runs the first instruction of a body.
+    Execute(u32),
+
+    /// Shortcuts for the commonest instructions. Each has the body that says what it means, and
+    /// leaves every other case to that.
+    PushToken {
+        body: u32,
+    },
+    QueueAndFetch {
+        register: u8,
+        body: u32,
+    },
+    Push {
+        register: u8,
+        body: u32,
+    },
+    Pop {
+        register: u8,
+        body: u32,
+    },
+    Put {
+        register: u8,
+        body: u32,
+    },
+    /// `pop r; add s0, r` and its like.
+    Combine {
+        operator: Arithmetic,
+        register: u8,
+        body: u32,
+    },
+
+    /// Notes where the skipped text begins, for the `Echo` after it.
+    Mark,
+    Echo(NodeId),
+    Observe(Event),
+}
+
+/// Instructions from an offset on.
+pub(super) struct Body {
+    pub segment: Arc<Segment>,
+    pub offset: usize,
+}
+
+/// A position at which a token is lexed or looked at.
+pub(super) struct Site {
+    pub node: NodeId,
+    /// For a token beyond the first: the state of the fork's lookahead.
+    pub deep_state: Option<usize>,
+    pub start: Start,
+    /// The serial number of the last token that was looked at here.
+    pub stamp: u64,
+    pub reach: Option<Reach>,
+    /// By terminal: where the parser goes on.
+    pub table: Vec<Address>,
+}
+
+/// What can be read next at a site, as far as its own nonterminal tells.
+pub(super) struct Reach {
+    pub terminals: TerminalSet,
+    /// Set if the nonterminal can end without reading, so that the stack has a say.
+    pub leaves: Option<Nonterminal>,
+}
+
+/// Where a run begins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Entry {
+    /// A whole text is read as this nonterminal.
+    Text(Nonterminal),
+    At(NodeId),
+    /// With this terminal next.
+    Seeing(NodeId, Terminal),
+    /// The fork has chosen this branch, with this terminal next.
+    Taking(NodeId, Terminal),
+    /// A nonterminal has come back to this node.
+    Returned(NodeId),
+}
+
+#[derive(Clone, Copy, Default)]
+struct PerNode {
+    /// One more than the index of its site.
+    site: u32,
+    returned: Address,
+}
+
+#[derive(Default)]
+pub(super) struct Code {
+    pub ops: Vec<Op>,
+    pub sites: Vec<Site>,
+    pub texts: Vec<String>,
+    pub bodies: Vec<Rc<Body>>,
+    /// The named templates that have been called, by id.
+    pub templates: Vec<Option<Rc<Body>>>,
+    /// Differs after each reset.
+    pub epoch: u64,
+    per_node: Vec<PerNode>,
+    touched: Vec<NodeId>,
+    deep_sites: HashMap<(NodeId, usize), u32>,
+    entries: HashMap<Entry, Address>,
+}
+
+impl Code {
+    /// Costs what has been made, and not the size of the language.
+    pub fn reset(&mut self) {
+        for node in self.touched.drain(..) {
+            self.per_node[node.index()] = PerNode::default();
+        }
+        self.ops.clear();
+        self.ops.push(Op::Finish);
+        self.sites.clear();
+        self.texts.clear();
+        self.bodies.clear();
+        self.templates.clear();
+        self.deep_sites.clear();
+        self.entries.clear();
+        self.epoch += 1;
+    }
+
+    fn per_node(&mut self, node: NodeId) -> &mut PerNode {
+        if self.per_node.len() <= node.index() {
+            self.per_node.resize(node.index() + 1, PerNode::default());
+        }
+        self.touched.push(node);
+        &mut self.per_node[node.index()]
+    }
+
+    #[inline]
+    pub fn site(&mut self, node: NodeId) -> usize {
+        match self.per_node.get(node.index()) {
+            Some(known) if known.site > 0 => known.site as usize - 1,
+            _ => {
+                let site = self.add_site(node, None);
+                self.per_node(node).site = site + 1;
+                site as usize
+            }
+        }
+    }
+
+    pub fn deep_site(&mut self, fork: NodeId, state: usize) -> usize {
+        let known = self.deep_sites.get(&(fork, state)).copied();
+        known.unwrap_or_else(|| {
+            let site = self.add_site(fork, Some(state));
+            self.deep_sites.insert((fork, state), site);
+            site
+        }) as usize
+    }
+
+    fn add_site(&mut self, node: NodeId, deep_state: Option<usize>) -> u32 {
+        let start = Start::default();
+        self.sites.push(Site { node, deep_state, start, stamp: 0, reach: None, table: Vec::new() });
+        self.sites.len() as u32 - 1
+    }
+
+    pub fn add_body(&mut self, segment: &Arc<Segment>, offset: usize) -> u32 {
+        self.bodies.push(Rc::new(Body { segment: segment.clone(), offset }));
+        self.bodies.len() as u32 - 1
+    }
+
+    /// Where the parser goes on when a nonterminal comes back to `node`, or zero.
+    #[inline]
+    pub fn returned(&self, node: NodeId) -> Address {
+        self.per_node.get(node.index()).map_or(0, |known| known.returned)
+    }
+
+    /// The runs that the parser does not find in a table by itself.
+    pub fn find(&self, entry: Entry) -> Option<Address> {
+        self.entries.get(&entry).copied()
+    }
+
+    pub fn remember(&mut self, entry: Entry, address: Address) {
+        match entry {
+            Entry::Returned(node) => self.per_node(node).returned = address,
+            Entry::Seeing(node, terminal) if terminal.index() < TABLE_WIDTH => {
+                let site = self.site(node);
+                let table = &mut self.sites[site].table;
+                table.resize(table.len().max(terminal.index() + 1), 0);
+                table[terminal.index()] = address;
+            }
+            _ => drop(self.entries.insert(entry, address)),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The parser's stack, on the heap.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
+
+use crate::language::NodeId;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Frame {
+    /// Where the nonterminal returns to.
+    pub node: NodeId,
+    /// Where the caller's labels begin.
+    pub labels: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Frames {
+    frames: Vec<Frame>,
+    /// The least depth since the census was last brought up to date.
+    low_water: usize,
+    census: Census,
+}
+
+/// Which nodes are on the stack. It is updated on demand, from the low-water mark up, so asking
+/// costs what has happened since and not the depth.
+#[derive(Default)]
+struct Census {
+    /// For each frame: its node, and the next frame down with the same one.
+    frames: Vec<(NodeId, Option<u32>)>,
+    highest: HashMap<NodeId, u32>,
+    /// The values of `highest`, in order.
+    heights: BTreeSet<u32>,
+}
+
+impl Frames {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.frames.len()
+    }
+
+    #[inline]
+    pub fn push(&mut self, frame: Frame) {
+        self.frames.push(frame);
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Frame {
+        let frame = self.frames.pop().unwrap_or(Frame { node: NodeId::BOTTOM, labels: 0 });
+        self.low_water = self.low_water.min(self.frames.len());
+        frame
+    }
+
+    pub fn truncate(&mut self, depth: usize) {
+        self.frames.truncate(depth);
+        self.low_water = self.low_water.min(depth);
+    }
+
+    #[inline]
+    pub fn node(&self, height: usize) -> NodeId {
+        self.frames[height].node
+    }
+
+    pub fn holds(&mut self, node: NodeId) -> bool {
+        self.count();
+        self.census.highest.contains_key(&node)
+    }
+
+    /// The next frame under `height` whose node is not on the stack again above it.
+    pub fn distinct_below(&mut self, height: usize) -> Option<usize> {
+        self.count();
+        self.census.heights.range(..height as u32).next_back().map(|&height| height as usize)
+    }
+
+    fn count(&mut self) {
+        let Census { frames: counted, highest, heights } = &mut self.census;
+        while counted.len() > self.low_water
+            && let Some((node, below)) = counted.pop()
+        {
+            heights.remove(&(counted.len() as u32));
+            heights.extend(below);
+            match below {
+                Some(below) => highest.insert(node, below),
+                None => highest.remove(&node),
+            };
+        }
+        for frame in &self.frames[counted.len()..] {
+            let below = highest.insert(frame.node, counted.len() as u32);
+            if let Some(below) = below {
+                heights.remove(&below);
+            }
+            heights.insert(counted.len() as u32);
+            counted.push((frame.node, below));
+        }
+        self.low_water = self.frames.len();
+    }
+}

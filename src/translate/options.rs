@@ -1,0 +1,100 @@
+//! What a caller asks of a translation, and what it hears back.
+
+use crate::diagnostic::Diagnostic;
+use crate::limits::Limits;
+
+/// How to translate one source.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    pub(super) source_name: Option<String>,
+    pub(super) encoding: Option<String>,
+    pub(super) limits: Limits,
+    pub(super) allow_exec: bool,
+    pub(super) variables: Vec<(String, String)>,
+    pub(super) tree: Option<TreeFormat>,
+    pub(super) trace: bool,
+}
+
+impl Options {
+    /// UTF-8, the default limits, and no outside programs.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The name that errors give the source.
+    #[must_use]
+    pub fn source_name(self, name: &str) -> Self {
+        Self { source_name: Some(name.to_owned()), ..self }
+    }
+
+    /// The source's encoding, as a WHATWG label such as `windows-1250`.
+    #[must_use]
+    pub fn encoding(self, label: &str) -> Self {
+        Self { encoding: Some(label.to_owned()), ..self }
+    }
+
+    /// Bounds on what the source may cost.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Lets `exe` run programs. A source that can reach `defins` can then run any program.
+    #[must_use]
+    pub fn allow_exec(self, allow_exec: bool) -> Self {
+        Self { allow_exec, ..self }
+    }
+
+    /// Gives the variable `@name` its first value: an integer if `value` spells one, else a string.
+    #[must_use]
+    pub fn set(mut self, name: &str, value: &str) -> Self {
+        self.variables.push((name.to_owned(), value.to_owned()));
+        self
+    }
+
+    /// Writes the parse tree instead of the translation. Actions still run.
+    #[must_use]
+    pub fn tree(self, format: TreeFormat) -> Self {
+        Self { tree: Some(format), ..self }
+    }
+
+    /// Gives a [`Notice::Debug`] for each step of the parser.
+    #[must_use]
+    pub fn trace(self, trace: bool) -> Self {
+        Self { trace, ..self }
+    }
+}
+
+/// How a parse tree is written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TreeFormat {
+    /// `{"rule", "children"}` and `{"token", "line", "column", "text"}` objects.
+    Json,
+    /// `<rule name>` and `<token name line column>` elements.
+    Xml,
+}
+
+/// Something that a run has to say while it goes on.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Notice<'a> {
+    /// A warning, or an error that `ErrorRecovery` passed over.
+    Diagnostic(&'a Diagnostic),
+    /// A line of the trace, or what a pragma shows.
+    Debug(&'a str),
+    /// `pragma-breakpoint`. The run waits until the callback returns.
+    Breakpoint(&'a str),
+}
+
+/// What a run that reached its end has counted.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The lines of the source.
+    pub lines: usize,
+    /// The errors that `ErrorRecovery` passed over.
+    pub errors: usize,
+    /// The warnings.
+    pub warnings: usize,
+}

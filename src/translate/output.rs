@@ -1,0 +1,159 @@
+//! The target: a buffer that streams out, except for what captures hold back.
+
+use std::io::Write;
+
+use super::escape;
+use crate::diagnostic::{Diagnostic, codes};
+use crate::limits::{Limit, Limits};
+use crate::notation::Escape;
+use crate::value::{Output, Value};
+
+const CHUNK: usize = 64 << 10;
+/// Output up to this long is copied into a capture; longer output is spliced in.
+const COPIED: usize = 128;
+
+/// Where a capture began: in the buffer, and among the splices.
+#[derive(Debug, Clone, Copy)]
+struct Hold {
+    offset: usize,
+    splices: usize,
+}
+
+pub(super) struct Target<'a> {
+    buffer: String,
+    writer: &'a mut dyn Write,
+    holds: Vec<Hold>,
+    /// Long output that belongs before these offsets of the buffer.
+    splices: Vec<(usize, Output)>,
+    /// The buffer's length at which to look whether it can go out, or has grown too long.
+    spill_at: usize,
+    limits: Limits,
+}
+
+impl<'a> Target<'a> {
+    pub fn new(writer: &'a mut dyn Write, limits: Limits) -> Self {
+        let buffer = String::with_capacity(2 * CHUNK);
+        Self { buffer, writer, holds: Vec::new(), splices: Vec::new(), spill_at: CHUNK, limits }
+    }
+
+    #[inline]
+    pub fn write(&mut self, text: &str) -> Result<(), Diagnostic> {
+        self.buffer.push_str(text);
+        self.written()
+    }
+
+    #[inline]
+    fn written(&mut self) -> Result<(), Diagnostic> {
+        if self.buffer.len() < self.spill_at { Ok(()) } else { self.spill() }
+    }
+
+    pub fn write_escaped(&mut self, text: &str, escape: Escape) -> Result<(), Diagnostic> {
+        if escape == Escape::None {
+            return self.write(text);
+        }
+        escape::write(&mut self.buffer, text, escape);
+        self.written()
+    }
+
+    /// Writes a value as a template does.
+    pub fn write_value(&mut self, value: &Value, escape: Escape) -> Result<(), Diagnostic> {
+        match value {
+            Value::Integer(number) => self.write(itoa::Buffer::new().format(*number)),
+            Value::Output(Output::Flat(text)) if text.len() <= COPIED => self.write(text),
+            Value::Output(output) => {
+                self.splices.push((self.buffer.len(), output.clone()));
+                if self.holds.is_empty() { self.spill() } else { Ok(()) }
+            }
+            Value::Real(_) => self.write(&value.text()),
+            _ => self.write_escaped(&value.text(), escape),
+        }
+    }
+
+    /// Begins a capture.
+    #[inline]
+    pub fn hold(&mut self) {
+        self.holds.push(Hold { offset: self.buffer.len(), splices: self.splices.len() });
+    }
+
+    /// Takes out what the latest capture has gathered, and lets it go on gathering.
+    pub fn take(&mut self) -> Result<Output, Diagnostic> {
+        let Hold { offset, splices } =
+            self.holds.last().copied().unwrap_or(Hold { offset: 0, splices: 0 });
+        let text = &self.buffer[offset..];
+        let output = match self.splices.len() - splices {
+            0 => Output::Flat(text.into()),
+            _ => Output::spliced(
+                text,
+                self.splices.drain(splices..).map(|(at, part)| (at - offset, part)).collect(),
+            ),
+        };
+        self.buffer.truncate(offset);
+        self.limits.check(Limit::ValueSize, output.len(), "a capture").map(|()| output)
+    }
+
+    /// Ends the latest capture, and leaves what it gathered in place.
+    #[inline]
+    pub fn release(&mut self) {
+        self.holds.pop();
+    }
+
+    /// Ends the latest capture, and takes out what it gathered.
+    pub fn capture(&mut self) -> Result<Output, Diagnostic> {
+        let output = self.take();
+        self.release();
+        output
+    }
+
+    pub fn depth(&self) -> usize {
+        self.holds.len()
+    }
+
+    /// Ends the captures that an error cut short.
+    pub fn release_to(&mut self, depth: usize) {
+        self.holds.truncate(depth);
+    }
+
+    #[cold]
+    fn spill(&mut self) -> Result<(), Diagnostic> {
+        let Hold { offset, splices } = self
+            .holds
+            .first()
+            .copied()
+            .unwrap_or(Hold { offset: self.buffer.len(), splices: self.splices.len() });
+        if offset + splices > 0 {
+            self.send(offset, splices).map_err(|error| unwritable(&error))?;
+        }
+        self.spill_at = self.buffer.len() + CHUNK;
+        self.limits.check(Limit::ValueSize, self.buffer.len(), "a capture")
+    }
+
+    /// Sends the buffer up to `end`, with its first `count` splices.
+    fn send(&mut self, end: usize, count: usize) -> std::io::Result<()> {
+        if count == 0 {
+            self.writer.write_all(&self.buffer.as_bytes()[..end])?;
+        } else {
+            let output =
+                Output::spliced(&self.buffer[..end], self.splices.drain(..count).collect());
+            let mut writer =
+                std::io::BufWriter::with_capacity(CHUNK.min(output.len()), &mut self.writer);
+            output.pieces().try_for_each(|piece| writer.write_all(piece.as_bytes()))?;
+            writer.into_inner()?;
+        }
+        self.buffer.drain(..end);
+        self.splices.iter_mut().for_each(|(at, _)| *at -= end);
+        for hold in &mut self.holds {
+            *hold = Hold { offset: hold.offset - end, splices: hold.splices - count };
+        }
+        Ok(())
+    }
+
+    /// Sends all that no capture holds.
+    pub fn flush(&mut self) -> Result<(), Diagnostic> {
+        self.spill()?;
+        self.writer.flush().map_err(|error| unwritable(&error))
+    }
+}
+
+fn unwritable(error: &std::io::Error) -> Diagnostic {
+    Diagnostic::new(codes::WRITE, format!("cannot write the target: {error}"))
+}
