@@ -1,0 +1,126 @@
+//! All that goes to stderr: the banner, diagnostics, progress and the summary.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, IsTerminal, Write};
+use std::time::Duration;
+
+use anstream::{AutoStream, ColorChoice};
+use extra::{Diagnostic, Notice};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::{Exit, Failure};
+
+/// Work that ends sooner shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+pub struct Console {
+    quiet: bool,
+    no_warnings: bool,
+    color: bool,
+    /// Counts bytes of source. Hidden until the work proves long.
+    progress: ProgressBar,
+}
+
+impl Console {
+    pub fn new(quiet: bool, no_warnings: bool) -> Self {
+        let color = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+        Self { quiet, no_warnings, color, progress: ProgressBar::hidden() }
+    }
+
+    /// Writes `text` in one piece, so that threads do not mix their lines.
+    pub fn line(&self, text: &str) {
+        let text = format!("{}\n", text.strip_suffix('\n').unwrap_or(text));
+        // If stderr is gone there is nobody to tell.
+        let _ = self.progress.suspend(|| io::stderr().write_all(text.as_bytes()));
+    }
+
+    /// A line that `-q` drops.
+    pub fn remark(&self, text: &str) {
+        if !self.quiet {
+            self.line(text);
+        }
+    }
+
+    pub fn report(&self, diagnostic: &Diagnostic) {
+        if diagnostic.is_error() || !self.no_warnings {
+            self.line(&format!("{}\n\n", diagnostic.render(self.color)));
+        }
+    }
+
+    pub fn fail(&self, failure: &Failure) -> Exit {
+        self.end_progress();
+        failure.diagnostics.iter().for_each(|diagnostic| self.report(diagnostic));
+        failure.exit
+    }
+
+    pub fn notify(&self, notice: Notice<'_>) {
+        match notice {
+            Notice::Diagnostic(diagnostic) => self.report(diagnostic),
+            Notice::Debug(text) => self.line(text),
+            Notice::Breakpoint(text) => {
+                self.line(text);
+                self.wait_for_enter();
+            }
+            _ => {}
+        }
+    }
+
+    /// Stdin may be the source, so this asks the terminal itself.
+    fn wait_for_enter(&self) {
+        let keyboard = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
+        if io::stderr().is_terminal()
+            && let Ok(keyboard) = File::open(keyboard)
+        {
+            self.line("press Enter to go on");
+            self.progress.suspend(|| BufReader::new(keyboard).lines().next());
+        }
+    }
+
+    /// The closing line. The count of recovered errors is given even under `-q`.
+    pub fn summarize(&self, done: &str, errors: usize, warnings: usize) {
+        self.end_progress();
+        let mut parts = if self.quiet { Vec::new() } else { vec![done.to_owned()] };
+        if errors > 0 {
+            parts.push(count(errors, "error"));
+        }
+        if warnings > 0 && !self.quiet && !self.no_warnings {
+            parts.push(count(warnings, "warning"));
+        }
+        if !parts.is_empty() {
+            self.line(&parts.join(", "));
+        }
+    }
+
+    /// Gets ready to show progress through `total` bytes, or through a stream of unknown length.
+    pub fn start_progress(&self, total: Option<u64>) {
+        if self.quiet || !io::stderr().is_terminal() {
+            return;
+        }
+        let template = match total {
+            Some(_) => "{wide_bar} {bytes}/{total_bytes}, {eta} left",
+            None => "{bytes} read, {bytes_per_sec}",
+        };
+        self.progress.set_style(ProgressStyle::with_template(template).expect("a valid template"));
+        self.progress.set_length(total.unwrap_or(u64::MAX));
+        self.progress.reset();
+    }
+
+    pub fn advance(&self, bytes: usize) {
+        let progress = &self.progress;
+        if progress.length().is_some() {
+            if progress.is_hidden() && progress.elapsed() > PATIENCE {
+                progress.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            progress.inc(bytes as u64);
+        }
+    }
+
+    fn end_progress(&self) {
+        self.progress.finish_and_clear();
+    }
+}
+
+/// `1 line`, `2 lines`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,43 @@
+//! The command line: it opens files, calls the library, and reports.
+
+mod args;
+mod batch;
+mod console;
+mod files;
+mod languages;
+mod manual;
+mod outcome;
+mod system;
+mod target;
+mod translate;
+
+use clap::CommandFactory;
+
+use args::{Cli, Command};
+use console::Console;
+use outcome::{Exit, Failure};
+use target::{Target, print};
+
+pub fn run() -> Exit {
+    system::survive_file_size_limit();
+    let cli = Cli::from_env();
+    let console = Console::new(cli.quiet, cli.no_warnings);
+    dispatch(cli, &console).unwrap_or_else(|failure| console.fail(&failure))
+}
+
+fn dispatch(cli: Cli, console: &Console) -> Result<Exit, Failure> {
+    let Some(command) = cli.command else {
+        return translate::run(&cli.translate, console);
+    };
+    match command {
+        Command::Check(check) => languages::check(&check, console),
+        Command::List => print(languages::list()),
+        Command::Show { name, sample } => print(languages::show(&name, sample)?),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "extra", &mut script);
+            print(script)
+        }
+        Command::Man => print(manual::page()),
+    }
+}
