@@ -208,7 +208,10 @@ impl Change<'_> {
             Removal::Symbol(shape) => dialect.lexicon.remove_symbol(shape)?,
             Removal::OutShape(name) => {
                 let id = dialect.resolve(Kind::OutTerm, name)?;
-                dialect.shapes.remove(&id).ok_or_else(|| missing("shape of", name))?;
+                // The shape of a name that goes may have gone with it already.
+                if dialect.shapes.remove(&id).is_none() && dialect.out_terms.is_defined(id) {
+                    return Err(missing("shape of", name));
+                }
             }
             Removal::Token(name) => {
                 let id = dialect.resolve(Kind::Terminal, name)?;
@@ -224,10 +227,13 @@ impl Change<'_> {
             }
             // What belongs to a name alone goes with it.
             Removal::Name(Kind::Action, name) => {
-                dialect.actions.ever(name.as_str()).inspect(|&id| dialect.programs.forget(id));
+                dialect.actions.in_change(name.as_str()).inspect(|&id| dialect.programs.forget(id));
             }
             Removal::Name(Kind::OutTerm, name) => {
-                dialect.out_terms.ever(name.as_str()).and_then(|id| dialect.shapes.remove(&id));
+                dialect
+                    .out_terms
+                    .in_change(name.as_str())
+                    .and_then(|id| dialect.shapes.remove(&id));
             }
             Removal::Name(..) | Removal::Production(_) | Removal::Rule(_) => {}
         }
@@ -423,15 +429,9 @@ impl Change<'_> {
                 .iter()
                 .filter_map(|(kind, id, span)| still_used(dialect, *kind, *id, span)),
         );
-        diagnostics.extend(
-            self.applied
-                .growth
-                .flips
-                .iter()
-                .filter_map(|&node| undefined_edge(dialect, &self.removed, node)),
-        );
         diagnostics
             .extend(definitions.iter().filter_map(|definition| unfinished(dialect, definition)));
+        self.removed.iter().for_each(|&(kind, id, _)| self.dialect.names_mut(kind).bury(id));
     }
 }
 
@@ -464,19 +464,6 @@ fn named_by(dialect: &Dialect, node: super::NodeId) -> Option<(Kind, u32)> {
         Edge::End => Some((Kind::Nonterminal, dialect.forest[node].owner.0)),
         _ => None,
     }
-}
-
-/// A new rule may not use a name that an earlier change removed.
-fn undefined_edge(
-    dialect: &Dialect,
-    removed: &[(Kind, u32, Span)],
-    node: super::NodeId,
-) -> Option<Diagnostic> {
-    let (kind, id) = named_by(dialect, node).filter(|_| dialect.forest.is_live(node))?;
-    let names = dialect.names(kind);
-    let is_news =
-        !names.is_defined(id) && !removed.iter().any(|gone| (gone.0, gone.1) == (kind, id));
-    is_news.then(|| Some(names.unknown(names.name(id)).at(dialect.forest[node].span.as_ref()?)))?
 }
 
 fn still_used(dialect: &Dialect, kind: Kind, id: u32, span: &Span) -> Option<Diagnostic> {

@@ -19,6 +19,8 @@ pub(super) struct Binding {
     pub source: LabelSource,
     /// Set if the label stands on one terminal, whose pattern may have groups.
     pub terminal: Option<Terminal>,
+    /// How many of the groups now open have it in an earlier alternative, where it is not reached.
+    pub passed_by: u32,
 }
 
 /// What a bare name means.
@@ -245,7 +247,8 @@ impl<'a> Linker<'a> {
         let unknown = || undefined("label", &label.name);
         let other = match &mut self.scope {
             Scope::Rule(bindings, wanted) => {
-                for binding in bindings.iter().filter(|binding| binding.name.as_str() == name) {
+                let named = bindings.iter().filter(|binding| binding.name.as_str() == name);
+                for binding in named.clone().filter(|binding| binding.passed_by == 0) {
                     let pattern = binding
                         .terminal
                         .and_then(|terminal| self.dialect.lexicon.pattern(terminal));
@@ -260,7 +263,7 @@ impl<'a> Linker<'a> {
                     slots.for_each(|slot| wanted.grow_and_insert(slot as usize));
                     label.sources.push(source);
                 }
-                if !label.sources.is_empty() {
+                if named.count() > 0 {
                     return Ok(None);
                 }
                 return Err(unknown()

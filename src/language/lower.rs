@@ -9,12 +9,13 @@ use fixedbitset::FixedBitSet;
 
 use super::forest::{Alternative, Edge, Group, Rule, Step};
 use super::link::{Binding, Forward, Linker, Scope};
+use super::names::duplicate;
 use super::{Dialect, Origin};
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
 use crate::notation::{
-    self, Effect, Item, ItemKind, Kind, LabelSource, Production, Repeat, Sequence,
+    self, Effect, Item, ItemKind, Kind, LabelSource, Production, Repeat, Sequence, Special,
 };
 
 /// The slot of a label on the head of a left-recursive rule. Slot 0 is the parser's own.
@@ -134,22 +135,35 @@ impl<'a> Lowering<'a> {
             ItemKind::Literal(text) => {
                 Edge::Terminal { terminal: self.dialect.literal(text, &item.span)?, held: false }
             }
-            ItemKind::Group(alternatives, repeat) => self.group(alternatives, *repeat, labelled)?,
+            ItemKind::Group(alternatives, repeat) => self.group(alternatives, *repeat, labelled),
         };
         self.last_slot += 1;
-        let mut single = None;
-        if let Edge::Terminal { terminal, held } = &mut edge {
-            single = Some(*terminal);
-            *held = labelled
-                && self.dialect.setup().special(*terminal).is_some_and(|kind| kind.has_value());
+        if labelled {
+            self.hold(&mut edge);
         }
+        let single = if let Edge::Terminal { terminal, .. } = edge { Some(terminal) } else { None };
         self.bind(item, self.last_slot, single);
         Ok(edge)
     }
 
+    /// Keeps the values of the special terminals that a label spells out of the queue.
+    fn hold(&self, edge: &mut Edge) {
+        match edge {
+            Edge::Terminal { terminal, held } => {
+                *held = self.dialect.setup().special(*terminal).is_some_and(Special::has_value);
+            }
+            Edge::Group(group) if group.spelt => {
+                let inner = Arc::get_mut(group).into_iter().flat_map(|own| &mut own.alternatives);
+                inner.flat_map(|inner| &mut inner.steps).for_each(|step| self.hold(&mut step.edge));
+            }
+            _ => {}
+        }
+    }
+
     fn bind(&mut self, item: &Item, slot: u32, terminal: Option<Terminal>) {
         let source = LabelSource { slot, taken: Vec::new(), group: None };
-        self.bindings.extend(item.label.clone().map(|name| Binding { name, source, terminal }));
+        let binding = |name| Binding { name, source, terminal, passed_by: 0 };
+        self.bindings.extend(item.label.clone().map(binding));
     }
 
     fn effect(&mut self, effect: &Effect) -> Result<Edge, Diagnostic> {
@@ -166,7 +180,7 @@ impl<'a> Lowering<'a> {
             [Kind::Terminal, Kind::Nonterminal].map(|kind| self.dialect.names(kind));
         let error = |code, message| Diagnostic::new(code, message).at(span);
         let found = match (terminals.get(name), nonterminals.get(name)) {
-            (None, None) => (terminals.ever(name), nonterminals.ever(name)),
+            (None, None) => (terminals.in_change(name), nonterminals.in_change(name)),
             defined => defined,
         };
         let terminal = match found {
@@ -192,42 +206,34 @@ impl<'a> Lowering<'a> {
         Ok(Edge::Terminal { terminal, held: false })
     }
 
-    fn group(
-        &mut self,
-        sequences: &[Sequence],
-        repeat: Repeat,
-        labelled: bool,
-    ) -> Result<Edge, Diagnostic> {
-        let (before, outer_bindings) = (self.last_slot, self.bindings.len());
-        let (mut alternatives, mut inner_bindings) = (Vec::<Alternative>::new(), Vec::new());
+    fn group(&mut self, sequences: &[Sequence], repeat: Repeat, labelled: bool) -> Edge {
+        let before = self.last_slot;
+        let (mut alternatives, mut bound) = (Vec::<Alternative>::new(), Vec::new());
         let mut last_slot = before;
         for sequence in sequences {
             let (mut steps, errors) = (Vec::new(), self.errors.len());
+            let first_binding = self.bindings.len();
             self.last_slot = before;
             self.items(&sequence.items, &mut steps);
             last_slot = last_slot.max(self.last_slot);
-            inner_bindings.push(self.bindings.split_off(outer_bindings));
+            self.bindings[first_binding..].iter_mut().for_each(|binding| binding.passed_by += 1);
+            bound.push(first_binding..self.bindings.len());
             let alternative = Alternative { steps, span: sequence.span.clone() };
             let is_whole = self.keeps_effects && errors == self.errors.len();
             if let Some(first) =
                 alternatives.iter().find(|&first| is_whole && *first == alternative)
             {
-                return Err(super::names::duplicate(
-                    "this alternative",
-                    &sequence.span,
-                    Some(&first.span),
-                ));
+                let error = duplicate("this alternative", &sequence.span, Some(&first.span));
+                self.errors.push(error);
             }
             alternatives.push(alternative);
         }
         self.last_slot = last_slot + 1;
-        for (number, bindings) in (0..).zip(inner_bindings) {
-            for mut binding in bindings {
-                binding
-                    .source
-                    .taken
-                    .extend((sequences.len() > 1).then_some((self.last_slot, number)));
-                self.bindings.push(binding);
+        for (number, range) in (0..).zip(bound) {
+            let taken = (sequences.len() > 1).then_some((self.last_slot, number));
+            for binding in &mut self.bindings[range] {
+                binding.passed_by -= 1;
+                binding.source.taken.extend(taken);
             }
         }
         let spelt =
@@ -239,13 +245,13 @@ impl<'a> Lowering<'a> {
                 _ => false,
             });
         let captured = labelled && !spelt;
-        Ok(Edge::Group(Arc::new(Group {
+        Edge::Group(Arc::new(Group {
             alternatives,
             repeat,
             captured,
             spelt,
             first_slot: before + 1,
-        })))
+        }))
     }
 }
 
@@ -258,7 +264,11 @@ pub(super) enum Skeleton {
 }
 
 pub(super) fn skeleton(steps: &[Step]) -> Vec<Skeleton> {
-    let bones = |step: &Step| match &step.edge {
+    steps.iter().flat_map(|step| bones(&step.edge)).collect()
+}
+
+pub(super) fn bones(edge: &Edge) -> Vec<Skeleton> {
+    match edge {
         Edge::Terminal { terminal, .. } => vec![Skeleton::Terminal(*terminal)],
         Edge::Call { nonterminal, .. } => vec![Skeleton::Nonterminal(*nonterminal)],
         Edge::Group(group) => {
@@ -270,6 +280,5 @@ pub(super) fn skeleton(steps: &[Step]) -> Vec<Skeleton> {
             }
         }
         _ => Vec::new(),
-    };
-    steps.iter().flat_map(bones).collect()
+    }
 }

@@ -7,11 +7,19 @@ use super::journal::{Map, Table, journal};
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::notation::Kind;
 
+/// A removed name keeps its id, so that defining it again revives what refers to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Defined,
+    /// The change being applied removes it.
+    Leaving,
+    Gone,
+}
+
 #[derive(Debug, Clone)]
 struct Entry {
     name: SmolStr,
-    /// A removed name keeps its id, so that defining it again revives what refers to it.
-    defined: bool,
+    status: Status,
     span: Option<Span>,
 }
 
@@ -42,7 +50,7 @@ impl Names {
     }
 
     pub fn is_defined(&self, id: u32) -> bool {
-        self.entries[id as usize].defined
+        self.entries[id as usize].status == Status::Defined
     }
 
     /// The names that can be looked up, with their ids, in the order of definition.
@@ -55,13 +63,13 @@ impl Names {
         self.entries[id as usize].span.as_ref()
     }
 
-    /// Also finds a removed name: the end of the change checks that nothing uses one.
-    pub(super) fn ever(&self, name: &str) -> Option<u32> {
-        self.ids.get(name).copied()
+    /// Also finds a name that this change removes: its end checks that nothing uses one.
+    pub(super) fn in_change(&self, name: &str) -> Option<u32> {
+        self.ids.get(name).copied().filter(|&id| self.entries[id as usize].status != Status::Gone)
     }
 
     pub(super) fn resolve(&self, name: &Span) -> Result<u32, Diagnostic> {
-        self.ever(name.as_str()).ok_or_else(|| self.unknown(name.as_str()).at(name))
+        self.in_change(name.as_str()).ok_or_else(|| self.unknown(name.as_str()).at(name))
     }
 
     pub fn unknown(&self, name: &str) -> Diagnostic {
@@ -72,13 +80,14 @@ impl Names {
 
     /// An entry that is shown as `name` but cannot be looked up.
     pub(super) fn anonymous(&mut self, name: SmolStr) -> u32 {
-        self.entries.push(Entry { name, defined: true, span: None }) as u32
+        self.entries.push(Entry { name, status: Status::Defined, span: None }) as u32
     }
 
     /// Defines the name unless it is defined already.
     pub(super) fn imply(&mut self, name: &Span) -> u32 {
-        let entry = Entry { name: name.as_str().into(), defined: true, span: Some(name.clone()) };
-        match self.ever(name.as_str()) {
+        let entry =
+            Entry { name: name.as_str().into(), status: Status::Defined, span: Some(name.clone()) };
+        match self.ids.get(name.as_str()).copied() {
             Some(id) if self.is_defined(id) => id,
             Some(id) => {
                 *self.entries.edit(id as usize) = entry;
@@ -103,8 +112,15 @@ impl Names {
 
     pub(super) fn remove(&mut self, name: &Span) -> Result<u32, Diagnostic> {
         let id = self.get(name.as_str()).ok_or_else(|| self.unknown(name.as_str()).at(name))?;
-        self.entries.edit(id as usize).defined = false;
+        self.entries.edit(id as usize).status = Status::Leaving;
         Ok(id)
+    }
+
+    /// At the end of the change that removed a name: later ones do not know it.
+    pub(super) fn bury(&mut self, id: u32) {
+        if !self.is_defined(id) {
+            self.entries.edit(id as usize).status = Status::Gone;
+        }
     }
 }
 

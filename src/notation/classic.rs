@@ -40,12 +40,14 @@ fn is_odd_space(character: char) -> bool {
 pub(super) fn pair(line: &Span, form: &str) -> Result<(Span, Span), Diagnostic> {
     let (left, right) =
         line.split_once("=").ok_or_else(|| error(format!("expected `{form}`"), line))?;
-    match right.as_str().chars().next() {
-        Some(first) if is_odd_space(first) => {
-            let space = right.part(0..first.len_utf8());
-            Err(error("the value starts with an invisible character", &space))
+    let mut characters = right.as_str().char_indices();
+    let mut ends = characters.next().into_iter().chain(characters.next_back());
+    match ends.find(|&(_, character)| is_odd_space(character)) {
+        Some((at, space)) => {
+            let space = right.part(at..at + space.len_utf8());
+            Err(error("the value starts or ends with an invisible character", &space))
         }
-        _ => Ok((name(left)?, right)),
+        None => Ok((name(left)?, right)),
     }
 }
 

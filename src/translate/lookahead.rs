@@ -1,7 +1,10 @@
 //! Which terminals can come next, given the parser's actual stack, and lookahead past one token.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::Machine;
 use super::code::Reach;
+use super::lexer::Token;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Terminal;
 use crate::language::{Explorer, Next, NodeId, Position, TerminalSet};
@@ -10,6 +13,25 @@ use crate::language::{Explorer, Next, NodeId, Position, TerminalSet};
 const NEAR_FRAMES: usize = 32;
 /// How many positions one question to an [`Explorer`] may visit.
 const MOST_WORK: usize = 20_000;
+/// How many [`Decision`]s are kept. The earliest that went wrong is the one that counts.
+const MOST_DECISIONS: usize = 16;
+
+/// A fork's choice by several tokens. It goes by what can follow anywhere, so after an error it is
+/// made again on the stack that the parser had.
+pub(super) struct Decision {
+    fork: NodeId,
+    pub tokens: SmallVec<[Token; 3]>,
+    depth: usize,
+    /// Where the frames at the top of the stack returned to.
+    top: SmallVec<[NodeId; NEAR_FRAMES]>,
+    epoch: u64,
+}
+
+impl Decision {
+    fn is_pending(&self, cursor: usize, epoch: u64) -> bool {
+        self.epoch == epoch && self.tokens.last().is_some_and(|last| last.start >= cursor)
+    }
+}
 
 /// Where some tokens lead from a position.
 pub(super) struct Prospect {
@@ -118,9 +140,18 @@ impl Machine<'_> {
         branch: Option<NodeId>,
         tokens: &[Terminal],
     ) -> Prospect {
-        let frames = |height| self.frames.node(height);
-        let mut explorer = Explorer::new(&self.language, &frames, MOST_WORK);
         let start = Position::on_stack(node, self.frames.len());
+        self.prospect_on(&|height| self.frames.node(height), start, branch, tokens)
+    }
+
+    fn prospect_on(
+        &self,
+        frames: &dyn Fn(usize) -> NodeId,
+        start: Position,
+        branch: Option<NodeId>,
+        tokens: &[Terminal],
+    ) -> Prospect {
+        let mut explorer = Explorer::new(&self.language, frames, MOST_WORK);
         let mut moves = match branch {
             Some(branch) => explorer.advance_into(start, branch),
             None => explorer.advance([start]),
@@ -144,33 +175,64 @@ impl Machine<'_> {
         mut state: usize,
     ) -> Result<NodeId, Diagnostic> {
         let mut token = self.reader.ahead;
+        let mut tokens = smallvec![token];
         self.peeked.clear();
-        loop {
+        let branch = loop {
             self.peeked.push(token.terminal);
             let site = self.code.deep_site(fork, state);
             token = self.token_at(site, Some(token.end))?;
+            tokens.push(token);
             match self.language.analysis.after(fork, state, token.terminal) {
-                Some(Next::Branch(branch)) => return Ok(branch),
+                Some(Next::Branch(branch)) => break branch,
                 Some(Next::State(next)) => state = next,
-                None => return Ok(self.likeliest_branch(fork, token.start)),
+                None => break self.likeliest_branch(fork),
             }
+        };
+        self.note_decision(fork, tokens);
+        Ok(branch)
+    }
+
+    /// No branch fits the last token. One that may switch the language before it has a chance;
+    /// otherwise the parser goes as far as it can.
+    #[cold]
+    fn likeliest_branch(&self, fork: NodeId) -> NodeId {
+        let empty = self.language.analysis.empty_branch(fork);
+        let best = self.language.forest.branches(fork).max_by_key(|&branch| {
+            let prospect = self.prospect(fork, Some(branch), &self.peeked);
+            (prospect.is_open && prospect.fitting > 0, prospect.fitting, Some(branch) != empty)
+        });
+        best.unwrap_or(fork)
+    }
+
+    fn note_decision(&mut self, fork: NodeId, tokens: SmallVec<[Token; 3]>) {
+        let (cursor, epoch, depth) = (self.reader.cursor, self.code.epoch, self.frames.len());
+        let decisions = &mut self.reader.decisions;
+        decisions.retain(|earlier| earlier.is_pending(cursor, epoch));
+        if decisions.len() < MOST_DECISIONS {
+            let heights = depth.saturating_sub(NEAR_FRAMES)..depth;
+            let top = heights.map(|height| self.frames.node(height)).collect();
+            decisions.push(Decision { fork, tokens, depth, top, epoch });
         }
     }
 
-    /// No branch fits the token at `start`. One that may switch the language before it has a
-    /// chance; otherwise the parser goes as far as it can, so that the error is at that token.
+    /// The first token that did not fit the actual stack when a fork looked ahead at it, and what
+    /// would have. The parser may have gone wrong before it, and so be stuck earlier or know less.
     #[cold]
-    fn likeliest_branch(&mut self, fork: NodeId, start: usize) -> NodeId {
-        let (mut expected, empty) =
-            (TerminalSet::default(), self.language.analysis.empty_branch(fork));
-        let best = self.language.forest.branches(fork).max_by_key(|&branch| {
-            let prospect = self.prospect(fork, Some(branch), &self.peeked);
-            if prospect.fitting == self.peeked.len() {
-                expected.absorb(&prospect.next);
-            }
-            (prospect.is_open && prospect.fitting > 0, prospect.fitting, Some(branch) != empty)
+    pub(super) fn misfit_ahead(&self) -> Option<(Token, TerminalSet)> {
+        let (reader, epoch) = (&self.reader, self.code.epoch);
+        let pending = reader.decisions.iter().filter(|it| it.is_pending(reader.cursor, epoch));
+        let mut misfits = pending.filter_map(|Decision { fork, tokens, depth, top, .. }| {
+            let frames = |height: usize| match (height + top.len()).checked_sub(*depth) {
+                Some(index) => top[index],
+                None if height < self.frames.len() => self.frames.node(height),
+                None => NodeId::BOTTOM,
+            };
+            let terminals: Vec<_> = tokens.iter().map(|token| token.terminal).collect();
+            let start = Position::on_stack(*fork, *depth);
+            let prospect = self.prospect_on(&frames, start, None, &terminals);
+            let misfit = tokens.get(prospect.fitting).filter(|_| prospect.fitting > 0)?;
+            (!prospect.is_open && misfit.start >= reader.cursor).then_some((*misfit, prospect.next))
         });
-        self.reader.also_expected = Some((start, expected));
-        best.unwrap_or(fork)
+        misfits.next()
     }
 }

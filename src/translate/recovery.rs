@@ -60,13 +60,14 @@ impl Machine<'_> {
         }
         let found = self.found()?;
         let is_at_end = found.start == self.reader.input.text.len();
+        let is_unknown =
+            found.terminal == UNKNOWN && self.reader.ahead.class == Class::UnknownCharacter;
         // What follows a repair at once is mostly the same error again.
-        if self.reader.repaired_until != Some(self.reader.cursor)
-            || found.class == Class::UnknownCharacter
-        {
+        if is_unknown || self.reader.repaired_until != Some(self.reader.cursor) {
             let error = self.describe_misfit(node, found);
             self.report(&error);
         }
+        self.reader.decisions.clear();
         let missing = match self.idle() {
             Err(_) => None,
             Ok(()) if is_at_end => self.toward_end(node),
@@ -79,17 +80,17 @@ impl Machine<'_> {
                 self.reader.ahead = Token { terminal, class, start: at, end: at };
             }
             None if is_at_end => return Ok(false),
-            None => self.skip(found)?,
+            None => self.skip(found, is_unknown)?,
         }
-        self.reader.repaired_until = Some(self.reader.cursor);
+        self.reader.repaired_until = (!is_unknown).then_some(self.reader.cursor);
         Ok(true)
     }
 
-    fn skip(&mut self, found: Token) -> Result<(), Diagnostic> {
+    fn skip(&mut self, found: Token, is_unknown: bool) -> Result<(), Diagnostic> {
         let reader = &mut self.reader;
         reader.cursor = found.end.max(reader.input.text.ceil_char_boundary(found.start + 1));
         reader.drop_lookahead();
-        if found.class == Class::UnknownCharacter && self.language.settings().put_bad_char {
+        if is_unknown && self.language.settings().put_bad_char {
             self.target.write_escaped(&reader.input.text[found.range()], self.escape)?;
         }
         Ok(())

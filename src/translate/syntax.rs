@@ -13,6 +13,9 @@ impl Machine<'_> {
     /// The error for a lookahead that does not fit at `node`.
     #[cold]
     pub(super) fn syntax_error(&mut self, node: NodeId) -> Diagnostic {
+        if let Some((misfit, _)) = self.misfit_ahead() {
+            self.reader.ahead = misfit;
+        }
         match self.found() {
             Ok(found) => self.describe_misfit(node, found),
             Err(error) => error,
@@ -48,10 +51,10 @@ impl Machine<'_> {
                 expected.absorb(&self.reach(site).terminals);
             }
         }
-        if let Some((_, more)) =
-            self.reader.also_expected.as_ref().filter(|(at, _)| *at == self.reader.ahead.start)
+        if let Some((misfit, exact)) = self.misfit_ahead()
+            && misfit.start == self.reader.ahead.start
         {
-            expected.absorb(more);
+            expected = exact;
         }
         expected.iter().filter(|&terminal| terminal != self.reader.ahead.terminal).collect()
     }
@@ -83,7 +86,7 @@ impl Machine<'_> {
                 Diagnostic::new(codes::BAD_TOKEN, "expected one character between the quotes")
             }
             _ if found.terminal == dialect.setup().eof() && text.is_empty() => {
-                let end = self.reader.last.end;
+                let end = self.end_before(found);
                 return syntax("the end of input").at(self.place(end..end));
             }
             _ if found.terminal == UNKNOWN
@@ -99,6 +102,13 @@ impl Machine<'_> {
             text,
             words.filter(|&word| word != text && word.starts_with(char::is_alphabetic)),
         )
+    }
+
+    /// The end of the token before this one, which a fork may only have looked at.
+    fn end_before(&self, token: Token) -> usize {
+        let peeked = self.reader.decisions.iter().flat_map(|decision| &decision.tokens);
+        let earlier = peeked.filter(|other| other.start < token.start).map(|other| other.end);
+        earlier.fold(self.reader.last.end, usize::max)
     }
 
     pub(super) fn empty_nonterminal(&self, nonterminal: Nonterminal) -> Diagnostic {

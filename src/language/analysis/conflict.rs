@@ -12,6 +12,7 @@ use super::witness::Witnesses;
 use super::{Analysis, Explorer, TerminalSet};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::grammar::Terminal;
+use crate::language::lower::bones;
 use crate::language::{Dialect, Edge, NodeId};
 use crate::limits::{Limit, Limits};
 use crate::notation::{Repeat, Settings};
@@ -249,7 +250,9 @@ impl<'a> Report<'a> {
         let text = end.map(|end| dialect.show_rule(end)).unwrap_or_default();
         let way = match forest.group(owner).map(|group| group.repeat) {
             None => format!("`{text}`"),
-            Some(Repeat::Any | Repeat::AtLeastOnce) if forest.is_tail_root(fork) => {
+            Some(Repeat::Any | Repeat::AtLeastOnce)
+                if forest.is_tail_root(fork) && forest.children(fork).count() == 1 =>
+            {
                 format!("another round of `{name}`")
             }
             Some(_) if text.is_empty() => format!("nothing for `{name}` in `{}`", within()),
@@ -291,6 +294,9 @@ impl<'a> Report<'a> {
             (Edge::Group(x), Edge::Group(y)) if x.captured != y.captured => {
                 Some("a captured group differs from a plain one: label both")
             }
+            (x @ Edge::Group(_), y) if bones(x) == bones(y) => Some(
+                "their groups differ only in labels, templates or actions: label both alike, and write the same in both",
+            ),
             (Edge::Effect(_) | Edge::Action(_) | Edge::OutTerm(_), _)
             | (_, Edge::Effect(_) | Edge::Action(_) | Edge::OutTerm(_)) => Some(
                 "the rules part at an action or output: move it past the items that they share",

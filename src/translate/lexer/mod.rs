@@ -16,6 +16,7 @@ pub(super) use self::automaton::{Mode, Start};
 use self::matcher::{Matchers, Memos};
 pub(super) use self::scanner::Scanned;
 use super::input::Input;
+use super::lookahead::Decision;
 use super::{Machine, escape};
 use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::grammar::Terminal;
@@ -128,8 +129,8 @@ pub(super) struct Reader<'a> {
     pub skipped_from: usize,
     /// Where the cursor stood after the last repair.
     pub repaired_until: Option<usize>,
-    /// What the branches not taken would have read at this offset, where none of them fits.
-    pub also_expected: Option<(usize, TerminalSet)>,
+    /// The latest choices that looked past one token, oldest first.
+    pub decisions: Vec<Decision>,
     /// How many more steps may be taken at this offset without reading anything.
     pub idle: Option<(usize, usize)>,
     /// The automaton gave up after reading this far, so until then the scanner works alone.
@@ -150,7 +151,7 @@ impl<'a> Reader<'a> {
             fetched_until: 0,
             skipped_from: 0,
             repaired_until: None,
-            also_expected: None,
+            decisions: Vec::new(),
             idle: None,
             scanner_until: if is_bound_tight { usize::MAX } else { 0 },
             memos: Memos::default(),
@@ -200,7 +201,9 @@ impl<'a> Reader<'a> {
         self.input.drop_front(count);
         let offsets =
             [&mut self.cursor, &mut self.last.start, &mut self.last.end, &mut self.fetched_until];
-        for offset in offsets.into_iter().chain(&mut self.spellings) {
+        let peeked = self.decisions.iter_mut().flat_map(|decision| &mut decision.tokens);
+        let peeked = peeked.flat_map(|token| [&mut token.start, &mut token.end]);
+        for offset in offsets.into_iter().chain(&mut self.spellings).chain(peeked) {
             *offset = offset.saturating_sub(count);
         }
         if self.scanner_until != usize::MAX {
@@ -208,8 +211,6 @@ impl<'a> Reader<'a> {
         }
         self.idle = self.idle.and_then(|(at, left)| Some((at.checked_sub(count)?, left)));
         self.repaired_until = self.repaired_until.and_then(|at| at.checked_sub(count));
-        self.also_expected =
-            self.also_expected.take().and_then(|(at, set)| Some((at.checked_sub(count)?, set)));
         self.forget_scans();
     }
 
