@@ -6,26 +6,34 @@
 //! ```text
 //! === what the case shows
 //! --- language        the language file; it stays for the later cases of the file
+//! --- with            more of the language file, for this case alone
+//! --- options         one a line: `tree json`, `tree xml`, `set NAME VALUE`, or a limit: `max-depth 5`
 //! --- source
 //! --- target          the whole translation
+//! --- debug           lines that the pragmas must print
 //! --- error E303 1:5  each error and warning in order, with lines that its display must hold
 //! ```
 
+use std::collections::BTreeSet;
+use std::io::Read;
 use std::path::Path;
 
-use extra::{Diagnostic, Loader, Notice, Options};
+use extra::{Diagnostic, Language, Limit, Limits, Loader, Notice, Options, TreeFormat};
 
 #[derive(Default, Clone)]
 struct Case {
     name: String,
     language: String,
+    with: String,
+    options: String,
     source: String,
     target: Option<String>,
+    debug: String,
     /// The code and place, and the lines.
     diagnostics: Vec<(String, String)>,
 }
 
-fn parse(file: &str) -> Vec<Case> {
+fn parse(file_name: &str, file: &str) -> Vec<Case> {
     let mut parts = Vec::<(&str, Vec<&str>)>::new();
     for line in file.lines() {
         match parts.last_mut() {
@@ -41,80 +49,158 @@ fn parse(file: &str) -> Vec<Case> {
         let text = lines.join("\n").trim_end_matches('\n').replace('⏎', "\n").replace('␣', " ");
         if let Some(name) = header.strip_prefix("=== ") {
             let language = cases.last().map(|last| last.language.clone()).unwrap_or_default();
-            cases.push(Case { name: name.to_owned(), language, ..Case::default() });
+            cases.push(Case { name: format!("{file_name}: {name}"), language, ..Case::default() });
             continue;
         }
         let case = cases.last_mut().unwrap();
         match header[4..].split_once(' ').unwrap_or((&header[4..], "")) {
             ("language", _) => case.language = text,
+            ("with", _) => case.with = format!("\n{text}"),
+            ("options", _) => case.options = text,
             ("source", _) => case.source = text,
             ("target", _) => case.target = Some(text),
+            ("debug", _) => case.debug = text,
             ("error" | "warning", at) => case.diagnostics.push((at.to_owned(), text)),
             _ => panic!("unknown part {header:?}"),
         }
     }
+    assert!(!cases.is_empty(), "{file_name} has no cases");
     cases
 }
 
-/// The target, if the run reached its end, and all that was reported.
-pub fn run(language: &str, source: &str, options: &Options) -> (Option<String>, Vec<Diagnostic>) {
-    let language = match Loader::new().text("test.lng", language) {
-        Ok(language) => language,
-        Err(error) => return (None, error.diagnostics().to_vec()),
-    };
-    let (mut target, mut reported) = (Vec::new(), language.diagnostics().to_vec());
-    let outcome = language.translate_with(options, source.as_bytes(), &mut target, |notice| {
-        if let Notice::Diagnostic(found) = notice {
-            reported.push(found.clone());
+fn read(path: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
+fn all_cases() -> Vec<Case> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/cases");
+    let names = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
+    let names: BTreeSet<_> = names.map(|name| name.into_string().unwrap()).collect();
+    names.iter().flat_map(|name| parse(name, &read(&format!("tests/data/cases/{name}")))).collect()
+}
+
+/// The paths that a run can take through the engine. All must come to the same.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Way {
+    Plain,
+    /// The parser takes none of its shortcuts.
+    Traced,
+    /// A tight bound on a token's size leaves the lexing to the scanner, without the automaton.
+    Scanner,
+    /// The source comes in reads of one to three bytes.
+    Trickle,
+}
+
+impl Way {
+    pub const ALL: [Self; 4] = [Self::Plain, Self::Traced, Self::Scanner, Self::Trickle];
+
+    pub fn limits(self) -> Limits {
+        let mut limits = Limits::default();
+        if self == Self::Scanner {
+            limits.set(Limit::ValueSize, (1 << 20) - 1);
         }
-    });
-    if let Err(error) = &outcome {
-        reported.extend_from_slice(error.diagnostics());
+        limits
     }
-    (outcome.is_ok().then(|| String::from_utf8(target).unwrap()), reported)
+
+    pub fn run(self, language: &Language, source: &str) -> Outcome {
+        self.run_with(language, source, Options::new().limits(self.limits()))
+    }
+
+    pub fn run_with(self, language: &Language, source: &str, options: Options) -> Outcome {
+        let source: Box<dyn Read> = match self {
+            Self::Trickle => Box::new(Trickle(source.as_bytes())),
+            _ => Box::new(source.as_bytes()),
+        };
+        let options = options.trace(self == Self::Traced);
+        let (mut target, mut outcome) = (Vec::new(), Outcome::default());
+        outcome.reported.extend_from_slice(language.diagnostics());
+        let result =
+            language.translate_with(&options, source, &mut target, |notice| match notice {
+                Notice::Diagnostic(found) => outcome.reported.push(found.clone()),
+                Notice::Debug(text) | Notice::Breakpoint(text) => {
+                    outcome.debug.extend([text, "\n"]);
+                }
+                _ => {}
+            });
+        match result {
+            Ok(_) => outcome.target = Some(String::from_utf8(target).unwrap()),
+            Err(error) => outcome.reported.extend_from_slice(error.diagnostics()),
+        }
+        outcome
+    }
 }
 
-fn fits(found: &Diagnostic, (at, lines): &(String, String)) -> bool {
-    let place =
-        found.place().map(|place| format!("{} {}:{}", found.code(), place.line(), place.column()));
-    let shown = found.to_string();
-    (at == found.code() || Some(at) == place.as_ref())
-        && lines.lines().all(|line| shown.contains(line))
+struct Trickle<'a>(&'a [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let length = buffer.len().min(1 + self.0.len() % 3);
+        self.0.read(&mut buffer[..length])
+    }
 }
 
-/// What is wrong with the outcome, if anything.
-fn check(case: &Case) -> Option<String> {
-    assert!(case.target.is_some() || !case.diagnostics.is_empty(), "{} expects nothing", case.name);
-    // A traced run takes none of the parser's shortcuts, and must come to the same.
-    [false, true].into_iter().find_map(|trace| {
-        let (target, reported) = run(&case.language, &case.source, &Options::new().trace(trace));
-        let passes = target == case.target
-            && reported.len() == case.diagnostics.len()
-            && reported.iter().zip(&case.diagnostics).all(|(found, wanted)| fits(found, wanted));
-        let reported: Vec<_> = reported.iter().map(ToString::to_string).collect();
-        (!passes).then(|| {
-            format!(
-                "trace: {trace}\nwanted {:?}\n   got {target:?}\n{}",
-                case.target,
-                reported.join("\n")
-            )
+#[derive(Default)]
+pub struct Outcome {
+    /// Nothing if the run did not reach its end.
+    pub target: Option<String>,
+    pub reported: Vec<Diagnostic>,
+    pub debug: String,
+}
+
+/// As in `E303 1:5`.
+pub fn code_and_place(found: &Diagnostic) -> String {
+    let place = found.place().map(|place| format!(" {}:{}", place.line(), place.column()));
+    format!("{}{}", found.code(), place.unwrap_or_default())
+}
+
+impl Case {
+    fn run(&self, way: Way) -> Outcome {
+        let (mut options, mut limits) = (Options::new(), way.limits());
+        for line in self.options.lines() {
+            match line.split(' ').collect::<Vec<_>>()[..] {
+                ["tree", "json"] => options = options.tree(TreeFormat::Json),
+                ["tree", "xml"] => options = options.tree(TreeFormat::Xml),
+                ["set", name, value] => options = options.set(name, value),
+                [flag, value] => {
+                    let limit = Limit::ALL.iter().find(|limit| limit.flag() == flag).unwrap();
+                    limits.set(*limit, value.parse().unwrap());
+                }
+                _ => panic!("unknown option {line:?}"),
+            }
+        }
+        match Loader::new().limits(limits).text("test.lng", &(self.language.clone() + &self.with)) {
+            Ok(language) => way.run_with(&language, &self.source, options.limits(limits)),
+            Err(error) => Outcome { reported: error.diagnostics().to_vec(), ..Outcome::default() },
+        }
+    }
+
+    /// What is wrong with the outcome, if anything.
+    fn check(&self) -> Option<String> {
+        let Self { name, target: wanted, diagnostics, .. } = self;
+        assert!(wanted.is_some() || !diagnostics.is_empty(), "{name} expects nothing");
+        let fits = |(found, (at, lines)): (&Diagnostic, &(String, String))| {
+            (at == found.code() || *at == code_and_place(found))
+                && lines.lines().all(|line| found.to_string().contains(line))
+        };
+        Way::ALL.into_iter().find_map(|way| {
+            let Outcome { target, reported, debug } = self.run(way);
+            let passes = target == *wanted
+                && reported.len() == diagnostics.len()
+                && reported.iter().zip(diagnostics).all(fits)
+                && self.debug.lines().all(|line| debug.contains(line));
+            let reported: String = reported.iter().map(|found| format!("{found}\n")).collect();
+            let debug = if self.debug.is_empty() { "" } else { &debug };
+            (!passes).then(|| {
+                format!(
+                    "=== {name} ({way:?})\nwanted {wanted:?}\n   got {target:?}\n{reported}{debug}"
+                )
+            })
         })
-    })
-}
-
-fn check_file(path: &Path) -> Vec<String> {
-    let cases = parse(&std::fs::read_to_string(path).unwrap());
-    assert!(!cases.is_empty(), "{} has no cases", path.display());
-    let failure = |case: &Case| {
-        Some(format!("=== {}: {}\n{}", path.file_name()?.display(), case.name, check(case)?))
-    };
-    cases.iter().filter_map(failure).collect()
+    }
 }
 
 #[test]
 fn every_case_passes() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/cases");
-    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let failures: Vec<_> = files.flat_map(|path| check_file(&path)).collect();
-    assert!(failures.is_empty(), "{} cases failed:\n\n{}", failures.len(), failures.join("\n\n"));
+    let failures: Vec<_> = all_cases().iter().filter_map(Case::check).collect();
+    assert!(failures.is_empty(), "{} cases failed:\n\n{}", failures.len(), failures.join("\n"));
 }

@@ -1,9 +1,11 @@
 //! The integration tests: one binary, to link only once, with a module for each area.
 
 mod cases;
+mod classic;
 mod cli;
 mod faults;
 mod files;
 mod install;
+mod properties;
 mod support;
 mod workbench;
