@@ -3,6 +3,7 @@
 mod cases;
 mod classic;
 mod cli;
+mod examples;
 mod faults;
 mod files;
 mod install;
