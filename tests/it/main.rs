@@ -3,6 +3,7 @@
 mod cases;
 mod classic;
 mod cli;
+mod docs;
 mod examples;
 mod faults;
 mod files;
