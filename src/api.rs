@@ -69,7 +69,7 @@ impl Loader {
         })?)
     }
 
-    fn open(&self, path: &Path) -> Result<File, Diagnostic> {
+    pub(crate) fn open(&self, path: &Path) -> Result<File, Diagnostic> {
         let (name, bytes) = (path.to_string_lossy(), text::read_bytes(path)?);
         let content =
             text::decode_file(&name, &bytes, self.encoding.as_deref()).or_else(|error| {
@@ -81,7 +81,7 @@ impl Loader {
         Ok(File { text: Text::new(name, content), location })
     }
 
-    fn include(&self, from: &File, name: &Path) -> Result<File, Diagnostic> {
+    pub(crate) fn include(&self, from: &File, name: &Path) -> Result<File, Diagnostic> {
         let bundled = || open_bundled(name.file_name()?.to_str()?);
         if !matches!(from.location, Location::Disk(_)) {
             let message = format!("{} is not a bundled file", quote(&name.to_string_lossy()));
@@ -92,7 +92,11 @@ impl Loader {
     }
 
     fn load(&self, file: &File) -> Result<Language, Error> {
-        let contents = file::read(file, &|from, name| self.include(from, name));
+        self.load_with(file, &|from, name| self.include(from, name))
+    }
+
+    pub(crate) fn load_with(&self, file: &File, opener: file::Opener) -> Result<Language, Error> {
+        let contents = file::read(file, opener);
         let (files, mut diagnostics) = (contents.files, contents.errors);
         if !diagnostics.iter().any(|error| error.is(codes::INCLUDE) || error.is(codes::ENCODING)) {
             let (dialect, more) =

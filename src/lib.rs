@@ -46,4 +46,6 @@ pub use bundled::{Bundled, bundled, file as bundled_file};
 pub use diagnostic::{Diagnostic, Place};
 pub use error::{Error, ErrorKind};
 pub use limits::{Limit, Limits};
+#[doc(hidden)]
+pub use translate::record;
 pub use translate::{Notice, Options, Summary, TreeFormat};

@@ -1,6 +1,7 @@
 //! The `extra` command.
 
 mod cli;
+mod serve;
 
 fn main() -> std::process::ExitCode {
     cli::run().into()

@@ -50,6 +50,14 @@ pub struct Cli {
 pub enum Command {
     /// Load and check a language without a source
     Check(Load),
+    /// Show a grammar's sets, and which parsing methods fit it and why not
+    Analyze(super::workbench::Analyze),
+    /// Parse a word step by step, by an LL, LR or kind method or by a table
+    Parse(super::workbench::Parse),
+    /// Print a grammar reduced, without left recursion, or left-factored
+    Transform(super::workbench::Transform),
+    /// Serve a page to write, run and step through languages and grammars
+    Serve(super::workbench::Serve),
     /// List the bundled languages
     List,
     /// Print a bundled language, or a file that one includes

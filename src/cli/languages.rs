@@ -44,7 +44,7 @@ impl Load {
 }
 
 /// The bundled language that `path` stands for, if it names no file.
-fn bundled_instead_of(path: &Path) -> Result<Option<Bundled>, Failure> {
+pub fn bundled_instead_of(path: &Path) -> Result<Option<Bundled>, Failure> {
     let is_word = path.extension().is_none() && path.file_name() == Some(path.as_os_str());
     if !is_word || path.exists() && !path.is_dir() {
         return Ok(None);

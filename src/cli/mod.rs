@@ -10,6 +10,7 @@ mod outcome;
 mod system;
 mod target;
 mod translate;
+mod workbench;
 
 use clap::CommandFactory;
 
@@ -31,6 +32,10 @@ fn dispatch(cli: Cli, console: &Console) -> Result<Exit, Failure> {
     };
     match command {
         Command::Check(check) => languages::check(&check, console),
+        Command::Analyze(args) => workbench::analyze(&args, console),
+        Command::Parse(args) => workbench::parse(&args, console),
+        Command::Transform(args) => workbench::transform(&args, console),
+        Command::Serve(args) => workbench::serve(&args, console),
         Command::List => print(languages::list()),
         Command::Show { name, sample } => print(languages::show(&name, sample)?),
         Command::Completions { shell } => {

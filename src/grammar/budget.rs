@@ -24,6 +24,10 @@ impl Budget {
         self.limits.check(Limit::Analysis, self.spent, &self.what)
     }
 
+    pub fn left(&self) -> usize {
+        self.limits.get(Limit::Analysis).saturating_sub(self.spent)
+    }
+
     /// Pays for making or combining a bit set of this length.
     #[inline]
     pub fn spend_bits(&mut self, bits: usize) -> Result<(), Diagnostic> {

@@ -69,6 +69,10 @@ impl Steps {
         Self::new(false)
     }
 
+    pub fn is_on(&self) -> bool {
+        self.on
+    }
+
     pub fn begin(&mut self, algorithm: &'static Algorithm) {
         if self.on {
             self.runs.push(Run { algorithm, steps: Vec::new(), omitted: 0, bytes: 0 });

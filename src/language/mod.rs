@@ -6,6 +6,7 @@ mod analysis;
 mod change;
 mod describe;
 mod dump;
+mod export;
 mod forest;
 mod journal;
 mod lexicon;
@@ -20,7 +21,8 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-pub(crate) use self::analysis::{Analysis, Choice, Explorer, Next, Position, TerminalSet};
+pub(crate) use self::analysis::{Analysis, Choice, Explorer, Fault, Next, Position, TerminalSet};
+pub(crate) use self::export::{Drawing, DrawnNode};
 pub(crate) use self::forest::{Edge, Forest, NodeId};
 use self::journal::{Cell, Map, journal};
 pub(crate) use self::lexicon::{Lexicon, Prefix, is_word_character};

@@ -22,6 +22,7 @@ mod observer;
 mod options;
 mod output;
 mod parser;
+pub mod record;
 mod recovery;
 mod store;
 mod syntax;

@@ -104,6 +104,14 @@ impl<'a> Target<'a> {
         output
     }
 
+    /// For the page: how many bytes only wait to be sent, and the text that captures hold.
+    pub fn unsent(&self) -> (usize, &str) {
+        let all = Hold { offset: self.buffer.len(), splices: self.splices.len() };
+        let Hold { offset, splices } = self.holds.first().copied().unwrap_or(all);
+        let spliced: usize = self.splices[..splices].iter().map(|(_, part)| part.len()).sum();
+        (offset + spliced, &self.buffer[offset..])
+    }
+
     pub fn depth(&self) -> usize {
         self.holds.len()
     }

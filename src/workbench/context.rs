@@ -38,6 +38,11 @@ impl<'a> Contexts<'a> {
         Ok(Self { basis, first, occurrences: cfg.occurrences(), entries })
     }
 
+    /// Where a nonterminal stands on a right side.
+    pub fn uses(&self, nonterminal: Nonterminal) -> &[Position] {
+        &self.occurrences[nonterminal.index()]
+    }
+
     /// The symbols before `nonterminal` in a shortest context where one of `tails`, and then what
     /// follows the nonterminal, can begin with `lookahead`.
     ///

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::Notation;
+use super::kind::Link;
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::grammar::{Cfg, Nonterminal, RuleId, Symbol, Terminal};
 
@@ -31,6 +32,7 @@ pub(super) enum Origin {
     },
     #[default]
     Yacc,
+    Language(Box<Link>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -115,7 +117,7 @@ impl Grammar {
 
     /// The lookahead to use when none is asked for.
     pub(super) fn lookahead(&self) -> usize {
-        1
+        if let Origin::Language(link) = &self.origin { link.lookahead() } else { 1 }
     }
 }
 

@@ -6,7 +6,7 @@ use super::basis::Basis;
 use super::conflict::Conflict;
 use super::report::Page;
 use super::trace::Trace;
-use super::{Grammar, Method, ll, lr};
+use super::{Grammar, Method, kind, ll, lr};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, Steps};
 
@@ -51,7 +51,7 @@ impl<'a> Verdict<'a> {
         let tables = build(basis, method, &mut basis.budget(format!("building {title}")), steps);
         let (mut conflicts, mut cut_short) = (Vec::new(), None);
         if let Ok(tables) = &tables
-            && tables.conflict_count() > 0
+            && tables.conflict_count().min(wanted) > 0
         {
             let budget = &mut basis.budget("listing the conflicts");
             cut_short = tables.explain(wanted, &mut conflicts, budget).err();
@@ -97,6 +97,7 @@ fn build<'a>(
     steps: &mut Steps,
 ) -> Result<Box<dyn Tables + 'a>, Diagnostic> {
     Ok(match method {
+        Method::Kind => Box::new(kind::Trees::new(basis, steps)?),
         Method::Ll1 => Box::new(ll::Table::new(basis, &basis.sets, budget, steps)?),
         Method::Llk => Box::new(ll::Table::new(basis, basis.sets_for_k()?, budget, steps)?),
         Method::Lr0 | Method::Slr1 | Method::Lalr1 | Method::Lr1 | Method::ShiftReduce => {

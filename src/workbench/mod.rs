@@ -18,6 +18,7 @@ mod codes;
 mod conflict;
 mod context;
 mod grammar;
+mod kind;
 mod ll;
 mod lr;
 mod method;
@@ -70,11 +71,12 @@ pub fn analyze(
     if let Format::Dot | Format::Table = options.format {
         return export(&basis, method, options.format).map_err(failure);
     }
+    let is_brief = method.is_none() && options.format != Format::Json;
+    let wanted =
+        options.conflicts.unwrap_or(if is_brief { CONFLICTS_IN_BRIEF } else { usize::MAX });
     let verdicts: Vec<_> = match method {
-        Some(method) => vec![Verdict::new(&basis, method, usize::MAX, steps)],
+        Some(method) => vec![Verdict::new(&basis, method, wanted, steps)],
         None => {
-            let wanted =
-                if options.format == Format::Json { usize::MAX } else { CONFLICTS_IN_BRIEF };
             let verdict = |&method| Verdict::new(&basis, method, wanted, &mut Steps::off());
             Method::ALL.iter().map(verdict).collect()
         }
@@ -134,8 +136,11 @@ fn export(basis: &Basis<'_>, method: Option<Method>, format: Format) -> Result<S
             let tables = lr::BottomUp::new(basis, method, budget, &mut Steps::off())?;
             Ok(if format == Format::Dot { tables.dot() } else { tables.file() })
         }
-        (None, _) => Err(Diagnostic::new(BAD_OPTION, "this format needs a bottom-up method")
-            .help("add `--method` with `lr0`, `slr1`, `lalr1`, `lr1` or `shift-reduce`")),
+        (None, Format::Dot) => Ok(kind::Trees::new(basis, &mut Steps::off())?.dot()),
+        (None, _) => {
+            Err(Diagnostic::new(BAD_OPTION, "the `table` format needs a bottom-up method")
+                .help("add `--method` with `lr0`, `slr1`, `lalr1`, `lr1` or `shift-reduce`"))
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::Limits;
 use crate::diagnostic::{Diagnostic, codes};
+use crate::translate::record::Includes;
 
 const LONGEST_LOOKAHEAD: usize = 8;
 
@@ -37,6 +38,8 @@ macro_rules! named {
 named! {
     /// A way to parse.
     Method {
+        /// kind(k), the translator's own method.
+        Kind = "kind",
         /// LL(1).
         Ll1 = "ll1",
         /// Strong LL(k).
@@ -98,12 +101,13 @@ named! {
 
 impl Method {
     pub(super) fn is_top_down(self) -> bool {
-        matches!(self, Self::Ll1 | Self::Llk)
+        matches!(self, Self::Kind | Self::Ll1 | Self::Llk)
     }
 
     /// The name in a textbook.
     pub(super) fn title(self, k: usize) -> String {
         match self {
+            Self::Kind => format!("kind({k})"),
             Self::Ll1 => "LL(1)".into(),
             Self::Llk => format!("strong LL({k})"),
             Self::Lr0 => "LR(0)".into(),
@@ -129,10 +133,15 @@ pub struct Options {
     pub format: Format,
     /// Whether JSON holds the methods' tables too.
     pub tables: bool,
+    /// How many conflicts of a method to explain. By default all, but five in a text overview.
+    pub conflicts: Option<usize>,
     /// Whether to report each algorithm's steps.
     pub steps: bool,
     /// [`Limit::Analysis`](crate::Limit::Analysis) bounds the work of each method apart.
     pub limits: Limits,
+    /// Unstable, for `extra serve`: what a language from text can include besides bundled files.
+    #[doc(hidden)]
+    pub includes: Includes,
 }
 
 impl Options {

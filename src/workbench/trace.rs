@@ -69,6 +69,8 @@ pub(super) struct Node {
     pub children: Vec<usize>,
     /// The first configuration in which the node exists.
     pub step: usize,
+    /// The first in which it has its rule.
+    pub rule_step: usize,
 }
 
 #[derive(Debug)]
@@ -154,7 +156,7 @@ impl<'a> Trace<'a> {
 
     pub fn add_node(&mut self, symbol: Symbol) -> usize {
         let step = self.configurations.len();
-        self.nodes.push(Node { symbol, rule: None, children: Vec::new(), step });
+        self.nodes.push(Node { symbol, rule: None, children: Vec::new(), step, rule_step: step });
         self.nodes.len() - 1
     }
 
@@ -170,9 +172,22 @@ impl<'a> Trace<'a> {
         let kept = self.roots.len().saturating_sub(self.cfg.right(rule).len());
         let node = self.add_node(self.cfg.left(rule).into());
         self.nodes[node].children = self.roots.split_off(kept);
-        self.nodes[node].rule = Some(rule);
         self.roots.push(node);
+        self.apply(node, rule);
+    }
+
+    /// Puts out a rule as the one that a node is derived by.
+    pub fn apply(&mut self, node: usize, rule: RuleId) {
+        (self.nodes[node].rule, self.nodes[node].rule_step) =
+            (Some(rule), self.configurations.len());
         self.output.push(rule);
+    }
+
+    /// Makes what a node has derived its first child, for a round of left recursion.
+    pub fn push_down(&mut self, node: usize) {
+        let outer = Node { rule: None, children: vec![self.nodes.len()], ..self.nodes[node] };
+        let inner = std::mem::replace(&mut self.nodes[node], outer);
+        self.nodes.push(inner);
     }
 
     /// Rejects the token so many places ahead.

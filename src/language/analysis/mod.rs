@@ -7,6 +7,7 @@
 mod conflict;
 mod deep;
 mod explorer;
+mod faults;
 mod flow;
 mod witness;
 
@@ -17,6 +18,7 @@ use fixedbitset::FixedBitSet;
 use self::deep::Deep;
 pub(crate) use self::deep::Next;
 pub(crate) use self::explorer::{Explorer, Position};
+pub(crate) use self::faults::Fault;
 use self::flow::{Flow, Sets, Sink};
 use super::journal::{Command, Journal, Map, Table, journal};
 use super::{Dialect, Edge, NodeId};

@@ -46,8 +46,8 @@ pub(super) fn run(table: &Table<'_>, trace: &mut Trace<'_>) -> Result<(), Diagno
                     cfg.right(rule).iter().map(|&it| trace.add_node(it)).collect();
                 let entries = cfg.right(rule).iter().copied().zip(children.iter().copied());
                 stack = entries.rev().fold(below, |below, entry| stacks.push(below, entry));
-                (trace.nodes[node].rule, trace.nodes[node].children) = (Some(rule), children);
-                trace.output.push(rule);
+                trace.nodes[node].children = children;
+                trace.apply(node, rule);
             }
             Some(((top, _), below)) if top == trace.peek(0).into() => {
                 let why = format!("{state} is both on top of the stack and next in the input.");

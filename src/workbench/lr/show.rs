@@ -114,6 +114,7 @@ pub(super) fn json(tables: &BottomUp<'_>, budget: &mut Budget) -> Result<Value, 
             ("shift", moves(shifts)),
             ("reduce", reductions.collect::<Map<_, _>>().into()),
             ("goto", moves(gotos)),
+            ("contested", show_terminals(cfg, &row.contested()).into()),
         ];
         states.push(Value::from_iter(members));
     }

@@ -1,5 +1,6 @@
 //! Reads a grammar in whichever notation it is written.
 
+mod language;
 pub(super) mod plain;
 mod yacc;
 mod yacc_tokens;
@@ -9,7 +10,9 @@ use std::sync::Arc;
 
 use super::{Grammar, Options, codes, failure};
 use crate::diagnostic::{Diagnostic, Span, Text};
-use crate::{Error, text};
+use crate::notation::file::{File, Location, Opener};
+use crate::translate::record::is_language;
+use crate::{Error, Loader, text};
 
 /// Reports repeat a name in every cell, so a name has a bound.
 const LONGEST_NAME: usize = 500;
@@ -24,16 +27,20 @@ impl Grammar {
     ///
     /// The file cannot be read, or has bad lines; the error has a diagnostic for each.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
-        read(&open(path.as_ref(), options)?, options)
+        let loader = options.encoding.as_deref().into_iter().fold(Loader::new(), Loader::encoding);
+        let file = loader.open(path.as_ref()).map_err(failure)?;
+        read(&file, &|from, name| loader.include(from, name), options)
     }
 
-    /// Reads a grammar from text, as if it were in a file called `name`. No file is opened.
+    /// Reads a grammar from text, as if it were in a file called `name`. No file is opened, so a
+    /// language can include only bundled files.
     ///
     /// # Errors
     ///
     /// The text has bad lines; the error has a diagnostic for each.
     pub fn from_text(name: &str, content: &str, options: &Options) -> Result<Self, Error> {
-        read(&decode(name, content)?, options)
+        let file = File { text: decode(name, content)?, location: Location::Memory };
+        read(&file, &|from, name| options.includes.open(from, name), options)
     }
 }
 
@@ -47,12 +54,14 @@ pub(super) fn decode(name: &str, content: &str) -> Result<Arc<Text>, Error> {
     Ok(Text::new(name, text::decode_file(name, content.as_bytes(), None).map_err(failure)?))
 }
 
-fn read(text: &Arc<Text>, options: &Options) -> Result<Grammar, Error> {
+fn read(file: &File, opener: Opener, options: &Options) -> Result<Grammar, Error> {
+    let text = &file.text;
     let extension = text.name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase());
     let is_yacc = matches!(extension.as_deref(), Some("y" | "yy" | "ypp" | "yxx" | "yacc"))
         || text.content.lines().any(|line| line.trim() == "%%");
     let mut faults = Faults::default();
     let mut grammar = match is_yacc {
+        _ if is_language(text) => language::read(file, opener, &options.limits, &mut faults),
         true => yacc::read(text, &mut faults),
         false => plain::read(Grammar::default(), text, lines(text), options.notation, &mut faults),
     };

@@ -122,7 +122,7 @@ fn in_brief(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
 
 fn in_full(basis: &Basis<'_>, verdict: &Verdict<'_>, page: &mut Page) {
     match verdict.method {
-        Method::Llk => sets_for_k(basis, page),
+        Method::Kind | Method::Llk => sets_for_k(basis, page),
         Method::Ll1 | Method::Slr1 => sets(basis, &basis.sets, page),
         _ => {}
     }

@@ -20,6 +20,7 @@ pub(super) fn analysis(
     let notation = match basis.grammar.origin {
         Origin::Plain { notation, .. } => notation.name(),
         Origin::Yacc => "yacc",
+        Origin::Language(_) => "language",
     };
     let mut members = vec![
         ("start", cfg.name(cfg.start()).into()),
@@ -112,7 +113,13 @@ fn verdict(basis: &Basis<'_>, verdict: &Verdict<'_>, with_tables: bool) -> Value
         add("states", tables.states().into());
     }
     add("conflict_count", verdict.conflict_count().into());
-    add("conflicts", json!(verdict.conflicts));
+    let conflicts = verdict.conflicts.iter().map(|conflict| {
+        let mut value = json!(conflict);
+        (value["headline"], value["example"]) =
+            (conflict.headline().into(), conflict.example().into());
+        value
+    });
+    add("conflicts", conflicts.collect());
     let mut limit = verdict.tables.as_ref().err().or(verdict.cut_short.as_ref()).cloned();
     if let Some(tables) = verdict.tables.as_ref().ok().filter(|_| with_tables) {
         match tables.json(&mut basis.budget("writing the tables as JSON")) {

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 pub(super) const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage{array,iftex,longtable}
+\usepackage{amssymb,array,iftex,longtable}
 \ifPDFTeX\usepackage[T1]{fontenc}\fi
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
@@ -33,6 +33,7 @@ fn sign(character: char) -> Option<&'static str> {
         '∪' => r"$\cup$",
         '∇' => r"$\nabla$",
         '→' => r"$\rightarrow$",
+        '↻' => r"$\circlearrowright$",
         '…' => r"\dots{}",
         '│' | '├' | '└' => r"\textbar{}",
         '─' => "-{}",

@@ -166,6 +166,7 @@ fn as_json(trace: &Trace<'_>, rules: &[RuleId]) -> String {
             "rule": node.rule.map(|rule| rule.0),
             "children": node.children,
             "step": node.step,
+            "rule_step": node.rule_step,
         })
     });
     let error = trace.rejection.as_ref().map(|rejection| {

@@ -27,7 +27,7 @@ fn sasek_table_2_1() {
     assert_eq!(row("E"), ["num id (", "+ ) $", "+", ") $"]);
     assert_eq!(row("T"), ["num id (", "+ * ) $", "*", "+ ) $"]);
     assert_eq!(row("F"), ["num id (", "+ * ) $", "", "+ * ) $"]);
-    assert_eq!(fitting(&analysis), "slr1 lalr1 lr1 shift-reduce");
+    assert_eq!(fitting(&analysis), "kind slr1 lalr1 lr1 shift-reduce");
 }
 
 #[test]

@@ -93,7 +93,7 @@ fn derive(parse: &Value, is_left: bool) -> String {
 fn check(parse: &Value, word: &str, language: &BTreeSet<String>, method: Method, k: usize) {
     assert_eq!(parse["accepted"], language.contains(word));
     if language.contains(word) {
-        let is_left = matches!(method, Method::Ll1 | Method::Llk);
+        let is_left = matches!(method, Method::Kind | Method::Ll1 | Method::Llk);
         return assert_eq!(derive(parse, is_left), word);
     } else if method == Method::ShiftReduce || k > 1 {
         return;
@@ -122,7 +122,7 @@ fn every_method_that_fits_accepts_just_the_language() {
             Method::ALL.iter().filter(|it| analysis["methods"][it.name()]["fits"] == true)
         {
             *fitted.entry(method.name()).or_default() += usize::from(language.len() > 1);
-            let k = if matches!(method, Method::Llk) { k } else { 1 };
+            let k = if matches!(method, Method::Kind | Method::Llk) { k } else { 1 };
             let saved = workbench::analyze(&grammar, Some(method), &super::options(Format::Table));
             let saved = saved.ok().map(|text| table(&text));
             for word in probes(&language) {

@@ -1,0 +1,140 @@
+import { button, classes, fill, hint, html, menu, pane, reveal } from "../dom.js";
+import { drawRuleTrees } from "../draw/rule-trees.js";
+
+/**
+ * @import { Child } from "../dom.js"
+ * @import { Change, Moment, Recording, Top } from "../types.js"
+ */
+
+/** The translator's insides at one step. */
+export class StatePanes {
+  #trees = html("div", { class: "scrolls canvas" });
+  #parser = html("div", { class: "scrolls padded" });
+  #values = html("div", { class: "scrolls padded" });
+  #languages = html("div", { class: "scrolls padded" });
+  #names = "";
+
+  /**
+   * @param {() => void} onPin
+   * @param {(step: number) => void} goTo
+   */
+  constructor(onPin, goTo) {
+    this.goTo = goTo;
+    this.pin = menu("Keep a nonterminal's trees in sight", [], onPin);
+    this.element = html(
+      "div",
+      { class: "state" },
+      pane("Rule trees", [this.pin], this.#trees),
+      pane("Parser", [], this.#parser),
+      pane("Values", [], this.#values),
+      pane("Language stack", [], this.#languages),
+    );
+  }
+
+  get pinned() {
+    return this.pin.value || null;
+  }
+
+  follow() {
+    this.pin.value = "";
+  }
+
+  /**
+   * @param {Recording} recording
+   * @param {Moment} moment
+   * @param {number} now
+   */
+  show({ nonterminals, trees, changes }, moment, now) {
+    this.#offer(nonterminals);
+    fill(
+      this.#trees,
+      moment.trees.map((index) => drawRuleTrees(trees[index], moment.node)),
+    );
+    const isSwitch = moment.ended !== null || changes[moment.changes.top[0]]?.step === now;
+    const changed = isSwitch ? [...this.#trees.querySelectorAll(".pill.added, .pill.removed")] : [];
+    reveal(
+      changed.findLast((pill) => !pill.matches(".end")) ?? this.#trees.querySelector(".position"),
+    );
+
+    const { token } = moment;
+    fill(
+      this.#parser,
+      html("h3", {}, token?.read ? "Token just read" : "Next token"),
+      token
+        ? html("p", { class: "next-token" }, html("code", {}, token.text), " ", token.name)
+        : hint("not looked at yet"),
+      html("h3", {}, "Position"),
+      html("p", {}, html("code", { class: "dotted" }, moment.position)),
+      html("h3", {}, "Stack, top first"),
+      stack(moment.stack),
+    );
+
+    const registers = moment.registers.flatMap(([name, value]) => [
+      html("dt", {}, name),
+      html("dd", { class: classes({ none: value === "unset" }) }, value),
+    ]);
+    fill(
+      this.#values,
+      html("h3", {}, "Registers"),
+      html("dl", { class: "registers" }, registers),
+      html("h3", {}, "Semantic stack, top first"),
+      stack(moment.values),
+      moment.held && [html("h3", {}, "Output held for a label"), html("pre", {}, moment.held)],
+    );
+
+    fill(
+      this.#languages,
+      moment.ended !== null && this.#change(changes[moment.ended], "ended"),
+      moment.changes.top.map((index) =>
+        this.#change(changes[index], changes[index].step === now ? "current" : ""),
+      ),
+      more(moment.changes),
+      html("article", {}, "The language as loaded"),
+    );
+  }
+
+  /** @param {string[]} names */
+  #offer(names) {
+    if (this.#names === names.join("\n")) return;
+    this.#names = names.join("\n");
+    const pinned = this.pin.value;
+    const options = names.map((name) => html("option", { value: name }, `keep ${name} in sight`));
+    fill(this.pin, html("option", { value: "" }, "follow the parser"), options);
+    this.pin.value = names.includes(pinned) ? pinned : "";
+  }
+
+  /**
+   * @param {Change} change
+   * @param {string} style
+   */
+  #change({ local, step, added, removed }, style) {
+    const title = `${style === "ended" ? "Ended: local" : local ? "Local" : "Permanent"} change`;
+    return html(
+      "article",
+      { class: style },
+      button(`${title} at step ${step + 1}`, () => this.goTo(step)),
+      added.map((text) => html("ins", {}, text)),
+      removed.map((text) => html("del", {}, text)),
+    );
+  }
+}
+
+/** @param {Top<unknown>} stack */
+const more = ({ top, count }) =>
+  count > top.length && hint(`and ${(count - top.length).toLocaleString("en")} more`);
+
+/**
+ * @param {Top<string>} entries
+ * @returns {Child[]}
+ */
+function stack(entries) {
+  if (entries.count === 0) return [hint("empty")];
+  return [
+    html(
+      "ol",
+      { class: "stack" },
+      entries.top.map((entry) => html("li", {}, entry)),
+    ),
+    more(entries),
+  ];
+}

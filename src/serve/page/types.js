@@ -1,0 +1,163 @@
+// What the server sends. `docs/workbench.md` explains the grammar's part.
+
+/**
+ * @template Result
+ * @typedef {{ diagnostics: Diagnostic[], result: Result | null }} Answer
+ */
+
+/**
+ * @typedef {{ file: string, line: number, column: number, width: number }} Place
+ * @typedef {{ error: boolean, message: string, text: string, place: Place | null }} Diagnostic
+ * @typedef {{ name: string, text: string }} NamedText
+ * @typedef {NamedText & { summary: string, sample: string }} Example
+ * @typedef {NamedText & { notation: string | null, k: number | null }} GrammarText
+ */
+
+/**
+ * @typedef {object} Start
+ * @property {NamedText & { is_language: boolean } | null} file
+ * @property {NamedText | null} source
+ * @property {Example[]} examples
+ */
+
+/**
+ * @typedef {object} TreeNode A position in a rule tree, labelled by the edge that leads to it.
+ * @property {number} id
+ * @property {number | null} parent
+ * @property {string} kind
+ * @property {string} label
+ * @property {string[]} [lookahead] What chooses this branch, if its parent is a fork.
+ * @property {boolean} [conflict]
+ * @property {"added" | "removed"} [change]
+ *
+ * @typedef {{ name: string, nodes: TreeNode[] }} RuleTrees Parents come before their children.
+ */
+
+/**
+ * @typedef {{ number: number, left: string, right: string[] }} Rule
+ * @typedef {{ kind?: string, nonterminals: string[], rules: number[] }} Recursion
+ * @typedef {Record<string, (string | string[])[]>} Sets
+ * @typedef {"first" | "follow" | "dlrf" | "nlrf"} SetName
+ *
+ * @typedef {object} Findings
+ * @property {string} start
+ * @property {string} notation
+ * @property {number} k
+ * @property {string[]} terminals
+ * @property {string[]} nonterminals
+ * @property {Rule[]} rules
+ * @property {string[]} unproductive
+ * @property {string[]} unreachable
+ * @property {string[]} nullable
+ * @property {Recursion[]} cycles
+ * @property {Recursion[]} left_recursion
+ * @property {Record<string, Verdict>} methods
+ * @property {Run[]} [algorithms]
+ *
+ * @typedef {Findings & Record<SetName, Sets> & Partial<Record<`${SetName}_k`, Sets>>} Analysis
+ */
+
+/**
+ * @typedef {object} Verdict
+ * @property {boolean | null} fits
+ * @property {string} title
+ * @property {number} [states]
+ * @property {number} conflict_count
+ * @property {Conflict[]} conflicts
+ * @property {string} [limit]
+ * @property {LlTables | LrTables | KindTables} [tables]
+ *
+ * @typedef {object} Conflict
+ * @property {string} headline
+ * @property {string} row
+ * @property {string[]} lookahead
+ * @property {string[]} choices
+ * @property {string} example
+ *
+ * @typedef {object} LlTables
+ * @property {Record<string, string[]>} predict
+ * @property {string[]} columns
+ * @property {Record<string, Record<string, number[]>>} table
+ *
+ * @typedef {object} State
+ * @property {string} name
+ * @property {string[]} items
+ * @property {number} kernel
+ * @property {Record<string, number>} shift
+ * @property {Record<string, string[]>} reduce
+ * @property {Record<string, number>} goto
+ * @property {string[]} contested
+ *
+ * @typedef {{ state: number, lookahead: string, rule: number, outcome: string, reason: string }} Settled
+ * @typedef {{ states: State[], settled: Settled[] }} LrTables
+ * @typedef {{ trees: RuleTrees[], columns: string[], table: Record<string, Record<string, string[]>> }} KindTables
+ */
+
+/**
+ * @typedef {{ name: string, title: string, pseudocode: string[] }} Algorithm
+ * @typedef {{ line: number, row: string, column: string, value: string[], rule: number | null, why: string }} Step
+ * @typedef {Algorithm & { steps: Step[], omitted: number }} Run
+ */
+
+/**
+ * @typedef {object} Configuration
+ * @property {string[]} input
+ * @property {string[]} stack
+ * @property {number[]} output
+ * @property {string} action
+ * @property {number} position
+ * @property {number} depth
+ * @property {string} state
+ * @property {number} line
+ * @property {string} why
+ *
+ * @typedef {{ symbol: string, terminal: boolean, rule: number | null, children: number[], step: number, rule_step: number }} ParseNode
+ * @typedef {{ roots: number[], nodes: ParseNode[] }} ParseTree
+ *
+ * @typedef {object} Parse
+ * @property {boolean} accepted
+ * @property {number[]} parse
+ * @property {{ message: string } | null} error
+ * @property {string[]} word
+ * @property {Algorithm} algorithm
+ * @property {Configuration[]} steps
+ * @property {ParseTree} tree
+ */
+
+/**
+ * @typedef {object} Recording One page of a translation's steps. Offsets count UTF-16 units.
+ * @property {string} target
+ * @property {boolean} finished
+ * @property {number} total How many steps the run has.
+ * @property {number} first The number of `steps[0]`, from 0.
+ * @property {number} wanted The step that was asked for.
+ * @property {Moment[]} steps
+ * @property {number[]} switches The steps that change the language.
+ * @property {string[]} nonterminals
+ * @property {RuleTrees[]} trees
+ * @property {Change[]} changes
+ *
+ * @typedef {object} Moment The translator's state after a step.
+ * @property {string} what
+ * @property {{ name: string, text: string, range: [number, number] | null, read: boolean } | null} token
+ * @property {number} consumed
+ * @property {number} written
+ * @property {string} held
+ * @property {number} node
+ * @property {string} position
+ * @property {Top<string>} stack
+ * @property {[string, string][]} registers
+ * @property {Top<string>} values
+ * @property {number[]} trees
+ * @property {Top<number>} changes
+ * @property {number | null} ended A change that this step took back.
+ *
+ * @typedef {{ local: boolean, step: number, added: string[], removed: string[] }} Change
+ */
+
+/**
+ * @template Entry
+ * @typedef {{ top: Entry[], count: number }} Top A stack's upper entries, the top one first.
+ */
+
+export {};

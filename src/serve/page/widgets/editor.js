@@ -1,0 +1,162 @@
+import { html, reveal } from "../dom.js";
+import { colour } from "./syntax.js";
+
+/**
+ * @import { Place } from "../types.js"
+ * @import { Mark } from "./syntax.js"
+ * @typedef {{ text: string, marks: Mark[], element?: HTMLElement }} Row
+ */
+
+/**
+ * A text area with line numbers, colours and marks. The area itself is transparent, and lies over a
+ * copy of its text that has them.
+ */
+export class Editor {
+  /** @type {"language" | "grammar" | "plain"} */
+  syntax = "plain";
+  #copy = html("div", { class: "copy", "aria-hidden": "true" });
+  /** @type {Map<string, Mark[]>} */
+  #layers = new Map();
+  /** @type {Row[]} */
+  #rows = [];
+
+  /**
+   * @param {string} label
+   * @param {() => void} [onEdit] Without it, the text cannot be edited.
+   */
+  constructor(label, onEdit) {
+    this.area = html("textarea", {
+      "aria-label": label,
+      spellcheck: "false",
+      autocapitalize: "off",
+      readonly: !onEdit,
+      input: () => {
+        this.#layers.clear();
+        this.#draw();
+        onEdit?.();
+      },
+    });
+    const sheet = html("div", { class: "sheet" }, this.#copy, this.area);
+    this.element = html("div", { class: "editor scrolls" }, sheet);
+  }
+
+  get text() {
+    return this.area.value;
+  }
+
+  set text(text) {
+    this.area.value = text;
+    this.#layers.clear();
+    this.#draw();
+  }
+
+  /**
+   * Replaces the marks of one layer. They last until the text changes.
+   * @param {string} layer
+   * @param {Mark[]} marks
+   */
+  mark(layer, marks) {
+    this.#layers.set(layer, marks);
+    this.#draw();
+  }
+
+  /** @param {string} style Scrolls to the first mark that has it. */
+  reveal(style) {
+    reveal(this.#copy.querySelector(`span.${style}`));
+  }
+
+  /** @param {Place} place Its column and width count characters, and the range UTF-16 units. */
+  rangeOf({ line, column, width }) {
+    const above = this.#rows.slice(0, line - 1);
+    const lineStart = above.reduce((sum, row) => sum + row.text.length + 1, 0);
+    const characters = Array.from(this.#rows[line - 1]?.text ?? "");
+    const after = (/** @type {number} */ count) =>
+      lineStart + characters.slice(0, count).join("").length;
+    return { start: after(column - 1), end: after(column - 1 + width) };
+  }
+
+  /** @param {Place} place */
+  select(place) {
+    const { start, end } = this.rangeOf(place);
+    this.area.focus({ preventScroll: true });
+    this.area.setSelectionRange(start, end);
+    reveal(this.#rows[place.line - 1]?.element);
+  }
+
+  /** Rebuilds only the lines that differ, so a keystroke or a step costs little in a long text. */
+  #draw() {
+    const rows = cut(this.text, [...this.#layers.values()].flat());
+    const old = this.#rows;
+    const shared = Math.min(old.length, rows.length);
+    let kept = 0;
+    while (kept < shared && old[kept].text === rows[kept].text) kept++;
+    const added = rows.length - old.length;
+    for (const row of old.splice(kept, Math.max(0, -added))) row.element?.remove();
+    let next = null;
+    for (let at = rows.length - 1; at >= 0; at--) {
+      const before = at < kept ? old[at] : at < kept + added ? null : old[at - Math.max(0, added)];
+      let element = before?.element;
+      if (!before || !element || !isSame(before, rows[at])) {
+        element?.remove();
+        element = this.#copy.insertBefore(this.#line(rows[at]), next);
+      }
+      next = rows[at].element = element;
+    }
+    this.#rows = rows;
+    this.element.style.setProperty("--digits", String(Math.max(2, `${rows.length}`.length)));
+  }
+
+  /** @param {Row} row */
+  #line({ text, marks }) {
+    const all = [...colour(text, this.syntax), ...marks];
+    const ends = new Set([0, text.length, ...all.flatMap((mark) => [mark.start, mark.end])]);
+    const cuts = [...ends].sort((a, b) => a - b);
+    const pieces = cuts.flatMap((start, index) => {
+      const piece = text.slice(start, cuts[index + 1] ?? start);
+      const styles = all.filter((mark) => mark.start <= start && start < mark.end);
+      const points = marks.filter((mark) => mark.start === start && mark.end === start);
+      return [
+        ...points.map((mark) => html("span", { class: `point ${mark.style}` })),
+        styles.length
+          ? html("span", { class: styles.map((it) => it.style).join(" ") }, piece)
+          : piece,
+      ];
+    });
+    const fault = ["error", "warning"].find((style) => marks.some((mark) => mark.style === style));
+    return html("div", { class: fault && `has-${fault}` }, pieces);
+  }
+}
+
+/**
+ * The lines of a text, each with its part of the marks.
+ * @param {string} text
+ * @param {Mark[]} marks
+ * @returns {Row[]}
+ */
+function cut(text, marks) {
+  let next = 0;
+  return text.split("\n").map((line) => {
+    const [from, to] = [next, next + line.length];
+    next = to + 1;
+    const own = marks
+      .filter(({ start, end }) => start <= to && (end > from || start === from))
+      .map(({ start, end, style }) => ({
+        start: Math.max(start, from) - from,
+        end: Math.min(end, to) - from,
+        style,
+      }));
+    return { text: line, marks: own };
+  });
+}
+
+/**
+ * @param {Row} a
+ * @param {Row} b
+ */
+function isSame(a, b) {
+  if (a.text !== b.text || a.marks.length !== b.marks.length) return false;
+  return a.marks.every(({ start, end, style }, index) => {
+    const other = b.marks[index];
+    return start === other.start && end === other.end && style === other.style;
+  });
+}

@@ -1,0 +1,178 @@
+//! What the page can ask, and the library call that answers it. `page/types.js` has the other side.
+
+use extra::record::{self, Includes};
+use extra::workbench::{self, Format, Grammar, Method, Notation, Options, Table, Transformation};
+use extra::{Diagnostic, Error, Limit, Limits};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+/// How many conflicts of a method the page gets explained.
+const MOST_CONFLICTS: usize = 1000;
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "task", rename_all = "lowercase")]
+pub enum Task {
+    /// The sets and every verdict.
+    Overview {
+        grammar: GrammarText,
+    },
+    /// One method's tables and conflicts.
+    Tables {
+        grammar: GrammarText,
+        method: String,
+    },
+    /// The steps of every algorithm that a method needs.
+    Steps {
+        grammar: GrammarText,
+        method: String,
+    },
+    Parse {
+        grammar: GrammarText,
+        method: String,
+        word: String,
+    },
+    Transform {
+        grammar: GrammarText,
+        transformation: String,
+    },
+    /// One method's tables as a file to edit.
+    Export {
+        grammar: GrammarText,
+        method: String,
+    },
+    /// A parse by such a file.
+    Run {
+        name: String,
+        table: String,
+        word: String,
+    },
+    Translate(record::Request),
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct GrammarText {
+    name: String,
+    text: String,
+    notation: Option<String>,
+    k: Option<usize>,
+}
+
+/// A task, and what the command line adds to it.
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    task: Task,
+    includes: Includes,
+    /// In the order of [`Limit::ALL`].
+    limits: Vec<usize>,
+}
+
+impl Job {
+    pub fn new(task: Task, includes: Includes, limits: &Limits) -> Self {
+        Self { task, includes, limits: Limit::ALL.iter().map(|&limit| limits.get(limit)).collect() }
+    }
+
+    /// JSON with the `diagnostics`, and a `result` that is null if they left none.
+    pub fn answer(self) -> String {
+        let mut options = Options::default();
+        options.format = Format::Json;
+        options.includes = self.includes;
+        Limit::ALL
+            .iter()
+            .zip(self.limits)
+            .for_each(|(&limit, most)| options.limits.set(limit, most));
+        let mut work = Work { options, diagnostics: Vec::new() };
+        let result = work.run(&self.task).unwrap_or_else(|Failure(errors)| {
+            work.diagnostics.extend(errors);
+            "null".into()
+        });
+        let diagnostics: Value = work.diagnostics.iter().map(describe).collect();
+        format!(r#"{{"diagnostics":{diagnostics},"result":{result}}}"#)
+    }
+}
+
+struct Failure(Vec<Diagnostic>);
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(error.diagnostics().to_vec())
+    }
+}
+
+struct Work {
+    options: Options,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Work {
+    /// The result as JSON.
+    fn run(&mut self, task: &Task) -> Result<String, Failure> {
+        let method = |name| named(name, Method::from_name);
+        Ok(match task {
+            Task::Overview { grammar } => {
+                self.options.conflicts = Some(0);
+                let grammar = self.read(grammar)?;
+                self.diagnostics.extend_from_slice(grammar.warnings());
+                workbench::analyze(&grammar, None, &self.options)?
+            }
+            Task::Tables { grammar, method: name } => {
+                (self.options.tables, self.options.conflicts) = (true, Some(MOST_CONFLICTS));
+                workbench::analyze(&self.read(grammar)?, Some(method(name)?), &self.options)?
+            }
+            Task::Steps { grammar, method: name } => {
+                (self.options.steps, self.options.conflicts) = (true, Some(0));
+                workbench::analyze(&self.read(grammar)?, Some(method(name)?), &self.options)?
+            }
+            Task::Parse { grammar, method: name, word } => {
+                workbench::parse(&self.read(grammar)?, word, method(name)?, &self.options)?.report
+            }
+            Task::Transform { grammar, transformation } => {
+                let wanted = [named(transformation, Transformation::from_name)?];
+                let text = workbench::transform(&self.read(grammar)?, &wanted, &self.options)?;
+                Value::from(text).to_string()
+            }
+            Task::Export { grammar, method: name } => {
+                self.options.format = Format::Table;
+                let grammar = self.read(grammar)?;
+                let text = workbench::analyze(&grammar, Some(method(name)?), &self.options)?;
+                Value::from(text).to_string()
+            }
+            Task::Run { name, table, word } => {
+                let table = Table::from_text(name, table, &self.options)?;
+                self.diagnostics.extend_from_slice(table.warnings());
+                table.parse(word, &self.options)?.report
+            }
+            Task::Translate(request) => {
+                let Options { includes, limits, .. } = &self.options;
+                record::record(request, includes, limits, &mut self.diagnostics)?
+            }
+        })
+    }
+
+    fn read(&mut self, grammar: &GrammarText) -> Result<Grammar, Failure> {
+        let notation = grammar.notation.as_ref().map(|name| named(name, Notation::from_name));
+        (self.options.notation, self.options.k) = (notation.transpose()?, grammar.k);
+        Ok(Grammar::from_text(&grammar.name, &grammar.text, &self.options)?)
+    }
+}
+
+fn named<T>(name: &str, find: fn(&str) -> Option<T>) -> Result<T, Failure> {
+    let unknown = || Diagnostic::usage(&format!("there is no `{name}`"), "reload the page");
+    find(name).ok_or_else(|| Failure(vec![unknown()]))
+}
+
+fn describe(diagnostic: &Diagnostic) -> Value {
+    let place = diagnostic.place().map(|place| {
+        json!({
+            "file": place.file(),
+            "line": place.line(),
+            "column": place.column(),
+            "width": place.width(),
+        })
+    });
+    json!({
+        "error": diagnostic.is_error(),
+        "message": diagnostic.message(),
+        "place": place,
+        "text": diagnostic.to_string(),
+    })
+}

@@ -1,0 +1,208 @@
+//! A language file as a plain grammar: its rules without actions and output.
+//!
+//! Each group becomes a nonterminal, whose rules are numbered after the author's own. Groups with
+//! the same structure share one, or a bottom-up method would have to tell them apart.
+
+use foldhash::{HashMap, HashSet};
+use smol_str::{SmolStr, format_smolstr};
+
+use super::Faults;
+use crate::Limits;
+use crate::diagnostic::{Diagnostic, Span, codes};
+use crate::grammar::{Nonterminal, RuleId, Symbol, Terminal};
+use crate::language::{Dialect, NodeId, is_word_character};
+use crate::notation::file::{self, File, Opener};
+use crate::notation::{Kind, Repeat};
+use crate::workbench::Grammar;
+use crate::workbench::grammar::Origin;
+use crate::workbench::kind::Link;
+
+pub(super) fn read(file: &File, opener: Opener, limits: &Limits, faults: &mut Faults) -> Grammar {
+    let contents = file::read(file, opener);
+    let mut found = contents.errors;
+    let mut dialect = None;
+    if !found.iter().any(|error| error.is(codes::INCLUDE) || error.is(codes::ENCODING)) {
+        let (loaded, more) = Dialect::load(contents.definitions, !found.is_empty(), limits);
+        // Whether it is kind is a verdict here, and actions are of no concern.
+        found.extend(more.into_iter().filter(|fault| fault.is_error() && !is_verdict(fault)));
+        dialect = Some(loaded).filter(|_| found.is_empty());
+    }
+    for fault in found {
+        faults.add(if fault.place().is_some() { fault } else { fault.at(file.text.span(0..0)) });
+    }
+    dialect.map(convert).unwrap_or_default()
+}
+
+fn is_verdict(fault: &Diagnostic) -> bool {
+    let is_analysis_limit = fault.is(codes::LIMIT) && fault.message().ends_with(" steps");
+    let codes = [codes::CONFLICT, codes::LEFT_RECURSION, codes::EMPTY_BRANCH];
+    is_analysis_limit || codes.into_iter().any(|code| fault.is(code))
+}
+
+/// A right side with the grammar's nonterminals, and still with the dialect's terminals.
+type Right = Vec<Symbol>;
+
+struct Draft {
+    left: Nonterminal,
+    right: Right,
+    span: Span,
+}
+
+struct Converter<'a> {
+    dialect: &'a Dialect,
+    grammar: Grammar,
+    symbols: HashMap<Symbol, Symbol>,
+    /// The nonterminal of each kind of group, and where its rules begin among the `helpers`.
+    groups: HashMap<(&'static str, Vec<Right>), (Nonterminal, usize)>,
+    group_counts: HashMap<SmolStr, usize>,
+    helpers: Vec<Draft>,
+    /// The ends of groups' alternatives, each with its rule among the `helpers`.
+    helper_ends: Vec<(NodeId, usize)>,
+}
+
+fn convert(dialect: Dialect) -> Grammar {
+    let forest = &dialect.forest;
+    let (grammar, symbols, groups, group_counts, helpers, helper_ends) = Default::default();
+    let mut converter = Converter {
+        dialect: &dialect,
+        grammar,
+        symbols,
+        groups,
+        group_counts,
+        helpers,
+        helper_ends,
+    };
+    for (nonterminal, name) in dialect.named_nonterminals() {
+        let own =
+            converter.fresh(name.replace(|c: char| c.is_whitespace() || c == '|', "_").into());
+        converter.symbols.insert(nonterminal.into(), own.into());
+    }
+    let (mut drafts, mut rules) = (Vec::new(), HashMap::default());
+    for (end, rule) in forest.live_nodes().filter_map(|end| Some((end, forest.rule(end)?))) {
+        let left = converter.nonterminal(rule.head);
+        drafts.push(Draft { left, right: converter.right(end), span: rule.body.span.clone() });
+        rules.insert(end, RuleId(drafts.len() as u32));
+    }
+    let number = |index| RuleId((drafts.len() + index + 1) as u32);
+    rules.extend(converter.helper_ends.iter().map(|&(end, index)| (end, number(index))));
+    drafts.append(&mut converter.helpers);
+
+    converter.add_terminals(&drafts);
+    let start = dialect.setup().passes.last().map(|&start| converter.nonterminal(start));
+    let Converter { mut grammar, symbols, .. } = converter;
+    for Draft { left, right, span } in drafts {
+        let own = |symbol: Symbol| symbol.terminal().map_or(symbol, |_| symbols[&symbol]);
+        grammar.rule(left, right.into_iter().map(own).collect(), span);
+    }
+    start.inspect(|&start| grammar.cfg.set_start(start));
+    grammar.origin = Origin::Language(Box::new(Link::new(dialect, symbols, rules)));
+    grammar
+}
+
+impl Converter<'_> {
+    fn fresh(&mut self, mut name: SmolStr) -> Nonterminal {
+        while self.grammar.find_nonterminal(&name).is_some() {
+            name = format_smolstr!("{name}'");
+        }
+        self.grammar.nonterminal(&name)
+    }
+
+    /// The grammar's nonterminal for one of the dialect's.
+    fn nonterminal(&mut self, theirs: Nonterminal) -> Nonterminal {
+        if let Some(&Symbol::Nonterminal(own)) = self.symbols.get(&theirs.into()) {
+            return own;
+        }
+        let own = self.group(theirs);
+        self.symbols.insert(theirs.into(), own.into());
+        own
+    }
+
+    /// The symbols on the way to `end`. A group's own nonterminal at their start is left out.
+    fn right(&mut self, end: NodeId) -> Right {
+        let forest = &self.dialect.forest;
+        let is_round =
+            forest.group(forest[end].owner).is_some() && forest.is_tail_root(forest.root_of(end));
+        let symbols = self.dialect.symbols_before(end).into_iter().skip(usize::from(is_round));
+        symbols
+            .map(|it| it.nonterminal().map_or(it, |inner| self.nonterminal(inner).into()))
+            .collect()
+    }
+
+    /// `x?` is `H -> x | ε`, `x*` is `H -> H x | ε`, and `x+` is `H -> x | H x`.
+    fn group(&mut self, helper: Nonterminal) -> Nonterminal {
+        let (dialect, forest) = (self.dialect, &self.dialect.forest);
+        let trees = forest.trees(helper);
+        let repeat = forest.group(helper).map_or(Repeat::Once, |group| group.repeat);
+        let mut ends: Vec<_> = forest.ends(trees.head).collect();
+        ends.extend(forest.ends(trees.tail).filter(|_| repeat == Repeat::Any));
+        ends.sort_unstable();
+        let rights: Vec<_> = ends.iter().map(|&end| self.right(end)).collect();
+        let key = (repeat.mark(), rights);
+        let (left, first) = self.groups.get(&key).copied().unwrap_or_else(|| {
+            let name = self.group_name(dialect.rule_name(trees.head), &key.1, repeat);
+            let (left, first) = (self.fresh(name), self.helpers.len());
+            for again in
+                [false, true].into_iter().take(1 + usize::from(repeat == Repeat::AtLeastOnce))
+            {
+                for (&end, right) in ends.iter().zip(&key.1) {
+                    let recurs = again || forest.is_tail_root(forest.root_of(end));
+                    let right = recurs.then_some(left.into()).into_iter().chain(right.clone());
+                    let draft =
+                        |span: &Span| Draft { left, right: right.collect(), span: span.clone() };
+                    self.helpers.extend(forest[end].span.as_ref().map(draft));
+                }
+            }
+            self.groups.insert(key, (left, first));
+            (left, first)
+        });
+        self.helper_ends.extend(ends.into_iter().zip(first..));
+        left
+    }
+
+    /// `Item*` for one named symbol, and otherwise `Rule.1*`, after the rule that has it first.
+    fn group_name(&mut self, rule: &str, rights: &[Right], repeat: Repeat) -> SmolStr {
+        let mut symbols = rights.iter().flatten();
+        let only = symbols.next().filter(|_| symbols.next().is_none() && repeat != Repeat::Once);
+        let name = only.map(|&only| match only {
+            Symbol::Terminal(terminal) => self.dialect.terminal_name(terminal),
+            Symbol::Nonterminal(own) => self.grammar.cfg.name(own),
+        });
+        if let Some(name) = name.filter(|name| name.chars().all(is_word_character)) {
+            return format_smolstr!("{name}{}", repeat.mark());
+        }
+        let count = self.group_counts.entry(rule.into()).or_default();
+        *count += 1;
+        format_smolstr!("{}.{count}{}", rule.replace(' ', "_"), repeat.mark())
+    }
+
+    /// A literal goes by its text. A named terminal can also be written as any of its shapes.
+    fn add_terminals(&mut self, drafts: &[Draft]) {
+        let (dialect, grammar) = (self.dialect, &mut self.grammar);
+        let eof = dialect.setup().eof();
+        let symbols = drafts.iter().flat_map(|draft| &draft.right);
+        let mut used =
+            Vec::from_iter(symbols.filter_map(|it| it.terminal()).collect::<HashSet<_>>());
+        used.sort_unstable();
+        if used.contains(&eof) {
+            grammar.name_end(if eof == Terminal::END { "eof" } else { dialect.terminal_name(eof) });
+        }
+        self.symbols.insert(eof.into(), Terminal::END.into());
+        let (spellings, names) = (dialect.spellings(), dialect.names(Kind::Terminal));
+        for terminal in used.into_iter().filter(|&terminal| terminal != eof) {
+            let name = dialect.terminal_name(terminal);
+            let is_free =
+                |text: &&str| names.get(text).is_none() && grammar.find_terminal(text).is_none();
+            let text = spellings
+                .get(&terminal)
+                .copied()
+                .filter(|_| names.get(name).is_none())
+                .filter(is_free);
+            self.symbols.insert(terminal.into(), grammar.terminal(text.unwrap_or(name)).into());
+        }
+        for literal in dialect.lexicon.keywords().chain(dialect.lexicon.symbols()) {
+            if let Some(&Symbol::Terminal(own)) = self.symbols.get(&literal.terminal.into()) {
+                grammar.alias(&literal.text, own);
+            }
+        }
+    }
+}
