@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use logos::{Lexer, Logos};
 
+use super::fragment::Fragments;
 use crate::diagnostic::{Code, Diagnostic, Span, codes, lookalike, quote};
 
 /// How deep groups and expressions may nest; everything that walks them recurses.
@@ -92,11 +93,20 @@ pub(super) struct Cursor<'a> {
     depth: usize,
     /// The code of the errors found here.
     pub code: Code,
+    /// What a regex here may name. Text defined at run time has none.
+    pub fragments: Option<&'a Fragments>,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(whole: &'a Span) -> Self {
-        Self { whole, text: whole.as_str(), at: 0, depth: 0, code: codes::NOTATION }
+        Self {
+            whole,
+            text: whole.as_str(),
+            at: 0,
+            depth: 0,
+            code: codes::NOTATION,
+            fragments: None,
+        }
     }
 
     pub fn rest(&self) -> &'a str {

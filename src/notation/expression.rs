@@ -53,6 +53,7 @@ pub(crate) enum Filter {
     Upper,
     Lower,
     Entities,
+    Unurl,
     Length,
     Integer,
     Real,
@@ -69,12 +70,13 @@ pub(crate) enum Filter {
 }
 
 /// The filters that take plain arguments, with the least and the most that they take.
-const FILTERS: [(&str, Filter, usize, usize); 15] = [
+const FILTERS: [(&str, Filter, usize, usize); 16] = [
     ("raw", Filter::Escape(Escape::None), 0, 0),
     ("trim", Filter::Trim, 0, 0),
     ("upper", Filter::Upper, 0, 0),
     ("lower", Filter::Lower, 0, 0),
     ("entities", Filter::Entities, 0, 0),
+    ("unurl", Filter::Unurl, 0, 0),
     ("length", Filter::Length, 0, 0),
     ("int", Filter::Integer, 0, 0),
     ("real", Filter::Real, 0, 0),
@@ -117,6 +119,7 @@ pub(crate) enum Operator {
     And,
     Compare(Comparison),
     Starts,
+    Contains,
     Arithmetic(super::Arithmetic),
 }
 
@@ -137,6 +140,7 @@ fn operator(text: &str) -> Option<(Operator, u8)> {
         ">" => compare(Comparison::Greater),
         ">=" => compare(Comparison::GreaterOrEqual),
         "starts" => (Operator::Starts, COMPARISON_POWER),
+        "contains" => (Operator::Contains, COMPARISON_POWER),
         "+" => (Operator::Arithmetic(Add), 5),
         "-" => (Operator::Arithmetic(Sub), 5),
         "*" => (Operator::Arithmetic(Mul), 6),

@@ -1,16 +1,18 @@
 //! A whole language file: its sections, and the files that it includes.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::cursor::{Cursor, Token, literal, name_lookalike};
+use super::fragment::{self, Fragments};
 use super::{Definition, Kind, classic, instruction, rule, template, token};
 use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
 use crate::value::Value;
 
 type Section = fn(&mut Cursor, &mut Vec<Definition>, &mut Vec<Diagnostic>);
 
-const SECTIONS: [(&str, Section); 15] = [
+const SECTIONS: [(&str, Section); 16] = [
     ("Language", |c, d, e| lines(c, d, e, setting)),
     ("Terminals", |c, d, e| lines(c, d, e, |line| name(Kind::Terminal, line))),
     ("Nonterminals", |c, d, e| lines(c, d, e, |line| name(Kind::Nonterminal, line))),
@@ -21,6 +23,7 @@ const SECTIONS: [(&str, Section); 15] = [
     ("Symbols", |c, d, e| lines(c, d, e, symbol)),
     ("OutShapes", |c, d, e| lines(c, d, e, out_shape)),
     ("Instructions", instruction::section),
+    ("Patterns", |c, _, e| fragment::section(c, e)),
     ("Tokens", token::section),
     ("Rules", rule::section),
     ("Templates", template::section),
@@ -52,6 +55,7 @@ pub(crate) struct Contents {
     pub errors: Vec<Diagnostic>,
     pub files: Vec<Arc<Text>>,
     short_notation: bool,
+    fragments: Rc<Fragments>,
     finished: Vec<Location>,
     open: Vec<Location>,
 }
@@ -80,18 +84,25 @@ pub(crate) fn own_locale(text: &str) -> Option<String> {
 
 impl Contents {
     fn add(&mut self, file: &File, opener: Opener) {
-        let mut own = Vec::new();
-        self.sections(&file.text.whole(), &mut own);
         self.open.push(file.location.clone());
-        own.retain(|definition| match definition {
-            Definition::Setting { key, value } if key.as_str().eq_ignore_ascii_case("Include") => {
-                if let Err(error) = self.include(file, value, opener) {
-                    self.errors.push(error);
+        let (whole, fragments, mut own) = (file.text.whole(), self.fragments.clone(), Vec::new());
+        let cursor = &mut Cursor::new(&whole);
+        cursor.fragments = Some(&fragments);
+        cursor.skip_blank();
+        while !cursor.rest().is_empty() {
+            // An included file is read at once, since the next section may use its patterns.
+            for definition in self.section(cursor) {
+                match definition {
+                    Definition::Setting { key, value }
+                        if key.as_str().eq_ignore_ascii_case("Include") =>
+                    {
+                        let outcome = self.include(file, &value, opener);
+                        self.errors.extend(outcome.err());
+                    }
+                    other => own.push(other),
                 }
-                false
             }
-            _ => true,
-        });
+        }
         self.finished.extend(self.open.pop());
         self.files.push(file.text.clone());
         self.definitions.append(&mut own);
@@ -116,21 +127,19 @@ impl Contents {
         Ok(())
     }
 
-    fn sections(&mut self, whole: &Span, into: &mut Vec<Definition>) {
-        let cursor = &mut Cursor::new(whole);
-        cursor.skip_blank();
-        while !cursor.rest().is_empty() {
-            match section_header(&cursor.take_line()) {
-                Ok((name, section)) => {
-                    self.short_notation |= name == "Rules";
-                    section(cursor, into, &mut self.errors);
-                }
-                Err(error) => {
-                    self.errors.push(error);
-                    lines(cursor, &mut Vec::new(), &mut Vec::new(), setting);
-                }
+    fn section(&mut self, cursor: &mut Cursor) -> Vec<Definition> {
+        let mut definitions = Vec::new();
+        match section_header(&cursor.take_line()) {
+            Ok((name, section)) => {
+                self.short_notation |= name == "Rules";
+                section(cursor, &mut definitions, &mut self.errors);
+            }
+            Err(error) => {
+                self.errors.push(error);
+                lines(cursor, &mut Vec::new(), &mut Vec::new(), setting);
             }
         }
+        definitions
     }
 }
 

@@ -8,6 +8,7 @@ pub(crate) mod classic;
 mod cursor;
 mod expression;
 pub(crate) mod file;
+mod fragment;
 mod instruction;
 mod opcode;
 mod pattern;

@@ -8,6 +8,7 @@ use regex_automata::{Anchored, Input, MatchKind, meta};
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::cursor::{Cursor, Token};
+use super::fragment;
 use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::limits::{Limit, Limits};
 
@@ -28,8 +29,9 @@ impl Pattern {
     pub(super) fn parse(cursor: &mut Cursor) -> Result<Arc<Self>, Diagnostic> {
         let span = cursor.take(Token::Regex, "a regex between slashes")?;
         let inner = span.part(1..span.range.len() - 1);
+        let text = fragment::expand(&inner, cursor.fragments)?;
         let mut parser = regex_syntax::ParserBuilder::new().multi_line(true).nest_limit(64).build();
-        let hir = parser.parse(inner.as_str()).map_err(|error| {
+        let hir = parser.parse(&text).map_err(|error| {
             let (cause, at) = match &error {
                 regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
                 regex_syntax::Error::Translate(error) => {
@@ -37,6 +39,7 @@ impl Pattern {
                 }
                 other => (other.to_string(), None),
             };
+            let at = at.filter(|_| text == inner.as_str());
             let place = at.map_or(inner.clone(), |at| inner.part(at.start.offset..at.end.offset));
             let error = Diagnostic::new(codes::REGEX, format!("bad regex: {cause}")).at(place);
             match cause.contains("look-around") {

@@ -192,6 +192,45 @@ pub(super) fn decode_classic(quoted: &str) -> Cow<'_, str> {
     })
 }
 
+/// Decodes HTML's character references. One that lacks its semicolon, has an unknown name or
+/// stands for no printable character stays as it is.
+pub(super) fn decode_entities(text: &str) -> Cow<'_, str> {
+    let Some((first, rest)) = text.split_once('&') else { return text.into() };
+    let mut decoded = first.to_owned();
+    for piece in rest.split('&') {
+        match piece.split_once(';').and_then(|(name, after)| Some((entity(name)?, after))) {
+            Some((meant, after)) => decoded.extend([&*meant, after]),
+            None => decoded.extend(["&", piece]),
+        }
+    }
+    decoded.into()
+}
+
+fn entity(name: &str) -> Option<Cow<'static, str>> {
+    let reference = format!("&{name};");
+    let Some(number) = name.strip_prefix('#') else {
+        return htmlize::ENTITIES.get(reference.as_bytes()).map(|it| String::from_utf8_lossy(it));
+    };
+    let (digits, radix) = number.strip_prefix(['x', 'X']).map_or((number, 10), |hex| (hex, 16));
+    let code = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
+    let is_printable = matches!(char::from_u32(code)?, '\t' | '\n' | ' '..='~' | '\u{80}'..);
+    // HTML reads 128 to 159 as Windows-1252.
+    is_printable.then(|| htmlize::unescape(reference))
+}
+
+/// Decodes `%41`. If the bytes are not UTF-8, the text stays as it is.
+pub(super) fn decode_percents(text: &str) -> Cow<'_, str> {
+    let Some((first, rest)) = text.split_once('%') else { return text.into() };
+    let mut bytes = first.as_bytes().to_vec();
+    for piece in rest.split('%') {
+        let digits = piece.get(..2).filter(|digits| !digits.starts_with('+'));
+        let byte = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        bytes.push(byte.unwrap_or(b'%'));
+        bytes.extend(piece[byte.map_or(0, |_| 2)..].bytes());
+    }
+    String::from_utf8(bytes).map_or(text.into(), Cow::Owned)
+}
+
 /// `escape` gets the text after each backslash, and says how much of it it used.
 fn decode(text: &str, escape: impl Fn(&mut String, &str) -> usize) -> Cow<'_, str> {
     let Some((first, mut rest)) = text.split_once('\\') else { return text.into() };

@@ -159,6 +159,7 @@ impl Machine<'_> {
         match operator {
             Operator::Or | Operator::And => Ok(right),
             Operator::Starts => Ok(truth(self.text(left)?.starts_with(&*self.text(&right)?))),
+            Operator::Contains => Ok(truth(self.text(left)?.contains(&*self.text(&right)?))),
             Operator::Compare(comparison) => {
                 let asks_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
                 let order = match (left.is_text(), right.is_text()) {

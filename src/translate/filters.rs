@@ -41,7 +41,8 @@ impl Machine<'_> {
         let number = |number: usize| Ok(Value::Integer(number as i64));
         let result: Cow<str> = match filter {
             Filter::Escape(escape) => return Ok(Value::output(escape::escaped(&text, *escape))),
-            Filter::Entities => return Ok(Value::string(htmlize::unescape(&*text))),
+            Filter::Entities => return Ok(Value::string(escape::decode_entities(&text))),
+            Filter::Unurl => return Ok(Value::string(escape::decode_percents(&text))),
             Filter::String | Filter::As(_) => return Ok(Value::string(text)),
             Filter::Length => return number(text.chars().count()),
             Filter::Code => return number(text.chars().next().map_or(0, |first| first as usize)),
