@@ -64,7 +64,7 @@ impl Limit {
             Self::ValueSize => "Bytes in one token, string or held capture",
             Self::Values => "Entries on the semantic stack, value queue, maps or call stack",
             Self::Changes => "Local changes in force at once",
-            Self::Analysis => "Steps spent on telling branches apart by lookahead",
+            Self::Analysis => "Steps spent on lookahead sets, or on one method's tables",
             Self::RegexSize => "Bytes in one compiled regex, or in the lexer's automaton",
             Self::Nesting => "Named templates and translations of strings inside one another",
         }

@@ -1,11 +1,12 @@
 //! The commands `analyze`, `parse`, `transform` and `serve`.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueHint};
-use extra::Diagnostic;
+use clap::{Arg, Args, ValueHint};
 use extra::workbench::{self, Format, Grammar, Method, Notation, Options, Table, Transformation};
+use extra::{Diagnostic, Limit};
 
 use super::args::LimitFlags;
 use super::languages::bundled_instead_of;
@@ -23,7 +24,14 @@ macro_rules! one_of {
     };
 }
 
+/// Most limits are on a translation, and would only crowd the help of a command that runs none.
+fn hide_idle_limit(arg: Arg) -> Arg {
+    let is_idle = |limit: &Limit| !matches!(limit, Limit::Analysis) && arg.get_id() == limit.flag();
+    if Limit::ALL.iter().any(is_idle) { arg.hide(true) } else { arg }
+}
+
 #[derive(Args)]
+#[command(mut_args(hide_idle_limit))]
 pub struct Reading {
     /// How plain rules are cut into symbols; compact is one a character [default: a guess]
     #[arg(long, value_parser = one_of!(Notation))]
@@ -49,8 +57,12 @@ pub struct Reporting {
 }
 
 #[derive(Args)]
+#[command(after_help = "Examples:
+  echo 'E -> E + id | id' | extra analyze -
+  extra analyze parser.y --method lalr1
+  extra analyze rules.txt --method ll1 --steps --format markdown")]
 pub struct Analyze {
-    /// Plain rules, a yacc file, a language file, or the name of a bundled language
+    /// Plain rules, a yacc file, a language file or a bundled one; - is stdin
     #[arg(value_hint = ValueHint::FilePath)]
     grammar: PathBuf,
     /// Show this method's tables and all its conflicts, and not a verdict for each
@@ -69,10 +81,15 @@ pub struct Analyze {
 #[command(
     override_usage = "extra parse [OPTIONS] GRAMMAR WORD --method METHOD\n       \
         extra parse [OPTIONS] --table FILE WORD",
-    after_help = "Exit codes: 0 accepted, 1 rejected, 2 a wrong call or grammar, or conflicts"
+    after_help = "Examples:
+  extra parse rules.txt 'id + id' --method slr1
+  extra analyze rules.txt --method slr1 --format table > my.table
+  extra parse --table my.table 'id + id'
+
+Exit codes: 0 accepted, 1 rejected, 2 a wrong call or grammar, or conflicts"
 )]
 pub struct Parse {
-    /// Plain rules, a yacc file, a language file, or the name of a bundled language
+    /// Plain rules, a yacc file, a language file or a bundled one; - is stdin
     // With `--table`, the word stands here.
     #[arg(value_hint = ValueHint::FilePath, allow_hyphen_values = true, required_unless_present = "table")]
     grammar: Option<PathBuf>,
@@ -94,7 +111,7 @@ pub struct Parse {
 #[derive(Args)]
 #[command(after_help = "With no transformation, it prints the grammar as plain rules.")]
 pub struct Transform {
-    /// Plain rules, a yacc file, a language file, or the name of a bundled language
+    /// Plain rules, a yacc file, a language file or a bundled one; - is stdin
     #[arg(value_hint = ValueHint::FilePath)]
     grammar: PathBuf,
     /// Drop the unproductive rules, and then the unreachable ones
@@ -162,11 +179,14 @@ impl Reporting {
 }
 
 fn open(path: &Path, options: &Options, console: &Console) -> Result<Grammar, Failure> {
-    let grammar = match bundled_instead_of(path)? {
-        Some(bundled) => {
-            Grammar::from_text(&format!("{}.lng", bundled.name()), bundled.text(), options)
-        }
-        None => Grammar::open(path, options),
+    let grammar = if path == Path::new("-") {
+        let text = io::read_to_string(io::stdin());
+        let text = text.map_err(|error| Diagnostic::unreadable("<stdin>", &error))?;
+        Grammar::from_text("<stdin>", &text, options)
+    } else if let Some(bundled) = bundled_instead_of(path)? {
+        Grammar::from_text(&format!("{}.lng", bundled.name()), bundled.text(), options)
+    } else {
+        Grammar::open(path, options)
     }?;
     grammar.warnings().iter().for_each(|warning| console.report(warning));
     Ok(grammar)

@@ -105,8 +105,8 @@ impl<'a> Contexts<'a> {
                     let found = words.find(&word[at..end]).is_some_and(|part| set.contains(part));
                     next |= u32::from(found) << end;
                 }
-                // Past the first terminal, a longer word of the set can cover all that is left.
-                if at > 0 {
+                // With fewer than k terminals left, a longer word of the set can cover them all.
+                if whole - at < words.k() {
                     budget.spend(set.iter().count())?;
                     let covers = |longer| words.terminals(longer).starts_with(&word[at..]);
                     next |= u32::from(set.iter().any(covers)) << whole;

@@ -1,14 +1,15 @@
 //! What all parsing methods have in common, and the verdict on one.
 
+use foldhash::HashSet;
 use serde_json::Value;
 
 use super::basis::Basis;
 use super::conflict::Conflict;
 use super::report::Page;
 use super::trace::Trace;
-use super::{Grammar, Method, kind, ll, lr};
+use super::{Method, kind, ll, lr};
 use crate::diagnostic::Diagnostic;
-use crate::grammar::{Budget, Steps};
+use crate::grammar::{self, Budget, Recursion, RecursionKind, RuleId, Steps};
 
 /// The tables that a method built for a grammar.
 pub(super) trait Tables {
@@ -73,20 +74,49 @@ impl<'a> Verdict<'a> {
     }
 
     /// The tables if a parser can run on them, or else the errors that say why not.
-    pub fn usable(&self, grammar: &Grammar) -> Result<&dyn Tables, Vec<Diagnostic>> {
+    pub fn usable(&self, basis: &Basis<'_>) -> Result<&dyn Tables, Vec<Diagnostic>> {
+        let grammar = basis.grammar;
         let tables = self.tables.as_ref().map_err(|limit| vec![limit.clone()])?;
         if tables.conflict_count() == 0 {
             return Ok(&**tables);
         }
-        let conflicts = self.conflicts.iter().map(|it| it.diagnostic(grammar, &self.title));
-        let mut errors: Vec<_> = conflicts.chain(self.cut_short.clone()).collect();
-        let unlisted = tables.conflict_count() - self.conflicts.len();
+        // The same rules on another lookahead are the same thing to mend.
+        let mut told = HashSet::default();
+        let conflicts = self.conflicts.iter().filter(|conflict| told.insert(&conflict.rules));
+        let mut errors: Vec<_> = conflicts.map(|it| it.diagnostic(grammar, &self.title)).collect();
+        let unlisted = tables.conflict_count() - errors.len();
+        errors.extend(self.cut_short.clone());
+        if let Some(last) = errors.pop() {
+            errors.push(self.advice(basis).into_iter().fold(last, Diagnostic::help));
+        }
         if let Some(last) = errors.pop_if(|_| unlisted > 0) {
             let name = self.method.name();
             errors
                 .push(last.help(format!("`extra analyze --method {name}` lists {unlisted} more")));
         }
         Err(errors)
+    }
+
+    /// The transformation that takes away a sure cause of a top-down method's conflicts.
+    pub fn advice(&self, basis: &Basis<'_>) -> Option<&'static str> {
+        let cfg = basis.cfg();
+        let is_barred = |recursion: &Recursion| match self.method {
+            Method::Kind => recursion.kind != RecursionKind::Direct,
+            method => method.is_top_down(),
+        };
+        let mut starts = HashSet::default();
+        let starts_alike = |rule| !starts.insert((cfg.left(rule), cfg.right(rule).first()));
+        let in_conflict = self.conflicts.iter().flat_map(|conflict| &conflict.rules);
+        let in_conflict: HashSet<_> = in_conflict.map(|&number| RuleId(number)).collect();
+        if grammar::left_recursion(cfg, &basis.nullable).iter().any(is_barred) {
+            Some("`extra transform --remove-left-recursion` takes away the left recursion")
+        } else if matches!(self.method, Method::Ll1 | Method::Llk)
+            && in_conflict.into_iter().filter(|&rule| !cfg.right(rule).is_empty()).any(starts_alike)
+        {
+            Some("`extra transform --left-factor` joins the alternatives that start alike")
+        } else {
+            None
+        }
     }
 }
 

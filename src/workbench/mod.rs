@@ -98,7 +98,7 @@ pub fn parse(
     let basis = basis(grammar, options, &mut Steps::off())?;
     let verdict = Verdict::new(&basis, method, CONFLICTS_IN_BRIEF, &mut Steps::off());
     let tables =
-        verdict.usable(grammar).map_err(|errors| Error::new(ErrorKind::Language, errors))?;
+        verdict.usable(&basis).map_err(|errors| Error::new(ErrorKind::Language, errors))?;
     let budget = basis.budget("recording the parse");
     let mut trace = Trace::new(&grammar.cfg, word::split(grammar, word), budget);
     tables.parse(&mut trace).map_err(failure)?;

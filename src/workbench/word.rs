@@ -1,6 +1,12 @@
 //! Cuts the word to be parsed into terminals.
 
+use std::cmp::Reverse;
+
+use regex_automata::meta::Regex;
+use regex_automata::{Anchored, Input};
+
 use super::Grammar;
+use super::grammar::Origin;
 use crate::diagnostic::clip;
 use crate::grammar::Terminal;
 
@@ -17,16 +23,33 @@ pub(super) struct Token {
 }
 
 /// Spaces separate terminals. Whatever is not one by itself is split into the longest ones.
+///
+/// If their names and shapes do not cover the word, a language file's patterns compete with them, so
+/// that `3+2` does for `num + num`.
 pub(super) fn split(grammar: &Grammar, word: &str) -> Vec<Token> {
     let is_empty_word = ["eps", "ε", "<epsilon>"].contains(&word.trim());
     if is_empty_word && !grammar.spellings.contains_key(word.trim()) {
         return Vec::new();
     }
+    let tokens = split_with(grammar, &[], word);
+    match &grammar.origin {
+        Origin::Language(link) if tokens.iter().any(|token| token.terminal == UNKNOWN) => {
+            split_with(grammar, &link.patterns(), word)
+        }
+        _ => tokens,
+    }
+}
+
+fn split_with(grammar: &Grammar, patterns: &[(Terminal, Regex)], word: &str) -> Vec<Token> {
     let longest = grammar.spellings.keys().map(|spelling| spelling.len() + 2).max().unwrap_or(0);
     let mut tokens = Vec::new();
     let (mut rest, mut column) = (word, 1);
     while let Some(first) = rest.chars().next() {
-        let found = longest_terminal(grammar, &rest[..rest.floor_char_boundary(longest)]);
+        let spelt = longest_terminal(grammar, &rest[..rest.floor_char_boundary(longest)]);
+        let matched = patterns.iter().filter_map(|(terminal, pattern)| {
+            Some((*terminal, pattern.find(Input::new(rest).anchored(Anchored::Yes))?.end()))
+        });
+        let found = spelt.into_iter().chain(matched).min_by_key(|&(_, length)| Reverse(length));
         let length = match found {
             _ if first.is_whitespace() => first.len_utf8(),
             Some((terminal, length)) => {

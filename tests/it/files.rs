@@ -6,7 +6,7 @@ const WORDS: &str = "[Tokens]\nword = /\\w+/\n[Rules]\nS = (w:word `«${w}»`)*\
 const CZECH: &str = "Příliš žluťoučký kůň úpěl ďábelské ódy";
 
 /// The ways in which editors save `text`.
-fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+pub fn saved_forms(text: &str) -> Vec<Vec<u8>> {
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     vec![
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -18,7 +18,7 @@ fn saved_forms(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
-fn windows_1250(text: &str) -> Vec<u8> {
+pub fn windows_1250(text: &str) -> Vec<u8> {
     encoding_rs::WINDOWS_1250.encode(text).0.into()
 }
 

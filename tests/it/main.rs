@@ -9,5 +9,6 @@ mod faults;
 mod files;
 mod install;
 mod properties;
+mod serve;
 mod support;
 mod workbench;

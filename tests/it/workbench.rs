@@ -1,6 +1,8 @@
-//! The grammar workbench, through the library.
+//! The grammar workbench, through the library and the command line.
 
 mod bison;
+mod commands;
+mod kind;
 mod known;
 mod random;
 mod reading;

@@ -205,7 +205,7 @@ impl<'a> Recorder<'a> {
         }
         let show_frame = |height| match frames.node(height) {
             NodeId::BOTTOM => "a whole text".into(),
-            node => dialect.show_position(node),
+            node => dialect.show_position(dialect.forest.outermost(node)),
         };
         let mut trees = before.map(|before| self.draw_switch(before, dialect)).unwrap_or_default();
         let pinned = self.pinned.and_then(|name| dialect.names(Kind::Nonterminal).get(name));

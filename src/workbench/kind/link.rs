@@ -1,12 +1,13 @@
 //! Ties a grammar to the translator's rule trees for it.
 
 use foldhash::HashMap;
+use regex_automata::meta::Regex;
 
 use crate::Limits;
 use crate::diagnostic::{Diagnostic, Span, Text};
 use crate::grammar::{Cfg, Nonterminal, RuleId, Symbol, Terminal};
 use crate::language::{Dialect, Fault, NodeId};
-use crate::notation::{Definition, Kind, Production};
+use crate::notation::{Definition, Kind, Production, Special};
 
 /// A dialect, and what its symbols and the ends of its rules are in a grammar.
 #[derive(Debug)]
@@ -31,6 +32,30 @@ impl Link {
 
     pub fn lookahead(&self) -> usize {
         self.dialect.settings().lookahead
+    }
+
+    /// What the terminals in the rules look like if they are no literals. Guards are not tested.
+    pub fn patterns(&self) -> Vec<(Terminal, Regex)> {
+        let (setup, settings) = (self.dialect.setup(), self.dialect.settings());
+        let escape = |sign: char| regex_syntax::escape(&sign.to_string());
+        let quoted = |sign, repeat| format!(r"{0}(\\.|[^\\{0}]){repeat}{0}", escape(sign));
+        let specials = [
+            (Special::Identifier, r"[\p{L}_]\w*".to_owned()),
+            (Special::Integer, "[0-9]+".to_owned()),
+            (Special::Real, format!("[0-9]+{}[0-9]+", escape(settings.decimal_point))),
+            (Special::Character, quoted(settings.character_delimiter, "")),
+            (Special::String, quoted(settings.string_delimiter, "*")),
+        ];
+        let specials = specials
+            .into_iter()
+            .filter_map(|(special, regex)| setup.active(special).zip(Regex::new(&regex).ok()));
+        let declared = self.dialect.lexicon.patterns();
+        let declared =
+            declared.filter_map(|it| Some((it.terminal, it.rule.pattern.searcher().ok()?.clone())));
+        let own = |(theirs, regex): (Terminal, _)| {
+            Some((self.symbols.get(&theirs.into())?.terminal()?, regex))
+        };
+        declared.chain(specials).filter_map(own).collect()
     }
 
     /// A language file's own trees, for `k` tokens.

@@ -1,9 +1,10 @@
 //! The Predict sets and the LL table in a report.
 
 use serde_json::{Map, Value, json};
+use smallvec::smallvec;
 
 use super::{Lookahead, Table};
-use crate::grammar::{Nonterminal, RuleId, WordSet};
+use crate::grammar::{Nonterminal, RuleId, Terminal, WordSet};
 use crate::workbench::report::{Page, fits_grid};
 
 pub(super) fn write(table: &Table<'_>, page: &mut Page) {
@@ -63,8 +64,12 @@ fn nonterminals(table: &Table<'_>) -> impl Iterator<Item = Nonterminal> {
     cfg.nonterminals().filter(|&nonterminal| !cfg.rules_of(nonterminal).is_empty())
 }
 
-/// The lookaheads that predict some rule.
+/// Every terminal, as in a textbook, and of longer lookaheads those that predict some rule.
 fn columns(table: &Table<'_>) -> Vec<Lookahead> {
+    if table.first.words.k() == 1 {
+        let terminals = table.basis.cfg().terminals().chain([Terminal::END]);
+        return terminals.map(|terminal| smallvec![terminal]).collect();
+    }
     let mut used = WordSet::default();
     for predict in &table.predict {
         used.absorb(predict);

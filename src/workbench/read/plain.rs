@@ -204,14 +204,19 @@ fn unquote(text: &str, quote: char) -> Option<(usize, String)> {
     }
 }
 
+/// Compact, if each left side is a capital and one of those stands inside a word. A capital may have
+/// primes, as in `E->TE'`, if no alternative has a space in it.
 fn guess_notation(rules: &[Line]) -> Notation {
-    let is_capital = |name: &str| name.chars().count() == 1 && name.starts_with(char::is_uppercase);
-    if !rules.iter().all(|line| is_capital(line.left.as_str())) {
+    let is_unspaced = |line: &Line| line.right.split(is_bar).all(|pieces| pieces.len() < 2);
+    let primes: &[char] = if rules.iter().all(is_unspaced) { &['\''] } else { &[] };
+    let is_letter = |name: &str| name.trim_end_matches(primes).chars().count() == 1;
+    let mut lefts = rules.iter().map(|line| line.left.as_str());
+    let letters: HashSet<_> = lefts.clone().filter_map(|name| name.chars().next()).collect();
+    if !lefts.all(|name| is_letter(name) && name.starts_with(char::is_uppercase)) {
         return Notation::Spaced;
     }
-    let letters: HashSet<_> = rules.iter().flat_map(|line| line.left.as_str().chars()).collect();
     let mut words = rules.iter().flat_map(|line| &line.right).filter_map(Piece::bare);
-    match words.any(|word| word.chars().count() > 1 && word.contains(|c| letters.contains(&c))) {
+    match words.any(|word| !is_letter(word) && word.contains(|c| letters.contains(&c))) {
         true => Notation::Compact,
         false => Notation::Spaced,
     }

@@ -110,7 +110,7 @@ fn in_brief(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
     }
     let is_repeat = |verdict: &Verdict<'_>| verdict.method == Method::Llk && basis.k == 1;
     for verdict in verdicts.iter().filter(|&verdict| !is_repeat(verdict)) {
-        conflicts(verdict, page);
+        conflicts(basis, verdict, page);
     }
     page.heading("Verdicts");
     let rows = verdicts.iter().map(|verdict| {
@@ -129,7 +129,7 @@ fn in_full(basis: &Basis<'_>, verdict: &Verdict<'_>, page: &mut Page) {
     if let Ok(tables) = &verdict.tables {
         tables.write(page);
     }
-    conflicts(verdict, page);
+    conflicts(basis, verdict, page);
     let (title, details) = (&verdict.title, details(verdict));
     let colon = if details.is_empty() { "" } else { ": " };
     page.paragraph(&match verdict.fits() {
@@ -149,7 +149,7 @@ fn details(verdict: &Verdict<'_>) -> String {
     parts.join(", ")
 }
 
-fn conflicts(verdict: &Verdict<'_>, page: &mut Page) {
+fn conflicts(basis: &Basis<'_>, verdict: &Verdict<'_>, page: &mut Page) {
     if verdict.conflict_count() == 0 {
         return;
     }
@@ -162,6 +162,7 @@ fn conflicts(verdict: &Verdict<'_>, page: &mut Page) {
             let reason = verdict.cut_short.as_ref().map_or(listing, json::stopped);
             *out += &format!("  and {unlisted} more: {reason}\n");
         }
+        out.extend(verdict.advice(basis).into_iter().flat_map(|it| ["  help: ", it, "\n"]));
     });
 }
 

@@ -10,7 +10,7 @@ fn fitting(analysis: &Value) -> String {
     methods.filter(|it| it.1["fits"] == true).map(|it| &**it.0).collect::<Vec<_>>().join(" ")
 }
 
-fn conflicts(text: &str, method: &str) -> Vec<String> {
+pub fn conflicts(text: &str, method: &str) -> Vec<String> {
     let show = |it: &Value| {
         let (kind, on) = (it["kind"].as_str().unwrap(), words(&it["lookahead"]));
         format!("{kind} on {on}, rules {}: {}", words(&it["rules"]), words(&it["input"]))
@@ -31,6 +31,23 @@ fn sasek_table_2_1() {
 }
 
 #[test]
+fn sasek_example_2_2() {
+    let parse = parse(SASEK, "num + num", Method::Kind);
+    let show = |it: &Value| {
+        let state = it["state"].as_str().unwrap();
+        format!("{} {}{state}", it["position"], words(&it["stack"])).replace(' ', "")
+    };
+    // The terminals read, the stack, and last the position.
+    let expected = "0[S->•E] 0[S->E•][E->•T] 0[S->E•][E->T•][T->•F] 0[S->E•][E->T•][T->F•][F->•num]
+        1[S->E•][E->T•][T->F•][F->num•] 1[S->E•][E->T•][T->F•] 1[S->E•][E->T•] 1[S->E•][E->E•+T]
+        2[S->E•][E->E+•T] 2[S->E•][E->E+T•][T->•F] 2[S->E•][E->E+T•][T->F•][F->•num]
+        3[S->E•][E->E+T•][T->F•][F->num•] 3[S->E•][E->E+T•][T->F•] 3[S->E•][E->E+T•] 3[S->E•]";
+    let steps: Vec<_> = parse["steps"].as_array().unwrap().iter().map(show).collect();
+    assert_eq!(steps, expected.split_whitespace().collect::<Vec<_>>());
+    assert_eq!(words(&parse["parse"]), "1 2 3 5 6 5 6");
+}
+
+#[test]
 fn choleva_example_2_2_2() {
     let text = "S->AB|DE\nA->a\nB->bC\nC->c\nD->dF\nE->e\nF->fD";
     let analysis = analysis(text);
@@ -47,7 +64,7 @@ fn folprecht_3_6() {
     assert_eq!(fitting(&analysis), "lr1");
     assert_eq!(words(&parse(FOLPRECHT, "b a b", Method::Lr1)["parse"]), "5 2");
     let error = workbench::parse(&grammar(FOLPRECHT), "b a b", Method::Lalr1, &Options::default());
-    assert_eq!(places(error.unwrap_err().diagnostics()), ["E605 2:6", "E605 2:6"]);
+    assert_eq!(places(error.unwrap_err().diagnostics()), ["E605 2:6"]);
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn random_grammar(seed: u64) -> String {
 }
 
 /// Every word of the language, cut after `LONGEST + 1` terminals.
-fn language(analysis: &Value) -> BTreeSet<String> {
+pub fn language(analysis: &Value) -> BTreeSet<String> {
     let rules = analysis["rules"].as_array().unwrap();
     let mut sets: BTreeMap<_, _> =
         rules.iter().map(|rule| (rule["left"].as_str().unwrap(), BTreeSet::new())).collect();
@@ -64,7 +64,7 @@ fn is_prefix(language: &BTreeSet<String>, prefix: &str) -> bool {
 }
 
 /// The short words of the language, and every way to go wrong from a prefix of one.
-fn probes(language: &BTreeSet<String>) -> BTreeSet<String> {
+pub fn probes(language: &BTreeSet<String>) -> BTreeSet<String> {
     let prefixes =
         language.iter().flat_map(|word| (0..=word.len().min(LONGEST - 1)).map(|end| &word[..end]));
     let longer = prefixes.flat_map(|prefix| TERMINALS.map(|next| format!("{prefix}{next}")));
@@ -163,10 +163,11 @@ fn sets_verdicts_and_conflicts_agree_with_the_language() {
             ("shift-reduce", "lalr1"),
             ("ll1", "lr1"),
             ("ll1", "llk"),
+            ("llk", "kind"),
         ] {
             assert!(!fits(narrow) || fits(wide), "{narrow} but not {wide}:\n{text}");
         }
-        for method in ["ll1", "llk", "lr0", "lalr1", "lr1"] {
+        for method in ["kind", "ll1", "llk", "lr0", "lalr1", "lr1"] {
             for conflict in analysis["methods"][method]["conflicts"].as_array().unwrap() {
                 let input = words(&conflict["input"]).replace(' ', "");
                 let input = &input[..input.len().min(LONGEST + 1)];

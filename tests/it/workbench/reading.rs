@@ -45,6 +45,8 @@ fn compact_notation_is_guessed_told_and_overridden() {
     assert_eq!(rules(&analysis(text)), ["S -> a S b", "S ->"]);
     assert!(report(text, None, &Options::default()).contains("compact notation"));
     assert_eq!(rules(&analysis("S -> id | ( S )")), ["S -> id", "S -> ( S )"]);
+    assert_eq!(rules(&analysis("E->aE'\nE'->+E|ε")), ["E -> a E'", "E' -> + E", "E' ->"]);
+    assert_eq!(rules(&analysis("E -> ELSE E'\nE' -> x")), ["E -> ELSE E'", "E' -> x"]);
     let read_as = |text, notation| {
         let mut options = options(Format::Json);
         options.notation = Some(notation);

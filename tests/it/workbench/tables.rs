@@ -43,6 +43,14 @@ fn a_typed_table_runs() {
 }
 
 #[test]
+fn the_table_in_the_manual_runs() {
+    let mut listings = include_str!("../../../docs/workbench.md").split("```");
+    let text = listings.find(|it| it.starts_with("text\n[Rules]")).unwrap();
+    let run = table(&text["text".len()..]).parse("((x))", &options(Format::Json));
+    assert_eq!(words(&json(&run.unwrap().report)["parse"]), "2 1 1");
+}
+
+#[test]
 fn bad_cells_are_all_reported() {
     let text =
         LISTS.replace("r2   r2\n", "r2   r9\n").replace("x1  S2", "x1  S7").replace("s)1", "go");

@@ -26,8 +26,11 @@ export function drawRuleTrees({ name, nodes }, position) {
   const taken = new Set();
   for (let id = position ?? null; id !== null; id = parents.get(id) ?? null) taken.add(id);
 
-  /** The room that the lookaheads need after each fork. */
+  /** The room that each fork needs, for its turns and its lookaheads. */
   const room = new Map();
+  for (const [parent, branches] of Map.groupBy(nodes, (node) => node.parent)) {
+    if (branches.length > 1) room.set(parent, GAP);
+  }
   for (const node of nodes.filter((node) => node.lookahead)) {
     const width = widthOf(clip(lookaheadOf(node), LONGEST_LOOKAHEAD)) * SMALL + GAP + CORNER;
     room.set(node.parent, Math.max(room.get(node.parent) ?? 0, width));

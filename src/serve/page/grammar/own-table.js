@@ -51,6 +51,7 @@ export class OwnTableTab {
       if (result === null) return this.file.report(diagnostics);
       this.#draft = result;
       this.file.load({ name: `${method}.table`, text: result });
+      this.file.editor.scrollToLine(result.split("\n").indexOf("[Actions]") + 1);
     });
   }
 

@@ -4,6 +4,7 @@ import { button, classes, count, fill, html, menu } from "../dom.js";
 import { Line, afterTyping } from "../server.js";
 import { FilePane } from "../widgets/file.js";
 import { Problems } from "../widgets/problems.js";
+import { split } from "../widgets/split.js";
 import { Tabs } from "../widgets/tabs.js";
 import { AlgorithmsTab } from "./algorithms.js";
 import { AutomatonTab } from "./automaton.js";
@@ -46,11 +47,10 @@ export class GrammarView {
   #verdicts = html("div", { class: "verdicts", role: "group", "aria-label": "Verdicts" });
   #results = html("div", { class: "results" }, this.#verdicts);
   #refusals = new Problems();
-  #readAs = html("span", { class: "note" });
   #notation = menu(
     "Notation",
     [
-      ["", "guess"],
+      ["", "auto"],
       ["spaced", "spaced"],
       ["compact", "compact"],
     ],
@@ -58,13 +58,13 @@ export class GrammarView {
   );
   #k = menu(
     "Lookahead",
-    ["", ..."12345678"].map((k) => [k, k || "default"]),
+    ["", ..."12345678"].map((k) => [k, k || "auto"]),
     this.#changed,
   );
   #examples = menu(
     "Example grammars",
     [
-      ["", "Examples…"],
+      ["", "Examples"],
       ...EXAMPLES.map(({ name, title }) => /** @type {[string, string]} */ ([name, title])),
     ],
     (name) => this.#loadExample(name),
@@ -76,8 +76,8 @@ export class GrammarView {
   #tabs = new Tabs(
     /** @type {[string, Tab][]} */ ([
       ["Sets", new SetsTab()],
-      ["Tables and conflicts", new TablesTab()],
-      ["Drawing", new AutomatonTab()],
+      ["Table and conflicts", new TablesTab()],
+      ["Automaton or trees", new AutomatonTab()],
       ["Algorithms", new AlgorithmsTab()],
       ["Parse", this.#parse],
       ["Own table", this.#ownTable],
@@ -98,16 +98,17 @@ export class GrammarView {
         { class: "bar" },
         html("label", { title: "The lookahead of kind and strong LL" }, "k", this.#k),
         html("label", { title: "Compact is one symbol a character" }, "notation", this.#notation),
-        this.#readAs,
       ),
     );
     const panels = this.#tabs.panels.map((tab) => tab.element);
     this.#results.append(html("section", { class: "pane" }, this.#tabs.bar, panels));
-    this.element = html(
-      "div",
-      { class: "view grammar-view" },
-      this.#grammar.element,
-      this.#results,
+    this.element = split(
+      "across",
+      [
+        [this.#grammar.element, 28],
+        [this.#results, 72],
+      ],
+      "view grammar-view",
     );
     if (file) this.load(file);
     else this.#loadExample(EXAMPLES[0].name);
@@ -184,7 +185,8 @@ export class GrammarView {
       this.#grammar.report(diagnostics);
       this.#results.classList.toggle("stale", !analysis);
       if (!analysis) return;
-      this.#readAs.textContent = `${count(analysis.rules.length, "rule")}, ${analysis.notation}`;
+      if (!grammar.notation) this.#notation.options[0].text = `auto (${analysis.notation})`;
+      if (!grammar.k) this.#k.options[0].text = `auto (${analysis.k})`;
       this.#subject = { grammar, analysis, method: this.#method };
       this.#choose(this.#method);
     });

@@ -1,5 +1,6 @@
 import { button, classes, fill, hint, html, menu, pane, reveal } from "../dom.js";
 import { drawRuleTrees } from "../draw/rule-trees.js";
+import { split } from "../widgets/split.js";
 
 /**
  * @import { Child } from "../dom.js"
@@ -21,13 +22,15 @@ export class StatePanes {
   constructor(onPin, goTo) {
     this.goTo = goTo;
     this.pin = menu("Keep a nonterminal's trees in sight", [], onPin);
-    this.element = html(
-      "div",
-      { class: "state" },
-      pane("Rule trees", [this.pin], this.#trees),
-      pane("Parser", [], this.#parser),
-      pane("Values", [], this.#values),
-      pane("Language stack", [], this.#languages),
+    this.element = split(
+      "across",
+      [
+        [pane("Rule trees", [this.pin], this.#trees), 50],
+        [pane("Parser", [], this.#parser), 20],
+        [pane("Values", [], this.#values), 12],
+        [pane("Language stack", [], this.#languages), 18],
+      ],
+      "state",
     );
   }
 
@@ -64,9 +67,9 @@ export class StatePanes {
         ? html("p", { class: "next-token" }, html("code", {}, token.text), " ", token.name)
         : hint("not looked at yet"),
       html("h3", {}, "Position"),
-      html("p", {}, html("code", { class: "dotted" }, moment.position)),
+      html("p", {}, html("code", {}, dotted(moment.position))),
       html("h3", {}, "Stack, top first"),
-      stack(moment.stack),
+      stack(moment.stack, dotted),
     );
 
     const registers = moment.registers.flatMap(([name, value]) => [
@@ -77,7 +80,7 @@ export class StatePanes {
       this.#values,
       html("h3", {}, "Registers"),
       html("dl", { class: "registers" }, registers),
-      html("h3", {}, "Semantic stack, top first"),
+      html("h3", {}, "Semantic stack"),
       stack(moment.values),
       moment.held && [html("h3", {}, "Output held for a label"), html("pre", {}, moment.held)],
     );
@@ -119,21 +122,28 @@ export class StatePanes {
   }
 }
 
+/** @param {string} position Its dot is made to look like the one in the drawing. */
+const dotted = (position) =>
+  position
+    .split(/(?<= )(•)(?= |$)/)
+    .map((part, index) => (index % 2 ? html("b", { class: "dot" }, part) : part));
+
 /** @param {Top<unknown>} stack */
 const more = ({ top, count }) =>
   count > top.length && hint(`and ${(count - top.length).toLocaleString("en")} more`);
 
 /**
  * @param {Top<string>} entries
+ * @param {(entry: string) => Child[]} show
  * @returns {Child[]}
  */
-function stack(entries) {
+function stack(entries, show = (entry) => [entry]) {
   if (entries.count === 0) return [hint("empty")];
   return [
     html(
       "ol",
       { class: "stack" },
-      entries.top.map((entry) => html("li", {}, entry)),
+      entries.top.map((entry) => html("li", {}, show(entry))),
     ),
     more(entries),
   ];

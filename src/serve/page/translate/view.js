@@ -1,9 +1,10 @@
 // The Translate view: language, source and target, and below them the run, step by step.
 
-import { button, count, html, menu, pane } from "../dom.js";
+import { button, count, fill, html, menu, pane } from "../dom.js";
 import { Line, afterTyping } from "../server.js";
 import { Editor } from "../widgets/editor.js";
 import { FilePane } from "../widgets/file.js";
+import { split } from "../widgets/split.js";
 import { Stepper } from "../widgets/stepper.js";
 import { FIRST_EXAMPLE } from "./first-example.js";
 import { StatePanes } from "./state.js";
@@ -45,7 +46,7 @@ export class TranslateView {
     const choices = all.map(
       ({ name, summary }) => /** @type {[string, string]} */ ([name, `${name}: ${summary}`]),
     );
-    const chooser = menu("Example languages", [["", "Examples…"], ...choices], (name) => {
+    const chooser = menu("Example languages", [["", "Examples"], ...choices], (name) => {
       const example = all.find((example) => example.name === name);
       chooser.value = "";
       if (example) this.#loadExample(example);
@@ -64,12 +65,24 @@ export class TranslateView {
     });
     this.stepper.element.append(toCursor, ...this.#switches);
     const target = pane("Target", [this.#status], this.#target.element);
-    this.element = html(
-      "div",
-      { class: "view translate-view" },
-      html("div", { class: "texts" }, this.language.element, this.source.element, target),
-      html("div", { class: "pane controls" }, this.stepper.element, this.#what),
-      this.#state.element,
+    const texts = split(
+      "across",
+      [
+        [this.language.element, 8],
+        [this.source.element, 6],
+        [target, 5],
+      ],
+      "texts",
+    );
+    const controls = html("div", { class: "pane controls" }, this.stepper.element, this.#what);
+    const run = html("div", { class: "run" }, controls, this.#state.element);
+    this.element = split(
+      "down",
+      [
+        [texts, 9],
+        [run, 11],
+      ],
+      "view translate-view",
     );
     if (file?.is_language) {
       this.language.load(file);
@@ -175,7 +188,11 @@ export class TranslateView {
     const ending = recording.finished
       ? "the translation is done"
       : "then the run stops at the error";
-    this.#what.textContent = isOver ? `${moment.what}; ${ending}` : moment.what;
+    const [first] = recording.switches;
+    const tour = button("See the source change the language", () => this.stepper.go(first), {
+      class: "link",
+    });
+    fill(this.#what, moment.what, isOver && [`; ${ending}. `, first !== undefined && tour]);
     this.#switches.forEach((button, isForward) => {
       button.ariaDisabled = String(this.#nearestSwitch(Boolean(isForward)) === undefined);
     });

@@ -65,6 +65,11 @@ export class Editor {
     reveal(this.#copy.querySelector(`span.${style}`));
   }
 
+  /** @param {number} line It counts from 1, and goes to the top. */
+  scrollToLine(line) {
+    this.element.scrollTop = this.#rows[line - 1]?.element?.offsetTop ?? 0;
+  }
+
   /** @param {Place} place Its column and width count characters, and the range UTF-16 units. */
   rangeOf({ line, column, width }) {
     const above = this.#rows.slice(0, line - 1);
