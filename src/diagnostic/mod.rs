@@ -95,6 +95,15 @@ impl Diagnostic {
         }
     }
 
+    pub(crate) fn has_help(&self) -> bool {
+        !self.0.help.is_empty()
+    }
+
+    /// Adds `help` if there is none yet.
+    pub(crate) fn or_help(self, help: impl Into<String>) -> Self {
+        if self.has_help() { self } else { self.help(help) }
+    }
+
     pub(crate) fn is(&self, code: Code) -> bool {
         self.0.code == code
     }

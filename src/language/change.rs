@@ -10,7 +10,7 @@ use super::link::{Forward, Linker, Scope};
 use super::lower::{self, Lowering, skeleton};
 use super::names::{duplicate, missing};
 use super::programs::Macro;
-use super::{Dialect, Origin, Setup, lexicon};
+use super::{Dialect, Origin, Setup, lexicon, slips};
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::Terminal;
 use crate::limits::Limits;
@@ -412,11 +412,18 @@ impl Change<'_> {
                 return Some(
                     Diagnostic::new(codes::UNDEFINED, message)
                         .at(name)
-                        .suggest(name.as_str(), known),
+                        .suggest(name.as_str(), known)
+                        .or_help("define it in `[Templates]`; a filter is written `${x|name}`"),
                 );
             };
             (found.parameter_count != *given).then(|| wrong_count(found, *given, name))
         }));
+        diagnostics.append(&mut self.forward.warnings);
+        if !self.at_run_time {
+            let variables = self.forward.variables.iter();
+            diagnostics.extend(variables.filter_map(|it| slips::misspelt_variable(dialect, it)));
+            diagnostics.extend(slips::wrong_start(dialect));
+        }
         // Otherwise a later change may define the action.
         if !dialect.programs.changes_language {
             diagnostics.extend(self.forward.actions.iter().filter_map(|(name, span)| {

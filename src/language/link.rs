@@ -2,7 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{Dialect, Origin, Segment};
+use super::programs::Variable;
+use super::{Dialect, Origin, Segment, slips};
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
@@ -37,6 +38,9 @@ pub(super) enum Scope<'a> {
 pub(super) struct Forward {
     pub templates: Vec<(Reference, usize)>,
     pub actions: Vec<(Value, Span)>,
+    /// Those that expressions read.
+    pub variables: Vec<Reference>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub(super) struct Linker<'a> {
@@ -141,7 +145,7 @@ impl<'a> Linker<'a> {
         }
         for operand in &mut instruction.operands {
             match operand {
-                Operand::Variable(variable) => self.variable(variable),
+                Operand::Variable(variable) => self.variable(variable).is_operand = true,
                 Operand::Map(map) => self.map(map),
                 Operand::Template(template) => self.template(template)?,
                 Operand::Expression(expression) => self.expression(expression)?,
@@ -161,11 +165,13 @@ impl<'a> Linker<'a> {
         matches!(self.scope, Scope::Guard)
     }
 
-    fn variable(&mut self, variable: &mut Reference) {
+    fn variable(&mut self, variable: &mut Reference) -> &mut Variable {
         let in_guard = self.in_guard();
         let variables = &mut self.dialect.programs.variables;
         variable.id = variables.intern(variable.name.as_str());
-        variables.entries[variable.id].1.guards_tokens |= in_guard;
+        let variable = &mut variables.entries[variable.id].1;
+        variable.guards_tokens |= in_guard;
+        variable
     }
 
     fn map(&mut self, map: &mut Reference) {
@@ -174,6 +180,11 @@ impl<'a> Linker<'a> {
     }
 
     fn template(&mut self, template: &mut Template) -> Result<(), Diagnostic> {
+        self.forward.warnings.extend(slips::bare_label(template, |name| match &self.scope {
+            Scope::Rule(bindings, _) => bindings.iter().any(|it| it.name.as_str() == name),
+            Scope::Parameters(parameters) => parameters.iter().any(|it| it.as_str() == name),
+            Scope::Guard | Scope::Program => false,
+        }));
         template.parts.iter_mut().try_for_each(|part| match part {
             Part::Text(_) => Ok(()),
             Part::Value(expression) => self.expression(expression),
@@ -203,6 +214,7 @@ impl<'a> Linker<'a> {
             }
             Expression::Variable(variable) => {
                 self.variable(variable);
+                self.forward.variables.push(variable.clone());
                 &mut []
             }
             Expression::Template(template) => return self.template(template),
@@ -244,7 +256,8 @@ impl<'a> Linker<'a> {
     /// Fills in the label, or gives the expression that the name really is.
     fn label(&mut self, label: &mut Label) -> Result<Option<Expression>, Diagnostic> {
         let name = label.name.as_str();
-        let unknown = || undefined("label", &label.name);
+        let dialect = &*self.dialect;
+        let unknown = || unknown_label(dialect, &label.name);
         let other = match &mut self.scope {
             Scope::Rule(bindings, wanted) => {
                 let named = bindings.iter().filter(|binding| binding.name.as_str() == name);
@@ -294,6 +307,19 @@ impl<'a> Linker<'a> {
 
 fn undefined(what: &str, name: &Span) -> Diagnostic {
     Diagnostic::new(codes::UNDEFINED, format!("unknown {what} {}", quote(name.as_str()))).at(name)
+}
+
+fn unknown_label(dialect: &Dialect, span: &Span) -> Diagnostic {
+    let (error, name) = (undefined("label", span), span.as_str());
+    if dialect.programs.variables.get(name).is_some() {
+        error.help(format!("the variable is written `@{name}`"))
+    } else if dialect.terminals.get(name).or(dialect.nonterminals.get(name)).is_some() {
+        error.help(format!("put a label before the item, as in `x:{name}`, and write `${{x}}`"))
+    } else if name.contains('-') {
+        error.help("to subtract, put spaces around the `-`")
+    } else {
+        error
+    }
 }
 
 fn no_group(group: &Span) -> Diagnostic {

@@ -11,7 +11,7 @@ use super::forest::{Alternative, Edge, Group, Rule, Step};
 use super::link::{Binding, Forward, Linker, Scope};
 use super::names::duplicate;
 use super::{Dialect, Origin};
-use crate::diagnostic::{Diagnostic, Span, codes, quote};
+use crate::diagnostic::{Diagnostic, Span, clip, codes, quote};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
 use crate::notation::{
@@ -184,9 +184,12 @@ impl<'a> Lowering<'a> {
             defined => defined,
         };
         let terminal = match found {
-            (Some(_), Some(_)) => {
+            (Some(terminal), Some(nonterminal)) => {
                 let message = format!("{} is both a terminal and a nonterminal", quote(name));
-                return Err(error(codes::DUPLICATE, message));
+                let places =
+                    terminals.span(terminal).into_iter().chain(nonterminals.span(nonterminal));
+                let error = error(codes::DUPLICATE, message).help("rename one of them");
+                return Err(places.fold(error, |error, place| error.also(place, "defined here")));
             }
             (_, Some(id)) => return Ok(Edge::Call { nonterminal: Nonterminal(id), captured }),
             (Some(id), _) => Terminal(id),
@@ -194,14 +197,16 @@ impl<'a> Lowering<'a> {
             _ => {
                 let known = terminals.defined().chain(nonterminals.defined()).map(|(_, name)| name);
                 let message = format!("{} is neither a rule nor a token", quote(name));
-                return Err(error(codes::UNDEFINED, message).suggest(name, known));
+                let help = format!("define it, or write \"{}\" to read that word", clip(name, 60));
+                return Err(error(codes::UNDEFINED, message).suggest(name, known).or_help(help));
             }
         };
         if self.dialect.lexicon.pattern(terminal).is_some_and(|rule| rule.skip) {
             return Err(error(
                 codes::NOTATION,
                 format!("{} is skipped, so no rule sees it", quote(name)),
-            ));
+            )
+            .help("take it out of the rule, or take `skip` off the token"));
         }
         Ok(Edge::Terminal { terminal, held: false })
     }

@@ -15,6 +15,7 @@ mod lower;
 mod names;
 mod programs;
 mod setup;
+mod slips;
 mod stack;
 
 use std::sync::Arc;
@@ -31,7 +32,7 @@ pub(crate) use self::names::Names;
 pub(crate) use self::programs::{Origin, Programs, Segment};
 pub(crate) use self::setup::Setup;
 pub(crate) use self::stack::LanguageStack;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
 use crate::notation::{Definition, Kind, Settings, Shape};
@@ -88,9 +89,11 @@ impl Dialect {
         let incomplete = (incomplete || applied.lost_rules) && !dialect.settings().error_recovery;
         let faults;
         (dialect.analysis, faults) = Analysis::new(&dialect, limits);
-        let is_news =
-            |fault: &Diagnostic| !(incomplete && fault.is(crate::diagnostic::codes::EMPTY_BRANCH));
-        applied.diagnostics.extend(faults.into_iter().filter(is_news));
+        applied.diagnostics.extend(faults);
+        if incomplete {
+            let missing = [codes::EMPTY_BRANCH, codes::NO_START, codes::SLIP];
+            applied.diagnostics.retain(|fault| !missing.iter().any(|&code| fault.is(code)));
+        }
         (dialect, applied.diagnostics)
     }
 

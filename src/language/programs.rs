@@ -43,6 +43,14 @@ pub(crate) struct Variable {
     pub initial: Option<Value>,
     /// A token's guard reads it, so lookahead is stale once it changes.
     pub guards_tokens: bool,
+    /// An instruction names it outside any expression.
+    pub is_operand: bool,
+}
+
+impl Variable {
+    pub fn may_be_set(&self) -> bool {
+        self.is_operand || self.initial.is_some()
+    }
 }
 
 #[derive(Debug, Clone, Default)]

@@ -5,6 +5,7 @@ use std::ops::Range;
 use logos::{Lexer, Logos};
 
 use super::fragment::Fragments;
+use super::habits::{self, Habits};
 use crate::diagnostic::{Code, Diagnostic, Span, codes, lookalike, quote};
 
 /// How deep groups and expressions may nest; everything that walks them recurses.
@@ -95,6 +96,8 @@ pub(super) struct Cursor<'a> {
     pub code: Code,
     /// What a regex here may name. Text defined at run time has none.
     pub fragments: Option<&'a Fragments>,
+    /// The opener of a template in this entry that seems to run over the next rule.
+    pub runaway: Option<usize>,
 }
 
 impl<'a> Cursor<'a> {
@@ -106,6 +109,7 @@ impl<'a> Cursor<'a> {
             depth: 0,
             code: codes::NOTATION,
             fragments: None,
+            runaway: None,
         }
     }
 
@@ -162,7 +166,12 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn take(&mut self, token: Token, wanted: &str) -> Result<Span, Diagnostic> {
-        if self.peek() == token { Ok(self.bump()) } else { Err(self.unexpected(wanted)) }
+        match self.peek() {
+            found if found == token => Ok(self.bump()),
+            _ if token != Token::Regex => Err(self.unexpected(wanted)),
+            _ if self.peek_text() == "/" => Err(self.error("this `/` is not closed on its line")),
+            _ => Err(self.explain(self.unexpected(wanted), habits::REGEX)),
+        }
     }
 
     /// Whether a name comes next, with `mark` after it.
@@ -214,10 +223,14 @@ impl<'a> Cursor<'a> {
         self.skip_blank();
         while !self.at_section_end() {
             let start = self.at;
-            (self.code, self.depth) = (codes::NOTATION, 0);
-            if let Err(error) = entry(self) {
-                errors.push(error);
+            (self.code, self.depth, self.runaway) = (codes::NOTATION, 0, None);
+            if let Err(mut error) = entry(self) {
+                if let Some(at) = self.runaway {
+                    let label = "this runs over the next rule: is its closing backtick missing?";
+                    error = error.also(self.span(at..at + 1), label);
+                }
                 self.at = start;
+                errors.push(self.explain(error, habits::ENTRY));
                 loop {
                     self.take_line();
                     self.skip_blank();
@@ -257,14 +270,20 @@ impl<'a> Cursor<'a> {
         Diagnostic::new(self.code, message).at(self.span(self.lex().1))
     }
 
+    /// Adds help if what comes next is one of these habits.
+    pub fn explain(&self, error: Diagnostic, habits: Habits) -> Diagnostic {
+        habits::explain(error, self.rest(), habits)
+    }
+
     pub fn unexpected(&self, wanted: &str) -> Diagnostic {
         let (token, text) = (self.peek(), self.peek_text());
         let found = match (token, text.chars().next()) {
             (Token::End, _) => "the end of the text".to_owned(),
             (Token::Newline, _) => "the end of the line".to_owned(),
-            (Token::Unknown, Some(opener @ ('"' | '\'' | '/'))) => {
+            (Token::Unknown, Some(opener @ ('"' | '\''))) => {
                 return self.error(format!("this `{opener}` is not closed on its line"));
             }
+            (Token::Template, _) => "a backtick".to_owned(),
             _ => quote(text),
         };
         name_lookalike(self.error(format!("expected {wanted}, found {found}")), text)

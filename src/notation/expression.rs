@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::cursor::{Cursor, Token, literal};
-use super::{Escape, Reference, Search, Template, template};
+use super::{Escape, Reference, Search, Template, habits, template};
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::value::Value;
 
@@ -153,7 +153,8 @@ fn operator(text: &str) -> Option<(Operator, u8)> {
 /// `expression "}"`, after `${`.
 pub(super) fn braced(cursor: &mut Cursor, opener: &Span) -> Result<Expression, Diagnostic> {
     let inner = Parser { cursor, spans_lines: true }.expression()?;
-    cursor.close("}", opener).map(|()| inner)
+    cursor.close("}", opener).map_err(|error| cursor.explain(error, habits::OPERATOR))?;
+    Ok(inner)
 }
 
 /// An expression that ends with its line at the latest.
@@ -237,7 +238,8 @@ impl<'text> Parser<'_, 'text> {
 
     /// `name ("(" arguments ")")?`
     fn filter(&mut self, arguments: &mut Vec<Expression>) -> Result<Filter, Diagnostic> {
-        let span = self.cursor.take(Token::Name, "the name of a filter")?;
+        let span = self.cursor.take(Token::Name, "the name of a filter");
+        let span = span.map_err(|error| self.cursor.explain(error, habits::FILTER))?;
         let name = span.as_str();
         let error = |message: String| Diagnostic::new(codes::TEMPLATE, message).at(&span);
         if matches!(name, "as" | "match" | "replace") {
@@ -259,7 +261,9 @@ impl<'text> Parser<'_, 'text> {
             FILTERS.into_iter().find(|row| row.0 == name).or(escape)
         else {
             let known = FILTERS.iter().map(|row| row.0).chain(OTHER_FILTERS).collect::<Vec<_>>();
-            return Err(error(format!("unknown filter {}", quote(name))).suggest(name, known));
+            let error = error(format!("unknown filter {}", quote(name)));
+            let list = format!("the filters are {}", known.join(", "));
+            return Err(error.suggest(name, known).or_help(list));
         };
         if self.peek() == "(" {
             arguments.extend(self.arguments()?);
@@ -307,7 +311,10 @@ impl<'text> Parser<'_, 'text> {
             }
             (_, "@") => Expression::Variable(variable(self.cursor)?),
             (_, "(") => self.bracketed(")")?,
-            _ => return Err(self.cursor.unexpected("a label, a variable or a value")),
+            _ => {
+                let error = self.cursor.unexpected("a label, a variable or a value");
+                return Err(self.cursor.explain(error, habits::OPERAND));
+            }
         })
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::cursor::{Cursor, Token, literal, name_lookalike};
 use super::fragment::{self, Fragments};
-use super::{Definition, Kind, classic, instruction, rule, template, token};
+use super::{Definition, Kind, classic, habits, instruction, rule, template, token};
 use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
 use crate::value::Value;
 
@@ -148,10 +148,14 @@ fn section_header(line: &Span) -> Result<(&'static str, Section), Diagnostic> {
     let error = |message| name_lookalike(Diagnostic::new(codes::SECTION, message).at(line), text);
     let Some(name) = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).map(str::trim)
     else {
-        return Err(error(format!("expected a section such as `[Rules]`, found {}", quote(text))));
+        let error = error(format!("expected a section such as `[Rules]`, found {}", quote(text)));
+        return Err(habits::explain(error, text, habits::ENTRY)
+            .or_help("every line belongs to a section: put its header above"));
     };
     SECTIONS.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        error(format!("unknown section {}", quote(text))).suggest(name, SECTIONS.map(|row| row.0))
+        let known = SECTIONS.map(|row| row.0);
+        let error = error(format!("unknown section {}", quote(text))).suggest(name, known);
+        error.or_help(format!("the sections are {}", known.join(", ")))
     })
 }
 

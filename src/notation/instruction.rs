@@ -2,7 +2,7 @@
 
 use super::cursor::{Cursor, Token, literal_escape, unquote};
 use super::opcode::{Opcode, Role, TABLE};
-use super::{Definition, Expression, Template, classic, expression, template};
+use super::{Definition, Expression, Template, classic, expression, habits, template};
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::value::Value;
 
@@ -113,14 +113,16 @@ pub(super) fn action(cursor: &mut Cursor) -> Result<Vec<Line>, Diagnostic> {
 /// `name ":"` | `mnemonic (operand ("," operand)*)?`
 fn line(cursor: &mut Cursor, in_place: bool) -> Result<Line, Diagnostic> {
     let start = cursor.at;
-    let name = cursor.take(Token::Name, "an instruction")?;
+    let (rest, habits) = (cursor.rest(), if in_place { habits::INSTRUCTION } else { &[] });
+    let explain = |error| habits::explain(error, rest, habits);
+    let name = cursor.take(Token::Name, "an instruction").map_err(explain)?;
     if cursor.eat(":") {
         return Ok(Line::JumpLabel(name));
     }
     let Some(&(mnemonic, opcode, roles)) = TABLE.iter().find(|row| row.0 == name.as_str()) else {
         let message = format!("unknown instruction {}", quote(name.as_str()));
         let error = Diagnostic::new(codes::INSTRUCTION, message).at(&name);
-        return Err(error.suggest(name.as_str(), TABLE.iter().map(|row| row.0)));
+        return Err(explain(error.suggest(name.as_str(), TABLE.iter().map(|row| row.0))));
     };
     let with_form = |error: Diagnostic| {
         let roles: Vec<_> = roles.iter().map(|role| format!(" {role:?}").to_lowercase()).collect();
@@ -134,7 +136,11 @@ fn line(cursor: &mut Cursor, in_place: bool) -> Result<Line, Diagnostic> {
         operands.push(checked_operand(cursor, role, in_place).map_err(with_form)?);
     }
     if !matches!(cursor.peek_text(), "" | "\n" | ";" | "}") {
-        return Err(with_form(cursor.unexpected("the end of the instruction")));
+        let error = with_form(cursor.unexpected("the end of the instruction"));
+        return Err(match operands.last() {
+            Some(Operand::Template(_)) => error.help("inside a template a backtick is written \\`"),
+            _ => error,
+        });
     }
     Ok(Line::Instruction(Instruction { opcode, operands, span: cursor.span_from(start) }))
 }
@@ -162,7 +168,15 @@ fn checked_operand(cursor: &mut Cursor, role: Role, in_place: bool) -> Result<Op
     };
     let span = cursor.span_from(start);
     let message = format!("expected {wanted}, found {}", quote(span.as_str()));
-    Err(Diagnostic::new(codes::INSTRUCTION, message).at(span))
+    let (error, name) = (Diagnostic::new(codes::INSTRUCTION, message).at(&span), span.as_str());
+    Err(match operand {
+        Operand::JumpLabel(_)
+            if in_place && !name.ends_with(|last: char| last.is_ascii_digit()) =>
+        {
+            error.help(format!("a label is written `${name}`, and a variable `@{name}`"))
+        }
+        _ => error,
+    })
 }
 
 fn operand(cursor: &mut Cursor, in_place: bool) -> Result<Operand, Diagnostic> {

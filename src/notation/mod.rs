@@ -9,6 +9,7 @@ mod cursor;
 mod expression;
 pub(crate) mod file;
 mod fragment;
+mod habits;
 mod instruction;
 mod opcode;
 mod pattern;

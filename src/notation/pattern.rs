@@ -12,6 +12,16 @@ use super::fragment;
 use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::limits::{Limit, Limits};
 
+/// Words in the cause of a regex's error, and the help for it.
+const HINTS: [(&str, &str); 5] = [
+    ("look-around", "use the guard `before /…/`, `not-before /…/` or `after /…/`"),
+    ("backreference", "keep the first text in a variable, and test it in an `if` guard"),
+    ("repetition", ESCAPE_HINT),
+    ("unclosed", ESCAPE_HINT),
+    ("unopened", ESCAPE_HINT),
+];
+const ESCAPE_HINT: &str = "to match the character itself, put a `\\` before it";
+
 /// A regex in which `^` and `$` are the start and end of a line.
 #[derive(Debug)]
 pub(crate) struct Pattern {
@@ -42,10 +52,8 @@ impl Pattern {
             let at = at.filter(|_| text == inner.as_str());
             let place = at.map_or(inner.clone(), |at| inner.part(at.start.offset..at.end.offset));
             let error = Diagnostic::new(codes::REGEX, format!("bad regex: {cause}")).at(place);
-            match cause.contains("look-around") {
-                true => error.help("use the guard `before /…/`, `not-before /…/` or `after /…/`"),
-                false => error,
-            }
+            let hint = HINTS.iter().find(|(words, _)| cause.contains(words));
+            hint.into_iter().fold(error, |error, (_, help)| error.help(*help))
         })?;
         Ok(Arc::new(Self {
             hir,

@@ -3,7 +3,7 @@
 use smol_str::SmolStr;
 
 use super::cursor::{Cursor, Token, literal};
-use super::{Definition, Effect, Kind, classic, template};
+use super::{Definition, Effect, Kind, classic, habits, template};
 use crate::diagnostic::{Diagnostic, Span, codes};
 
 /// One alternative of `Name = …`.
@@ -77,7 +77,7 @@ pub(super) fn section(
 }
 
 fn right_side(cursor: &mut Cursor) -> Result<Vec<Sequence>, Diagnostic> {
-    cursor.expect("=")?;
+    cursor.expect("=").map_err(|error| cursor.explain(error, habits::RULE_HEAD))?;
     let bodies = alternatives(cursor)?;
     match cursor.peek_text() {
         ")" => Err(cursor.error("this `)` closes nothing")),
@@ -164,13 +164,9 @@ fn primary(cursor: &mut Cursor) -> Result<ItemKind, Diagnostic> {
             cursor.close(">", &opener)?;
             ItemKind::OutTerm(classic::name(name)?)
         }
-        (token, _) => {
+        _ => {
             let error = cursor.unexpected("a name, a literal, a group, a template or an action");
-            return Err(match token {
-                Token::Character => error.help("a literal goes in double quotes"),
-                Token::Regex => error.help("a regex goes in `[Tokens]`, under a name"),
-                _ => error,
-            });
+            return Err(cursor.explain(error, habits::RULE_ITEM));
         }
     })
 }

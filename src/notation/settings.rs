@@ -165,7 +165,12 @@ impl Settings {
         let all_keys = keys.clone();
         let Some(name) = keys.find(|known| known.eq_ignore_ascii_case(key.as_str())) else {
             let message = format!("unknown setting {}", quote(key.as_str()));
-            return Err(error(message, key).suggest(key.as_str(), all_keys));
+            let start = key.as_str().to_lowercase();
+            let longer = all_keys.clone().find(|known| known.to_lowercase().starts_with(&start));
+            let error = error(message, key).suggest(key.as_str(), all_keys);
+            return Err(longer
+                .iter()
+                .fold(error, |error, key| error.or_help(format!("did you mean `{key}`?"))));
         };
         let index_in = |keys: &[&str]| keys.iter().position(|&known| known == name);
         let is_size = index_in(&TABLE_SIZES).is_some();
@@ -184,7 +189,14 @@ impl Settings {
             self.perm_extensible = flag(value)?;
             self.loc_extensible = self.perm_extensible;
         }
-        self.assign_plain(name, value)
+        self.assign_plain(name, value)?;
+        let unquoted = value.as_str().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        match unquoted.filter(|it| name.starts_with("Comment") && !it.is_empty() && *it != "\"") {
+            Some(meant) => Err(Diagnostic::new(codes::SLIP, "the quotes are part of this value")
+                .at(value)
+                .help(format!("write `{name} = {meant}`"))),
+            None => Ok(()),
+        }
     }
 
     /// The locale that makes every Unicode letter a letter, if one is in force.
@@ -211,7 +223,11 @@ fn error(message: String, span: &Span) -> Diagnostic {
 
 fn wrong_value(wanted: &str, value: &Span) -> Diagnostic {
     let found = if value.range.is_empty() { "nothing".to_owned() } else { quote(value.as_str()) };
-    error(format!("expected {wanted}, found {found}"), value)
+    let error = error(format!("expected {wanted}, found {found}"), value);
+    match value.as_str().contains(" ;") {
+        true => error.help("in `[Language]` a comment needs a line of its own"),
+        false => error,
+    }
 }
 
 fn text(value: &Span) -> Result<SmolStr, Diagnostic> {

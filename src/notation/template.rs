@@ -137,6 +137,10 @@ pub(super) fn template(cursor: &mut Cursor) -> Result<Template, Diagnostic> {
                 let meant = literal_escape(next).or(matches!(next, '`' | '$').then_some(next));
                 text.push(meant.ok_or_else(|| unknown_escape(cursor.span(at..cursor.at)))?);
             }
+            ('\n', _) if cursor.at_name_before("=") || cursor.peek_text() == "|" => {
+                cursor.runaway.get_or_insert(start);
+                text.push(character);
+            }
             _ => text.push(character),
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cursor::{Cursor, Token};
-use super::{Definition, Expression, Kind, Pattern, expression};
+use super::{Definition, Expression, Kind, Pattern, expression, habits};
 use crate::diagnostic::{Diagnostic, Span, codes};
 
 /// `name = /regex/ word word`
@@ -70,6 +70,8 @@ const WORDS: [&str; 16] = [
     "ignoring",
 ];
 
+const SLASH_HELP: &str = r"inside a regex a slash is written `\/`";
+
 impl TokenRule {
     /// Whether the pattern's match is the token, with nothing more to test.
     pub fn is_plain(&self) -> bool {
@@ -127,9 +129,7 @@ fn token_rule(cursor: &mut Cursor, name: Span) -> Result<TokenRule, Diagnostic> 
 fn word(cursor: &mut Cursor, rule: &mut TokenRule) -> Result<(), Diagnostic> {
     let word = cursor.peek_text();
     if !WORDS.contains(&word) {
-        return Err(cursor
-            .unexpected("a word such as `int`, `skip` or `before`")
-            .suggest(word, WORDS));
+        return Err(unknown_word(cursor));
     }
     let span = cursor.bump();
     let misfit =
@@ -170,12 +170,28 @@ fn word(cursor: &mut Cursor, rule: &mut TokenRule) -> Result<(), Diagnostic> {
     Ok(())
 }
 
+fn unknown_word(cursor: &Cursor) -> Diagnostic {
+    let (error, word) =
+        (cursor.unexpected("a word such as `int`, `skip` or `before`"), cursor.peek_text());
+    match cursor.rest().starts_with(word) {
+        true if word.chars().all(|flag| "gimsux".contains(flag)) => {
+            error.help("flags go inside the regex, as in `/(?i)word/`")
+        }
+        true => error.or_help(SLASH_HELP),
+        false => cursor.explain(error, habits::TOKEN_WORD).suggest(word, WORDS),
+    }
+}
+
 fn filled_pattern(cursor: &mut Cursor) -> Result<Arc<Pattern>, Diagnostic> {
     let pattern = Pattern::parse(cursor)?;
     if pattern.can_be_empty() {
+        let help = match pattern.span.as_str() {
+            "//" => SLASH_HELP,
+            _ => "write `+` for `*`, and make the token optional in the rule",
+        };
         return Err(Diagnostic::new(codes::REGEX, "this pattern can match the empty text")
             .at(&pattern.span)
-            .help("write `+` for `*`, and make the token optional in the rule"));
+            .help(help));
     }
     Ok(pattern)
 }

@@ -17,6 +17,9 @@ pub(super) fn integer(value: &Value) -> Result<i64, Diagnostic> {
         Value::Integer(number) => Ok(*number),
         Value::String(text) if text.parse::<i64>().is_ok() => Err(wrong_type("an integer", value)
             .help("`int` after a token's pattern, or the filter `|int`, makes it one")),
+        Value::Output(_) => Err(wrong_type("an integer", value).help(
+            "a label on a nonterminal holds the text that it wrote; `|int` makes it a number",
+        )),
         _ => Err(wrong_type("an integer", value)),
     }
 }

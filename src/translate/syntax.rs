@@ -117,6 +117,9 @@ impl Machine<'_> {
             codes::EMPTY_NONTERMINAL,
             format!("the parser reached {name}, which has no rule to start with"),
         )
-        .help("a change must give it one before this point")
+        .help(match self.language.programs.changes_language {
+            true => "a change must give it one before this point",
+            false => "give it an alternative that does not start with itself",
+        })
     }
 }

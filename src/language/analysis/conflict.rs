@@ -184,7 +184,7 @@ impl<'a> Report<'a> {
             Some(example[0]),
         );
         let mut error = self.with_input(error, fork, example);
-        if let Some(hint) = self.label_hint(branches) {
+        if let Some(hint) = self.label_hint(branches).or_else(|| self.operator_hint(fork)) {
             error = error.help(hint);
         }
         self.setting_hints(fork, branches, &firsts).into_iter().fold(error, Diagnostic::help)
@@ -303,6 +303,16 @@ impl<'a> Report<'a> {
             ),
             _ => None,
         }
+    }
+
+    /// For a rule such as `E = E "+" E`.
+    fn operator_hint(&self, fork: NodeId) -> Option<&'static str> {
+        let (dialect, forest) = (self.dialect, &self.dialect.forest);
+        let itself = Some(forest[fork].owner.into());
+        let ends_in_itself = |end| dialect.symbols_before(end).pop() == itself;
+        (forest.is_tail_root(fork) && forest.ends(fork).any(ends_in_itself)).then_some(
+            "give each level of precedence a nonterminal, as in `Sum = Sum \"+\" Term | Term`",
+        )
     }
 
     /// Tries the settings that might settle a clash.

@@ -1,0 +1,77 @@
+//! Help for what people write out of habit from other notations.
+
+use crate::diagnostic::Diagnostic;
+
+/// How the text may go on at an error, parted by spaces, and the help. The first that fits is given.
+pub(super) type Habits = &'static [(&'static str, &'static str)];
+
+const COMMENT: (&str, &str) = ("// /* # -- %", "a comment starts with `;`");
+const ARROW: (&str, &str) = ("::= := -> <- → ←", "a rule is written `Name = item item | item`");
+const TRANSLATION: &str = "a template writes the output, as in: x:name `text ${x}`";
+
+/// Where an entry of a section should start.
+pub(super) const ENTRY: Habits = &[COMMENT];
+
+pub(super) const RULE_HEAD: Habits = &[ARROW, (":", ARROW.1)];
+
+pub(super) const RULE_ITEM: Habits = &[
+    COMMENT,
+    ARROW,
+    // After a name, the `=` of `=>` has been taken for the start of a rule.
+    ("=> >", TRANSLATION),
+    ("=", "a rule starts with `Name =`; to read this character, put it in double quotes"),
+    ("'", "a literal goes in double quotes"),
+    ("[", "an option is written `( … )?`, and a class of characters goes in `[Tokens]`"),
+    ("/", "`|` parts alternatives, and a regex goes in `[Tokens]`, under a name"),
+    (", ~", "spaces part items; to read this character, put it in double quotes"),
+    ("! &", "to look ahead, give a token the guard `before /…/` or `not-before /…/`"),
+    ("? * +", "one of `?`, `*` and `+` may follow an item; to read it, put it in double quotes"),
+    ("$", TRANSLATION),
+    ("", "to read this character, put it in double quotes"),
+];
+
+pub(super) const REGEX: Habits = &[
+    ("\" '", "write it as `/…/`; in a rule, a literal needs no token"),
+    ("", "write it as `/…/`"),
+];
+
+pub(super) const TOKEN_WORD: Habits = &[
+    ("ignore drop hidden ->", "`skip` drops a token"),
+    ("float double", "`real` makes the value a number"),
+    ("# // /*", COMMENT.1),
+];
+
+/// Where a value should stand in `${…}`.
+pub(super) const OPERAND: Habits = &[
+    ("$", "inside `${…}` a label needs no `$`"),
+    ("'", "a text goes in double quotes"),
+    ("!", "write `not`"),
+];
+
+/// Where an operator or the closer should stand in `${…}`.
+pub(super) const OPERATOR: Habits = &[
+    ("/", "write `div`"),
+    ("%", "write `mod`"),
+    ("&&", "write `and`"),
+    ("=", "`==` compares, and `{ copy @name, value }` assigns"),
+    ("( .", "a filter is written `x|name`, as in `${x|upper}`"),
+    ("[", "`${x|slice(from, to)}` gives a part of a text"),
+];
+
+pub(super) const FILTER: Habits = &[("|", "write `or` for `||`")];
+
+/// Where an instruction should start, in an action in place.
+pub(super) const INSTRUCTION: Habits = &[
+    ("@ set", "`copy @name, value` sets a variable"),
+    ("$ `", TRANSLATION),
+    ("print write echo output", "`emit` writes a value, and so does a template outside the braces"),
+    ("if", "branch with `jmpf ${test}, label`, or write `${test ? a : b}` in a template"),
+    ("", "braces hold an action; a repetition is written `( … )*`"),
+];
+
+/// Adds the help for `rest`, the text from the error on.
+pub(super) fn explain(error: Diagnostic, rest: &str, habits: Habits) -> Diagnostic {
+    let rest = rest.trim_start_matches([' ', '\t']);
+    let habit = habits.iter().find(|(starts, _)| starts.split(' ').any(|it| rest.starts_with(it)));
+    habit.into_iter().fold(error, |error, (_, help)| error.or_help(*help))
+}
