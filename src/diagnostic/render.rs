@@ -14,15 +14,17 @@ impl Diagnostic {
         let mut group = Group::with_title(level.primary_title(&details.message).id(self.code()));
         let main = details.place.iter().map(|place| (place, &details.label));
         let related = details.related.iter().map(|(place, label)| (place, label));
-        for (index, (place, label)) in main.chain(related).enumerate() {
-            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-            let label = Some(label.as_str()).filter(|label| !label.is_empty());
-            group = group.element(
-                Snippet::source(&place.excerpt)
-                    .path(place.file.as_str())
-                    .line_start(place.line)
-                    .annotation(kind.span(place.marked.clone()).label(label)),
-            );
+        let marks: Vec<_> = main.chain(related).enumerate().collect();
+        for line in marks.chunk_by(|(_, (a, _)), (_, (b, _))| shown_line(a) == shown_line(b)) {
+            let annotations = line.iter().map(|&(index, (place, label))| {
+                let kind =
+                    if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+                let label = Some(label.as_str()).filter(|label| !label.is_empty());
+                kind.span(place.marked.clone()).label(label)
+            });
+            let (_, (place, _)) = line[0];
+            let snippet = Snippet::source(&place.excerpt).path(place.file.as_str());
+            group = group.element(snippet.line_start(place.line).annotations(annotations));
         }
         let notes = details.notes.iter().map(|note| Level::NOTE.message(note));
         let help = details.help.iter().map(|help| Level::HELP.message(help));
@@ -30,6 +32,11 @@ impl Diagnostic {
         let rendered = renderer.render(&[group.elements(notes.chain(help))]);
         self.places().fold(rendered, with_true_column)
     }
+}
+
+/// Places that agree in this are marked in one snippet.
+fn shown_line(place: &Place) -> (&str, usize, &str) {
+    (&place.file, place.line, &place.excerpt)
 }
 
 /// The renderer counts the column in the excerpt, which for a long line starts in its middle.

@@ -3,7 +3,7 @@
 use super::Machine;
 use super::lexer::{Class, Scanned, Token};
 use crate::diagnostic::{Diagnostic, codes, lookalike, quote};
-use crate::grammar::Nonterminal;
+use crate::grammar::{Nonterminal, Terminal};
 use crate::language::{NodeId, TerminalSet, UNKNOWN, is_word_character};
 
 /// How much of a word that is no token is shown.
@@ -61,6 +61,11 @@ impl Machine<'_> {
 
     pub(super) fn describe_misfit(&mut self, node: NodeId, found: Token) -> Diagnostic {
         let expected = self.expected(node);
+        if found.class == Class::UnknownCharacter
+            && let Some((terminal, fault)) = self.nearest_miss(&expected, found.start)
+        {
+            return self.broken_token(found, terminal, fault);
+        }
         let (dialect, text) = (&*self.language, &self.reader.input.text[found.range()]);
         let (wanted, shown) = (dialect.show_choice(&expected), quote(text));
         let here = self.place(found.range());
@@ -102,6 +107,21 @@ impl Machine<'_> {
             text,
             words.filter(|&word| word != text && word.starts_with(char::is_alphabetic)),
         )
+    }
+
+    /// The error for a character that starts `terminal`, whose pattern then fails at `fault`.
+    fn broken_token(&self, found: Token, terminal: Terminal, fault: Option<usize>) -> Diagnostic {
+        let (text, name) = (&self.reader.input.text, self.language.terminal_name(terminal));
+        let message = format!("this {} starts no whole {name}", quote(&text[found.range()]));
+        let error =
+            Diagnostic::new(codes::UNKNOWN_CHARACTER, message).at(self.place(found.range()));
+        let Some(fault) = fault else { return error.label("it is never finished") };
+        let range = fault..text.ceil_char_boundary(fault + 1);
+        let label = match &text[range.clone()] {
+            "\n" => "the line ends before it does".to_owned(),
+            other => format!("it cannot go on with {}", quote(other)),
+        };
+        error.also(self.place(range), label)
     }
 
     /// The end of the token before this one, which a fork may only have looked at.

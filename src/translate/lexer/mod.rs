@@ -7,6 +7,7 @@ mod automaton;
 mod builtin;
 mod closing;
 mod matcher;
+mod partial;
 mod scanner;
 
 use std::ops::Range;
