@@ -20,7 +20,7 @@ const USUAL_PORT: u16 = 7878;
 macro_rules! one_of {
     ($type:ident) => {
         PossibleValuesParser::new($type::ALL.iter().map(|choice| choice.name()))
-            .try_map(|name| $type::from_name(&name).ok_or("there is no such choice"))
+            .try_map(|name| $type::from_name(&name.to_lowercase()).ok_or("there is no such choice"))
     };
 }
 
@@ -66,7 +66,7 @@ pub struct Analyze {
     #[arg(value_hint = ValueHint::FilePath)]
     grammar: PathBuf,
     /// Show this method's tables and all its conflicts, and not a verdict for each
-    #[arg(long, value_parser = one_of!(Method))]
+    #[arg(long, ignore_case = true, value_parser = one_of!(Method))]
     method: Option<Method>,
     /// Put the tables in the JSON too
     #[arg(long)]
@@ -97,7 +97,7 @@ pub struct Parse {
     #[arg(allow_hyphen_values = true, required_unless_present = "table")]
     word: Option<String>,
     /// How to parse
-    #[arg(long, value_parser = one_of!(Method), required_unless_present = "table", conflicts_with = "table")]
+    #[arg(long, ignore_case = true, value_parser = one_of!(Method), required_unless_present = "table", conflicts_with = "table")]
     method: Option<Method>,
     /// Run the shift/reduce table in FILE, as `analyze --format table` writes one
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]

@@ -31,6 +31,10 @@ pub(super) fn split(grammar: &Grammar, word: &str) -> Vec<Token> {
     if is_empty_word && !grammar.spellings.contains_key(word.trim()) {
         return Vec::new();
     }
+    // A textbook ends the word with the end of input.
+    let marked = word.trim_end().strip_suffix('$');
+    let word =
+        marked.filter(|_| !grammar.spellings.keys().any(|it| it.ends_with('$'))).unwrap_or(word);
     let tokens = split_with(grammar, &[], word);
     match &grammar.origin {
         Origin::Language(link) if tokens.iter().any(|token| token.terminal == UNKNOWN) => {

@@ -2,6 +2,7 @@
 
 mod language;
 pub(super) mod plain;
+mod slips;
 mod yacc;
 mod yacc_tokens;
 

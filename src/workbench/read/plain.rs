@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::{Faults, check_name, no_rules};
+use super::{Faults, check_name, no_rules, slips};
 use crate::diagnostic::{Diagnostic, Span, Text, lookalike, quote};
 use crate::grammar::{Cfg, Symbol, Terminal};
 use crate::workbench::grammar::Origin;
@@ -65,9 +65,12 @@ pub(in crate::workbench) fn read(
 
     grammar.origin = Origin::Plain { notation, guessed };
     let lefts: Vec<_> = rules.iter().map(|line| grammar.nonterminal(line.left.as_str())).collect();
+    if guessed && notation == Notation::Compact {
+        slips::warn_of_mixture(rules.iter().map(|line| &line.right[..]), &grammar, faults);
+    }
     let mut warned = HashSet::default();
     for (line, &left) in rules.iter().zip(&lefts) {
-        warn_of_slips(line, &grammar, faults);
+        slips::warn(&line.right, &grammar, faults);
         let mut openers = line.right.iter().filter(|piece| is_bar(piece)).map(|bar| &bar.span);
         let mut opener = &line.opener;
         for pieces in line.right.split(is_bar) {
@@ -130,7 +133,8 @@ fn left_side(left: Span) -> Result<Span, Diagnostic> {
     let message = if name.is_empty() {
         "this rule has no left side"
     } else if name.contains(char::is_whitespace) || name.contains('|') {
-        "the left side of a rule must be one nonterminal"
+        let error = bad_rule("the left side of a rule must be one nonterminal", left);
+        return Err(error.help("join the words of a name with `_`, and leave out rule numbers"));
     } else if name.starts_with(['\'', '"']) {
         "a symbol in quotes is a terminal, and cannot have rules"
     } else if matches!(name, "ε" | "<epsilon>" | "$") {
@@ -147,6 +151,7 @@ fn no_arrow(line: &Span) -> Diagnostic {
     let before_tip = line.as_str().split_once('>').and_then(|(before, _)| before.chars().last());
     match before_tip.and_then(lookalike) {
         Some((name, plain)) => error.note(format!("{name} stands before `>`; write {plain}")),
+        None if line.as_str().contains(':') => error.note("a yacc file has `%%` before its rules"),
         None => error,
     }
 }
@@ -258,36 +263,20 @@ fn resolve(
         return None;
     }
     let terminal = grammar.terminal(name);
-    if name.starts_with(char::is_uppercase) && warned.insert(terminal) {
+    if !warned.insert(terminal) {
+        return Some(terminal.into());
+    }
+    if let Some(warning) = slips::glued(piece, grammar) {
+        faults.add(warning);
+    } else if name.starts_with(char::is_uppercase) {
         let message = format!("{} has no rule, so it is a terminal", quote(name));
         let warning = Diagnostic::new(codes::NO_RULE_FOR, message).at(&piece.span);
         // Looking for a near name costs a pass over all of them, so only the first few get one.
-        let near = grammar.cfg.nonterminals().filter(|_| warned.len() <= 20);
+        let near = grammar.cfg.nonterminals().take_while(|_| faults.warnings.len() < 20);
         let warning = warning.suggest(name, near.map(|known| grammar.cfg.name(known)));
         faults.add(warning.help(format!("write `'{name}'` if that is meant")));
     }
     Some(terminal.into())
-}
-
-/// Warns of lines that are valid, but seldom mean what they say.
-fn warn_of_slips(line: &Line, grammar: &Grammar, faults: &mut Faults) {
-    let is_prose = |word: &str| {
-        word.len() > 1
-            && word.chars().all(char::is_alphabetic)
-            && grammar.find_nonterminal(word).is_none()
-    };
-    for pair in line.right.windows(2) {
-        let (message, help) = match (pair[0].bare(), pair[1].bare()) {
-            (Some("|"), Some("|")) if pair[0].span.range.end == pair[1].span.range.start => {
-                ("`||` is two bars with an empty alternative between", "the terminal is `'||'`")
-            }
-            (Some("#"), Some(word)) if is_prose(word) => {
-                ("`#` is a terminal here", "a comment needs its own line; the terminal is `'#'`")
-            }
-            _ => continue,
-        };
-        faults.add(Diagnostic::new(codes::LIKELY_SLIP, message).at(&pair[0].span).help(help));
-    }
 }
 
 /// A right side as [`read`] takes it back, whatever notation it guesses. `cfg` may have more
@@ -328,7 +317,7 @@ pub(in crate::workbench) fn is_arrow(text: &str) -> bool {
     ARROWS.contains(&text)
 }
 
-fn is_bar(piece: &Piece) -> bool {
+pub(super) fn is_bar(piece: &Piece) -> bool {
     piece.bare() == Some("|")
 }
 

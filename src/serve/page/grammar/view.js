@@ -45,7 +45,6 @@ export class GrammarView {
   #transformer = new Line();
   #changed = afterTyping(() => this.#analyze());
   #verdicts = html("div", { class: "verdicts", role: "group", "aria-label": "Verdicts" });
-  #results = html("div", { class: "results" }, this.#verdicts);
   #refusals = new Problems();
   #notation = menu(
     "Notation",
@@ -101,15 +100,12 @@ export class GrammarView {
       ),
     );
     const panels = this.#tabs.panels.map((tab) => tab.element);
-    this.#results.append(html("section", { class: "pane" }, this.#tabs.bar, panels));
-    this.element = split(
-      "across",
-      [
-        [this.#grammar.element, 28],
-        [this.#results, 72],
-      ],
-      "view grammar-view",
-    );
+    const results = html("section", { class: "pane results" }, this.#tabs.bar, panels);
+    const panes = split("across", [
+      [this.#grammar.element, 30],
+      [results, 70],
+    ]);
+    this.element = html("div", { class: "view grammar-view" }, this.#verdicts, panes);
     if (file) this.load(file);
     else this.#loadExample(EXAMPLES[0].name);
     if (file?.is_language) this.#method = "kind";
@@ -183,7 +179,7 @@ export class GrammarView {
     this.#refusals.show([]);
     this.#overview.ask({ task: "overview", grammar }, ({ diagnostics, result: analysis }) => {
       this.#grammar.report(diagnostics);
-      this.#results.classList.toggle("stale", !analysis);
+      this.element.classList.toggle("stale", !analysis);
       if (!analysis) return;
       if (!grammar.notation) this.#notation.options[0].text = `auto (${analysis.notation})`;
       if (!grammar.k) this.#k.options[0].text = `auto (${analysis.k})`;
@@ -218,7 +214,7 @@ export class GrammarView {
     const grammar = this.#text();
     this.#transformer.ask({ task: "transform", grammar, transformation }, (answer) => {
       // Faults of the text itself are on show already.
-      if (!this.#results.classList.contains("stale")) this.#refusals.show(answer.diagnostics);
+      if (!this.element.classList.contains("stale")) this.#refusals.show(answer.diagnostics);
       if (answer.result === null) return;
       this.#notation.value = "";
       const name = grammar.name.replace(/\.(lng|y|yy|ypp|yxx|yacc)$/i, ".txt");

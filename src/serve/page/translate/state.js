@@ -25,8 +25,8 @@ export class StatePanes {
     this.element = split(
       "across",
       [
-        [pane("Rule trees", [this.pin], this.#trees), 50],
-        [pane("Parser", [], this.#parser), 20],
+        [pane("Rule trees", [this.pin], this.#trees), 51],
+        [pane("Parser", [], this.#parser), 19],
         [pane("Values", [], this.#values), 12],
         [pane("Language stack", [], this.#languages), 18],
       ],
@@ -55,9 +55,9 @@ export class StatePanes {
     );
     const isSwitch = moment.ended !== null || changes[moment.changes.top[0]]?.step === now;
     const changed = isSwitch ? [...this.#trees.querySelectorAll(".pill.added, .pill.removed")] : [];
-    reveal(
-      changed.findLast((pill) => !pill.matches(".end")) ?? this.#trees.querySelector(".position"),
-    );
+    // As much of a changed branch as fits, and its start in any case.
+    for (const shape of [this.#trees.querySelector(".position"), changed.at(-1), changed[0]])
+      reveal(shape);
 
     const { token } = moment;
     fill(

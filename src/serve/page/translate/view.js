@@ -24,6 +24,7 @@ export class TranslateView {
   );
   #target = new Editor("Target");
   #status = html("span", { class: "note" });
+  #faults = pane("There is no run until this is mended", []);
   #what = html("p", { class: "why" });
   #state = new StatePanes(
     () => this.#ask({ step: this.stepper.at }, true),
@@ -75,7 +76,8 @@ export class TranslateView {
       "texts",
     );
     const controls = html("div", { class: "pane controls" }, this.stepper.element, this.#what);
-    const run = html("div", { class: "run" }, controls, this.#state.element);
+    this.#faults.classList.add("faults");
+    const run = html("div", { class: "run" }, controls, this.#state.element, this.#faults);
     this.element = split(
       "down",
       [
@@ -147,6 +149,7 @@ export class TranslateView {
       );
       this.source.report(inSource);
       this.language.report(diagnostics.filter((diagnostic) => !inSource.includes(diagnostic)));
+      (result ? this.language.element : this.#faults).append(this.language.problems.element);
       this.#recording = result;
       this.element.classList.toggle("stale", !result);
       if (!result) {

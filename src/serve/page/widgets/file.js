@@ -17,7 +17,7 @@ export class FilePane {
   /** @type {NamedText[]} What loading has replaced. */
   #earlier = [];
   #label = html("span", { class: "file-name" });
-  #problems = new Problems();
+  problems = new Problems();
   /** @type {HTMLInputElement} */
   #picker = html("input", { type: "file", hidden: true, change: () => this.#read() });
   #undo = button("Undo", () => this.#goBack(), {
@@ -40,7 +40,7 @@ export class FilePane {
       button("Save", () => this.save(), { title: "Download this text (Ctrl+S)" }),
     ];
     const bar = [this.#label, this.#undo, ...tools, ...files, this.#picker];
-    this.element = pane(title, bar, this.editor.element, this.#problems.element);
+    this.element = pane(title, bar, this.editor.element, this.problems.element);
   }
 
   /** @returns {NamedText} */
@@ -70,7 +70,7 @@ export class FilePane {
       return place?.file === this.name ? [{ ...this.editor.rangeOf(place), style }] : [];
     });
     this.editor.mark("problems", marks);
-    this.#problems.show(diagnostics, (place) => {
+    this.problems.show(diagnostics, (place) => {
       if (place.file === this.name) this.editor.select(place);
     });
   }
