@@ -301,6 +301,10 @@ impl<'a> Report<'a> {
             | (_, Edge::Effect(_) | Edge::Action(_) | Edge::OutTerm(_)) => Some(
                 "the rules part at an action or output: move it past the items that they share",
             ),
+            (Edge::Call { .. }, Edge::Call { .. } | Edge::Terminal { .. })
+            | (Edge::Terminal { .. }, Edge::Call { .. }) => Some(
+                "alternatives may start alike if they spell out the same items in one nonterminal",
+            ),
             _ => None,
         }
     }
