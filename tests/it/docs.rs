@@ -16,7 +16,7 @@
 //! |                   | under it are its stdout and stderr. With none it must exit 0             |
 //!
 //! Runs are quiet (`-q`) except in `console`. White space at the end of a line or of the output does
-//! not count, and a line that is only `...` stands for any number of lines.
+//! not count, and a line that is only `...` or `…` stands for any number of lines.
 #![cfg(unix)]
 
 use std::fs;
@@ -57,7 +57,9 @@ fn blocks(page: &str) -> Vec<Block> {
 fn lines_fit(shown: &[&str], actual: &[&str]) -> bool {
     match shown {
         [] => actual.is_empty(),
-        ["...", rest @ ..] => (0..=actual.len()).any(|skipped| lines_fit(rest, &actual[skipped..])),
+        ["..." | "…", rest @ ..] => {
+            (0..=actual.len()).any(|skipped| lines_fit(rest, &actual[skipped..]))
+        }
         [first, rest @ ..] => actual.first() == Some(first) && lines_fit(rest, &actual[1..]),
     }
 }
@@ -69,6 +71,12 @@ fn compare(shown: &str, actual: &str) -> Result<(), String> {
         true => Ok(()),
         false => Err(format!("the page shows\n{shown}\nbut the output is\n{actual}")),
     }
+}
+
+/// The workbench's table files have `[Rules]` too, but no `=`.
+fn is_language(text: &str) -> bool {
+    text.lines().any(|line| matches!(line.trim(), "[Rules]" | "[Productions]"))
+        && text.contains("= ")
 }
 
 fn succeeds(run: &Run) -> Result<(), String> {
@@ -123,9 +131,7 @@ impl Desk {
             ("console", _) => {
                 format!("\n{text}").split("\n$ ").skip(1).try_for_each(|step| self.console(step))
             }
-            _ if text.lines().any(|line| matches!(line.trim(), "[Rules]" | "[Productions]")) => {
-                Err("this looks like a language: open it with ```lng".into())
-            }
+            _ if is_language(text) => Err("this looks like a language: open it with ```lng".into()),
             _ => Ok(()),
         }
     }
@@ -180,9 +186,9 @@ fn a_page_that_is_wrong_fails() {
         "```error\nerror\n...\n```",
         "```console\n$ echo a | extra -q language.lng\nb\n```",
         "```console\n$ false\n```",
-        "```\n[Rules]\n```",
+        "```\n[Rules]\nA = B\n```",
         "```lng more\nA = Missing\n```",
     ];
     let lines: Vec<_> = check(&page.join("\n")).into_iter().map(|(line, _)| line).collect();
-    assert_eq!(lines, [11, 14, 22, 25, 28]);
+    assert_eq!(lines, [11, 14, 22, 25, 29]);
 }
