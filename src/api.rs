@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Text, codes, quote};
+use crate::diagnostic::{Diagnostic, MOST_ERRORS, Text, codes, quote};
 use crate::language::Dialect;
 use crate::notation::file::{self, File, Location};
 use crate::translate::{Job, Notice, Options, Summary};
@@ -98,7 +98,10 @@ impl Loader {
     pub(crate) fn load_with(&self, file: &File, opener: file::Opener) -> Result<Language, Error> {
         let contents = file::read(file, opener);
         let (files, mut diagnostics) = (contents.files, contents.errors);
-        if !diagnostics.iter().any(|error| error.is(codes::INCLUDE) || error.is(codes::ENCODING)) {
+        let lacks_a_file =
+            |error: &Diagnostic| error.is(codes::INCLUDE) || error.is(codes::ENCODING);
+        cut_short(&mut diagnostics);
+        if diagnostics.len() <= MOST_ERRORS && !diagnostics.iter().any(lacks_a_file) {
             let (dialect, more) =
                 Dialect::load(contents.definitions, !diagnostics.is_empty(), &self.limits);
             let placed = |found: Diagnostic| {
@@ -110,6 +113,7 @@ impl Loader {
                     (files.iter().position(|file| file.name == at.file()), at.line(), at.column())
                 })
             });
+            cut_short(&mut diagnostics);
             let recovers = dialect.settings().error_recovery && !dialect.setup().passes.is_empty();
             if diagnostics
                 .iter()
@@ -133,6 +137,20 @@ fn open_bundled(file_name: &str) -> Option<File> {
 
 fn refusal(error: Diagnostic) -> Error {
     Error::new(ErrorKind::Language, vec![error])
+}
+
+/// Ends a list with too many errors at the first one too many.
+fn cut_short(diagnostics: &mut Vec<Diagnostic>) {
+    let mut errors = diagnostics.iter().enumerate().filter(|(_, found)| found.is_error());
+    if let Some((index, next)) = errors.nth(MOST_ERRORS) {
+        let message = format!("reading stops here, at the limit of {MOST_ERRORS} errors");
+        let stop = next
+            .place()
+            .cloned()
+            .into_iter()
+            .fold(Diagnostic::new(codes::LIMIT, message), Diagnostic::at);
+        diagnostics.splice(index.., [stop]);
+    }
 }
 
 /// Whether `ErrorRecovery` can skip the line and have a language that runs.

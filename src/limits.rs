@@ -22,6 +22,8 @@ pub enum Limit {
     RegexSize,
     /// Named templates and translations of strings running inside one another.
     Nesting,
+    /// Bytes of text in all values together.
+    HeldText,
 }
 
 impl Limit {
@@ -35,6 +37,7 @@ impl Limit {
         Self::Analysis,
         Self::RegexSize,
         Self::Nesting,
+        Self::HeldText,
     ];
 
     /// The flag, the default and the unit.
@@ -48,6 +51,7 @@ impl Limit {
             Self::Analysis => ("max-analysis", 20_000_000, "steps"),
             Self::RegexSize => ("max-regex-size", 64 << 20, "bytes"),
             Self::Nesting => ("max-nesting", 1000, "levels"),
+            Self::HeldText => ("max-held-text", 640 << 20, "bytes"),
         }
     }
 
@@ -67,6 +71,7 @@ impl Limit {
             Self::Analysis => "Steps spent on lookahead sets, or on one method's tables",
             Self::RegexSize => "Bytes in one compiled regex, or in the lexer's automaton",
             Self::Nesting => "Named templates and translations of strings inside one another",
+            Self::HeldText => "Bytes of text in all values together",
         }
     }
 }

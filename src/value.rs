@@ -61,6 +61,16 @@ impl Value {
         }
     }
 
+    /// Whether its text is its own, so that appending to it copies nothing.
+    pub fn grows_in_place(&self) -> bool {
+        match self {
+            Self::String(text) | Self::Identifier(text) | Self::Output(Output::Flat(text)) => {
+                matches!(text, Str::Growing(shared) if Arc::strong_count(shared) == 1)
+            }
+            _ => false,
+        }
+    }
+
     /// Whether the two are equal, where that is quick to tell.
     #[inline]
     pub fn is_same(&self, other: &Self) -> bool {
@@ -180,6 +190,17 @@ pub(crate) struct Rope {
     /// What goes in before each of these offsets of `text`, in order.
     splices: Vec<(usize, Output)>,
     len: usize,
+}
+
+impl Rope {
+    /// The bytes that it takes without its parts.
+    pub fn own_size(&self) -> usize {
+        self.text.len() + size_of_val(&self.splices[..])
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Output> {
+        self.splices.iter().map(|(_, part)| part)
+    }
 }
 
 impl Output {

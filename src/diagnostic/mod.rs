@@ -8,6 +8,10 @@ mod render;
 pub use place::Place;
 pub(crate) use place::{Span, Text};
 
+/// With more errors than this a text is no language at all, and reading it stops. Each error may
+/// search all names for a likely one, so going on would take quadratic time.
+pub(crate) const MOST_ERRORS: usize = 100;
+
 /// A stable identifier such as `E201`, listed in `docs/errors.md`. A `W` marks a warning.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Code(pub &'static str);
@@ -33,7 +37,7 @@ impl Diagnostic {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
         Self(Box::new(Details {
             code,
-            message: message.into(),
+            message: bounded(message),
             place: None,
             label: String::new(),
             related: Vec::new(),
@@ -49,7 +53,7 @@ impl Diagnostic {
 
     /// The words under the main place.
     pub(crate) fn label(mut self, label: impl Into<String>) -> Self {
-        self.0.label = label.into();
+        self.0.label = bounded(label);
         self
     }
 
@@ -78,12 +82,12 @@ impl Diagnostic {
     }
 
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
-        self.0.notes.push(note.into());
+        self.0.notes.push(bounded(note));
         self
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
-        self.0.help.push(help.into());
+        self.0.help.push(bounded(help));
         self
     }
 
@@ -132,6 +136,19 @@ impl Diagnostic {
 impl std::error::Error for Diagnostic {}
 
 const LONGEST_QUOTE: usize = 60;
+
+/// A name may be megabytes long, so any such word of a message is cut short.
+fn bounded(message: impl Into<String>) -> String {
+    const LONGEST_WORD: usize = 500;
+    let message = message.into();
+    if message.len() <= LONGEST_WORD {
+        return message;
+    }
+    let cut = |word: &str| {
+        if word.len() > LONGEST_WORD { clip(word, LONGEST_QUOTE) } else { word.to_owned() }
+    };
+    message.split(' ').map(cut).collect::<Vec<_>>().join(" ")
+}
 
 fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.len() > LONGEST_QUOTE {

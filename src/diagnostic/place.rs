@@ -125,13 +125,16 @@ impl Text {
 /// surroundings agree for longest. Values carry no origin, which keeps them free while all is well.
 fn align(definition: &str, range: Range<usize>, source: &str, end: usize) -> Option<Range<usize>> {
     const REACH: usize = 200;
+    const SEARCHED: usize = 4096;
     fn agreement<'a>(a: impl Iterator<Item = &'a u8>, b: impl Iterator<Item = &'a u8>) -> usize {
         // The source may have escaped what the definition holds bare.
         let pairs = a.filter(|&&byte| byte != b'\\').zip(b.filter(|&&byte| byte != b'\\'));
         pairs.take(REACH).take_while(|(a, b)| a == b).count()
     }
     let (before, after) = definition.as_bytes().split_at(range.start.min(definition.len()));
-    let (score, start) = (0..end.min(source.len()))
+    // A long definition is mostly one token, which ends where the source does.
+    let (end, likeliest) = (end.min(source.len()), end.saturating_sub(after.len()));
+    let (score, start) = (likeliest.saturating_sub(SEARCHED)..end.min(likeliest + SEARCHED))
         .filter(|&at| source.is_char_boundary(at))
         .map(|at| {
             let (source_before, source_after) = source.as_bytes().split_at(at);

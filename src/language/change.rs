@@ -11,13 +11,16 @@ use super::lower::{self, Lowering, skeleton};
 use super::names::{duplicate, missing};
 use super::programs::Macro;
 use super::{Dialect, Origin, Setup, lexicon, slips};
-use crate::diagnostic::{Diagnostic, Span, codes, quote};
+use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span, codes, quote};
 use crate::grammar::Terminal;
 use crate::limits::Limits;
 use crate::notation::{
-    self, Definition, Guard, Kind, Line, NamedTemplate, Opcode, Removal, Settings, Shape, Special,
-    TokenRule,
+    self, Definition, Guard, Kind, Line, NamedTemplate, Opcode, Reference, Removal, Settings,
+    Shape, Special, TokenRule,
 };
+
+/// How many uses of variables are checked for a misspelling. Each is compared with all names.
+const MOST_VARIABLES_CHECKED: usize = 5000;
 
 #[derive(Default)]
 pub(super) struct Applied {
@@ -72,7 +75,9 @@ pub(super) fn apply(
     change.round(&definitions, Change::define);
     change.flush_lines();
     change.round(&definitions, Change::add_rule);
-    change.finish(&definitions);
+    if !change.is_hopeless() {
+        change.finish(&definitions);
+    }
     change.applied
 }
 
@@ -100,13 +105,22 @@ impl Change<'_> {
         each: fn(&mut Self, &Definition) -> Result<(), Diagnostic>,
     ) {
         for definition in definitions {
+            if self.is_hopeless() {
+                return;
+            }
             let outcome = each(self, definition);
             self.report(outcome);
         }
     }
 
     fn report(&mut self, outcome: Result<(), Diagnostic>) {
-        self.applied.diagnostics.extend(outcome.err());
+        let has_room = self.applied.diagnostics.len() < MOST_ERRORS;
+        self.applied.diagnostics.extend(outcome.err().filter(|found| has_room || found.is_error()));
+    }
+
+    /// At most half of so many diagnostics are warnings.
+    fn is_hopeless(&self) -> bool {
+        self.applied.diagnostics.len() > 2 * MOST_ERRORS
     }
 
     fn settings_mut(&mut self) -> &mut Settings {
@@ -265,7 +279,7 @@ impl Change<'_> {
             let what = format!("the token {}", quote(token.name.as_str()));
             return Err(duplicate(&what, &token.name, Some(&first.name)));
         }
-        token.patterns().try_for_each(|pattern| pattern.check_size(self.limits))?;
+        token.patterns().try_for_each(|pattern| self.forward.count_regex(pattern, self.limits))?;
         let mut linker = Linker::new(self.dialect, self.limits, &mut self.forward, Scope::Guard);
         for guard in &mut token.guards {
             if let Guard::If(condition) = guard {
@@ -316,7 +330,9 @@ impl Change<'_> {
                 Line::Instruction(instruction) => Some(instruction.opcode),
                 _ => None,
             });
-            if let Line::Program(name) = &program[0] {
+            if let Line::Program(name) = &program[0]
+                && !self.is_hopeless()
+            {
                 let returns = opcodes
                     .clone()
                     .any(|opcode| matches!(opcode, Opcode::Return | Opcode::NoReturn));
@@ -403,41 +419,24 @@ impl Change<'_> {
             self.dialect.setup.set(Arc::new(setup));
         }
         let dialect = &*self.dialect;
-        let diagnostics = &mut self.applied.diagnostics;
-        diagnostics.extend(self.forward.templates.iter().filter_map(|(callee, given)| {
-            let (name, macros) = (&callee.name, &dialect.programs.macros);
-            let Some(found) = macros.get(&callee.id) else {
-                let message = format!("unknown template {}", quote(name.as_str()));
-                let known = macros.values().map(|known| known.name.as_str());
-                return Some(
-                    Diagnostic::new(codes::UNDEFINED, message)
-                        .at(name)
-                        .suggest(name.as_str(), known)
-                        .or_help("define it in `[Templates]`; a filter is written `${x|name}`"),
-                );
-            };
-            (found.parameter_count != *given).then(|| wrong_count(found, *given, name))
-        }));
-        diagnostics.append(&mut self.forward.warnings);
-        if !self.at_run_time {
-            let variables = self.forward.variables.iter();
-            diagnostics.extend(variables.filter_map(|it| slips::misspelt_variable(dialect, it)));
-            diagnostics.extend(slips::wrong_start(dialect));
-        }
-        // Otherwise a later change may define the action.
-        if !dialect.programs.changes_language {
-            diagnostics.extend(self.forward.actions.iter().filter_map(|(name, span)| {
-                let is_unknown = name.is_text() && dialect.actions.get(&name.text()).is_none();
-                is_unknown.then(|| dialect.actions.unknown(&name.text()).at(span))
-            }));
-        }
-        diagnostics.extend(
-            self.removed
-                .iter()
-                .filter_map(|(kind, id, span)| still_used(dialect, *kind, *id, span)),
-        );
-        diagnostics
-            .extend(definitions.iter().filter_map(|definition| unfinished(dialect, definition)));
+        let calls = self.forward.templates.iter();
+        let bad_calls = calls.filter_map(|(callee, given)| bad_call(dialect, callee, *given));
+        let unknown_actions = self.forward.actions.iter().filter_map(|(name, span)| {
+            let is_unknown = name.is_text() && dialect.actions.get(&name.text()).is_none();
+            // A later change may define the action.
+            let is_final = !dialect.programs.changes_language;
+            (is_unknown && is_final).then(|| dialect.actions.unknown(&name.text()).at(span))
+        });
+        let removed = self.removed.iter();
+        let used = removed.filter_map(|(kind, id, span)| still_used(dialect, *kind, *id, span));
+        let errors = bad_calls.chain(unknown_actions).chain(used);
+        self.applied.diagnostics.extend(errors.take(MOST_ERRORS + 1));
+        let variables = self.forward.variables.iter().take(MOST_VARIABLES_CHECKED);
+        let slips = variables.filter_map(|variable| slips::misspelt_variable(dialect, variable));
+        let slips = (!self.at_run_time).then(|| slips.chain(slips::wrong_start(dialect)));
+        let warnings = (self.forward.warnings.drain(..).chain(slips.into_iter().flatten()))
+            .chain(definitions.iter().filter_map(|definition| unfinished(dialect, definition)));
+        self.applied.diagnostics.extend(warnings.take(MOST_ERRORS));
         self.removed.iter().for_each(|&(kind, id, _)| self.dialect.names_mut(kind).bury(id));
     }
 }
@@ -449,6 +448,18 @@ fn same_skeleton(forest: &super::Forest, rule: &Rule) -> Option<super::NodeId> {
         // `undefprod` names actions and output too, so it needs the very same edges.
         !rule.classic && forest.rule(end).is_some_and(|other| skeleton(&other.body.steps) == wanted)
     })
+}
+
+fn bad_call(dialect: &Dialect, callee: &Reference, given: usize) -> Option<Diagnostic> {
+    let (name, macros) = (&callee.name, &dialect.programs.macros);
+    let Some(found) = macros.get(&callee.id) else {
+        let message = format!("unknown template {}", quote(name.as_str()));
+        let known = macros.values().map(|known| known.name.as_str());
+        let error = Diagnostic::new(codes::UNDEFINED, message).at(name);
+        let help = "define it in `[Templates]`; a filter is written `${x|name}`";
+        return Some(error.suggest(name.as_str(), known).or_help(help));
+    };
+    (found.parameter_count != given).then(|| wrong_count(found, given, name))
 }
 
 fn wrong_count(template: &Macro, given: usize, span: &Span) -> Diagnostic {

@@ -4,12 +4,12 @@ use fixedbitset::FixedBitSet;
 
 use super::programs::Variable;
 use super::{Dialect, Origin, Segment, slips};
-use crate::diagnostic::{Diagnostic, Span, codes, quote};
+use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span, codes, quote};
 use crate::grammar::{Nonterminal, Terminal};
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
 use crate::notation::{
     Effect, Expression, Filter, Instruction, Kind, Label, LabelSource, Line, Opcode, Operand, Part,
-    Reference, Template,
+    Pattern, Reference, Template,
 };
 use crate::value::Value;
 
@@ -41,6 +41,20 @@ pub(super) struct Forward {
     /// Those that expressions read.
     pub variables: Vec<Reference>,
     pub warnings: Vec<Diagnostic>,
+    /// The size of the change's regexes so far.
+    regex_bytes: usize,
+}
+
+impl Forward {
+    /// Refuses a regex that would make the automata too big, without building any.
+    pub fn count_regex(&mut self, pattern: &Pattern, limits: &Limits) -> Result<(), Diagnostic> {
+        let (own, at) = (pattern.size(), |error: Diagnostic| error.at(&pattern.span));
+        limits.check(Limit::RegexSize, own, "this regex").map_err(at)?;
+        let all = std::mem::take(&mut self.regex_bytes).saturating_add(own);
+        limits.check(Limit::RegexSize, all, "the size of the regexes up to here").map_err(at)?;
+        self.regex_bytes = all;
+        Ok(())
+    }
 }
 
 pub(super) struct Linker<'a> {
@@ -84,7 +98,7 @@ impl<'a> Linker<'a> {
         errors: &mut Vec<Diagnostic>,
     ) -> Segment {
         let (mut instructions, mut programs, mut program) = (Vec::new(), Vec::new(), 0);
-        let mut labels = foldhash::HashMap::default();
+        let (mut labels, most_errors) = (foldhash::HashMap::default(), errors.len() + MOST_ERRORS);
         for line in &lines {
             match line {
                 Line::Program(_) => program += 1,
@@ -92,6 +106,7 @@ impl<'a> Linker<'a> {
                 Line::JumpLabel(name) => {
                     if let Some((_, first)) =
                         labels.insert((program, name.as_str()), (programs.len(), name))
+                        && errors.len() <= most_errors
                     {
                         let what = format!("the jump label {}", quote(name.as_str()));
                         errors.push(super::names::duplicate(&what, name, Some(first)));
@@ -109,7 +124,9 @@ impl<'a> Linker<'a> {
                 None => Err(undefined("jump label", name)
                     .suggest(name.as_str(), labels.keys().map(|key| key.1))),
             };
-            if let Err(error) = self.instruction(&mut instruction, jump) {
+            if errors.len() > most_errors {
+                break;
+            } else if let Err(error) = self.instruction(&mut instruction, jump) {
                 errors.push(error);
                 instruction = Instruction::nop(instruction.span);
             }
@@ -241,7 +258,9 @@ impl<'a> Linker<'a> {
 
     fn filter(&mut self, filter: &mut Filter) -> Result<(), Diagnostic> {
         match filter {
-            Filter::Match(search) | Filter::Replace(search) => search.0.check_size(self.limits),
+            Filter::Match(search) | Filter::Replace(search) => {
+                self.forward.count_regex(&search.0, self.limits)
+            }
             Filter::As(start) => {
                 self.runs_code(&start.name)?;
                 let id = self.dialect.names(Kind::Nonterminal).resolve(&start.name)?;

@@ -11,7 +11,7 @@ use super::forest::{Alternative, Edge, Group, Rule, Step};
 use super::link::{Binding, Forward, Linker, Scope};
 use super::names::duplicate;
 use super::{Dialect, Origin};
-use crate::diagnostic::{Diagnostic, Span, clip, codes, quote};
+use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span, clip, codes, quote};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
 use crate::notation::{
@@ -27,7 +27,8 @@ pub(super) fn production(
 ) -> Result<Rule, Vec<Diagnostic>> {
     let mut errors = Vec::new();
     let mut resolve = |kind: Kind, name: &Span| {
-        dialect.resolve(kind, name).map_err(|error| errors.push(error)).unwrap_or_default()
+        let id = (errors.len() <= MOST_ERRORS).then(|| dialect.resolve(kind, name));
+        id.and_then(|id| id.map_err(|error| errors.push(error)).ok()).unwrap_or_default()
     };
     let head = Nonterminal(resolve(Kind::Nonterminal, &production.head));
     let (mut steps, mut slot) = (Vec::with_capacity(production.symbols.len()), HEAD_SLOT);
@@ -107,6 +108,7 @@ impl<'a> Lowering<'a> {
     fn items(&mut self, items: &[Item], steps: &mut Vec<Step>) {
         for item in items {
             match (&item.kind, &item.label) {
+                _ if self.errors.len() > MOST_ERRORS => return,
                 (ItemKind::Group(only, Repeat::Once), None) if only.len() == 1 => {
                     self.items(&only[0].items, steps);
                 }
@@ -214,8 +216,12 @@ impl<'a> Lowering<'a> {
     fn group(&mut self, sequences: &[Sequence], repeat: Repeat, labelled: bool) -> Edge {
         let before = self.last_slot;
         let (mut alternatives, mut bound) = (Vec::<Alternative>::new(), Vec::new());
-        let mut last_slot = before;
+        // Only alternatives with the same first terminal can be the same, and there may be thousands.
+        let (mut last_slot, mut by_opening) = (before, foldhash::HashMap::default());
         for sequence in sequences {
+            if self.errors.len() > MOST_ERRORS {
+                break;
+            }
             let (mut steps, errors) = (Vec::new(), self.errors.len());
             let first_binding = self.bindings.len();
             self.last_slot = before;
@@ -225,12 +231,17 @@ impl<'a> Lowering<'a> {
             bound.push(first_binding..self.bindings.len());
             let alternative = Alternative { steps, span: sequence.span.clone() };
             let is_whole = self.keeps_effects && errors == self.errors.len();
-            if let Some(first) =
-                alternatives.iter().find(|&first| is_whole && *first == alternative)
-            {
+            let opening = alternative.steps.iter().find_map(|step| match step.edge {
+                Edge::Terminal { terminal, .. } => Some(terminal),
+                _ => None,
+            });
+            let alike: &mut Vec<usize> = by_opening.entry(opening).or_default();
+            let mut earlier = alike.iter().map(|&index| &alternatives[index]);
+            if let Some(first) = earlier.find(|&first| is_whole && *first == alternative) {
                 let error = duplicate("this alternative", &sequence.span, Some(&first.span));
                 self.errors.push(error);
             }
+            alike.push(alternatives.len());
             alternatives.push(alternative);
         }
         self.last_slot = last_slot + 1;

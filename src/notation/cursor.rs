@@ -6,7 +6,7 @@ use logos::{Lexer, Logos};
 
 use super::fragment::Fragments;
 use super::habits::{self, Habits};
-use crate::diagnostic::{Code, Diagnostic, Span, codes, lookalike, quote};
+use crate::diagnostic::{Code, Diagnostic, MOST_ERRORS, Span, codes, lookalike, quote};
 
 /// How deep groups and expressions may nest; everything that walks them recurses.
 const DEEPEST: usize = 48;
@@ -231,6 +231,9 @@ impl<'a> Cursor<'a> {
                 }
                 self.at = start;
                 errors.push(self.explain(error, habits::ENTRY));
+                if errors.len() > MOST_ERRORS {
+                    self.at = self.text.len();
+                }
                 loop {
                     self.take_line();
                     self.skip_blank();

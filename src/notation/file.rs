@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::cursor::{Cursor, Token, literal, name_lookalike};
 use super::fragment::{self, Fragments};
 use super::{Definition, Kind, classic, habits, instruction, rule, template, token};
-use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
+use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span, Text, codes, quote};
 use crate::value::Value;
 
 type Section = fn(&mut Cursor, &mut Vec<Definition>, &mut Vec<Diagnostic>);
@@ -89,7 +89,7 @@ impl Contents {
         let cursor = &mut Cursor::new(&whole);
         cursor.fragments = Some(&fragments);
         cursor.skip_blank();
-        while !cursor.rest().is_empty() {
+        while !cursor.rest().is_empty() && self.errors.len() <= MOST_ERRORS {
             // An included file is read at once, since the next section may use its patterns.
             for definition in self.section(cursor) {
                 match definition {
@@ -136,7 +136,10 @@ impl Contents {
             }
             Err(error) => {
                 self.errors.push(error);
-                lines(cursor, &mut Vec::new(), &mut Vec::new(), setting);
+                while !cursor.at_section_end() {
+                    cursor.take_line();
+                    cursor.skip_blank();
+                }
             }
         }
         definitions

@@ -22,6 +22,9 @@ const HINTS: [(&str, &str); 5] = [
 ];
 const ESCAPE_HINT: &str = "to match the character itself, put a `\\` before it";
 
+/// Merely reading a class such as `\w` takes kilobytes.
+const LONGEST: usize = 128 << 10;
+
 /// A regex in which `^` and `$` are the start and end of a line.
 #[derive(Debug)]
 pub(crate) struct Pattern {
@@ -39,6 +42,10 @@ impl Pattern {
     pub(super) fn parse(cursor: &mut Cursor) -> Result<Arc<Self>, Diagnostic> {
         let span = cursor.take(Token::Regex, "a regex between slashes")?;
         let inner = span.part(1..span.range.len() - 1);
+        if inner.range.len() > LONGEST {
+            let message = format!("this regex is longer than the limit of {LONGEST} bytes");
+            return Err(Diagnostic::new(codes::REGEX, message).at(span));
+        }
         let text = fragment::expand(&inner, cursor.fragments)?;
         let mut parser = regex_syntax::ParserBuilder::new().multi_line(true).nest_limit(64).build();
         let hir = parser.parse(&text).map_err(|error| {
@@ -87,17 +94,16 @@ impl Pattern {
         index
     }
 
-    /// Refuses a regex whose automaton would be too big, without building it.
-    pub fn check_size(&self, limits: &Limits) -> Result<(), Diagnostic> {
+    /// About how many bytes its automaton takes before it runs.
+    pub fn size(&self) -> usize {
         const BYTES_PER_STATE: usize = 64;
-        let size = states(&self.hir).saturating_mul(BYTES_PER_STATE);
-        limits.check(Limit::RegexSize, size, "this regex").map_err(|error| error.at(&self.span))
+        states(&self.hir).saturating_mul(BYTES_PER_STATE)
     }
 
     /// The regex for searching and for groups. Tokens are matched by `translate::lexer` instead.
     pub fn searcher(&self) -> Result<&meta::Regex, Diagnostic> {
         let build = || {
-            // `check_size` has bounded it.
+            // Linking has bounded its size.
             let config = meta::Config::new().nfa_size_limit(None).dfa(false);
             meta::Builder::new().configure(config).build_from_hir(&self.hir).ok()
         };

@@ -64,6 +64,13 @@ impl Labels {
         {}
     }
 
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.entries.iter().filter_map(|entry| match &entry.kept {
+            Kept::Value(value) => Some(value),
+            _ => None,
+        })
+    }
+
     pub fn holds_output(&self) -> bool {
         matches!(self.entries.get(self.base), Some(Entry { kept: Kept::Hold, .. }))
     }

@@ -8,6 +8,7 @@ mod arithmetic;
 mod changes;
 mod code;
 mod compile;
+mod cost;
 mod escape;
 mod evaluate;
 mod exe;

@@ -62,6 +62,7 @@ impl<'a> Target<'a> {
             Value::Output(Output::Flat(text)) if text.len() <= COPIED => self.write(text),
             Value::Output(output) => {
                 self.splices.push((self.buffer.len(), output.clone()));
+                self.limits.check(Limit::Values, self.splices.len(), "a capture")?;
                 if self.holds.is_empty() { self.spill() } else { Ok(()) }
             }
             Value::Real(_) => self.write(&value.text()),

@@ -20,6 +20,8 @@ pub(super) struct Store {
     pub queue: VecDeque<Value>,
     pub variables: Vec<Value>,
     pub maps: Vec<HashMap<SmolStr, Value>>,
+    /// How much more text may be handled before what the values hold is added up.
+    pub until_census: usize,
     most_values: usize,
 }
 
@@ -39,6 +41,12 @@ impl Store {
         self.maps.extend(
             dialect.programs.maps.entries[self.maps.len()..].iter().map(|(_, map)| map.clone()),
         );
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        let entries = self.maps.iter().flat_map(HashMap::values);
+        let named = self.registers.iter().chain(&self.variables).chain(entries);
+        named.chain(&self.stack).chain(&self.queue)
     }
 
     #[inline]
@@ -124,8 +132,12 @@ impl Machine<'_> {
         let value = match operand {
             Operand::Constant(value) => value.clone(),
             Operand::Variable(variable) => self.store.variables[variable.id].clone(),
-            Operand::Expression(expression) => self.evaluate(expression, self.escape)?,
+            Operand::Expression(expression) => match self.evaluate(expression, self.escape)? {
+                shared @ Value::Output(_) => shared,
+                made => self.charge(made.size()).map(|()| made)?,
+            },
             Operand::Template(template) => {
+                self.handle(template.span.range.len())?;
                 let output =
                     self.capture(|machine| machine.write_template(template, Escape::None))?;
                 Value::String(self.flatten(output)?)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::arithmetic::{self, integer, real, wrong_type};
 use super::code::Body;
+use super::cost::MESSAGE_COST;
 use super::store::unset;
 use super::{Machine, Notice};
 use crate::diagnostic::{Diagnostic, clip, codes};
@@ -13,8 +14,6 @@ use crate::limits::Limit;
 use crate::notation::{Escape, Instruction, Kind, Opcode, Operand};
 use crate::value::{Output, Str, Value};
 
-/// Handling this many bytes of text counts as one instruction.
-const BYTES_PER_INSTRUCTION: usize = 16;
 const LONGEST_MESSAGE: usize = 500;
 
 enum Flow {
@@ -27,27 +26,6 @@ enum Flow {
 type Cursor<'a> = (Cow<'a, Arc<Segment>>, usize);
 
 impl Machine<'_> {
-    /// What runs inside another action counts towards that one's limit.
-    #[inline]
-    pub(super) fn begin_action(&mut self) {
-        if self.nesting == 0 {
-            self.work = 0;
-        }
-    }
-
-    #[inline]
-    fn spend(&mut self, instructions: usize) -> Result<(), Diagnostic> {
-        self.work += instructions;
-        self.limits.check(Limit::Instructions, self.work, "the work of one action")
-    }
-
-    /// Accounts for making or reading a text of this length.
-    #[inline]
-    pub(super) fn charge(&mut self, bytes: usize) -> Result<(), Diagnostic> {
-        self.limits.check(Limit::ValueSize, bytes, "a string")?;
-        self.spend(bytes / BYTES_PER_INSTRUCTION)
-    }
-
     pub(super) fn run(&mut self, body: &Body) -> Result<(), Diagnostic> {
         let mut cursor: Cursor = (Cow::Borrowed(&body.segment), body.offset);
         let mut callers = Vec::new();
@@ -158,6 +136,7 @@ impl Machine<'_> {
     fn execute(&mut self, instruction: &Instruction) -> Result<Flow, Diagnostic> {
         match (instruction.opcode, &instruction.operands[..]) {
             (Opcode::Emit, [Operand::Template(template)]) => {
+                self.handle(template.span.range.len())?;
                 self.write_template(template, self.escape)?
             }
             (Opcode::Emit, [Operand::Expression(expression)]) => {
@@ -195,7 +174,8 @@ impl Machine<'_> {
             }
             (Opcode::MapDel, [map, key]) => {
                 let key = self.read(key)?;
-                self.map(map).remove(&*key.text());
+                let key = self.text(&key)?;
+                self.map(map).remove(&*key);
             }
             (Opcode::MapClear, [map]) => *self.map(map) = Default::default(),
             (Opcode::Translate, [into, start, text]) => {
@@ -311,6 +291,7 @@ impl Machine<'_> {
         let more_text = self.text(more)?;
         let own = self.cell(place)?;
         let was_output = matches!(own, Value::Output(_));
+        let copied = if own.grows_in_place() { 0 } else { own.size() };
         match own {
             Value::Unset => return Err(unset(place)),
             Value::Integer(_) | Value::Real(_) => {
@@ -334,7 +315,8 @@ impl Machine<'_> {
             }
         }
         let size = own.size();
-        self.limits.check(Limit::ValueSize, size, "a string")
+        self.limits.check(Limit::ValueSize, size, "a string")?;
+        self.handle(copied)
     }
 
     fn raise(&mut self, instruction: &Instruction, message: &Value) -> Result<(), Diagnostic> {
@@ -342,6 +324,7 @@ impl Machine<'_> {
         if instruction.opcode == Opcode::Error {
             return Err(Diagnostic::new(codes::RAISED, message));
         }
+        self.work += MESSAGE_COST;
         self.report(
             &Diagnostic::new(codes::RAISED_WARNING, message)
                 .at(self.place(self.reader.last.range())),
@@ -367,7 +350,7 @@ impl Machine<'_> {
         let (line, column) = self.reader.input.locate(self.reader.last.start);
         let (label, file) = (clip(&label.text(), LONGEST_MESSAGE), &self.reader.input.name);
         let text = format!("{} {label} at {file}:{line}:{column}{details}", opcode.mnemonic());
-        self.work += text.len();
+        self.work += MESSAGE_COST + text.len();
         (self.notify)(if opcode == Opcode::Breakpoint {
             Notice::Breakpoint(&text)
         } else {

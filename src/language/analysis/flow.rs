@@ -85,6 +85,8 @@ pub(super) struct Flow<'a> {
     pending: Vec<(Sink, Terminal)>,
     /// The FIRST sets that another has newly begun to flow into.
     widened: Vec<SetId>,
+    /// The most steps that a new nonterminal takes to be empty, and the end of that rule.
+    longest_empty: (usize, NodeId),
     findings: Findings,
 }
 
@@ -97,15 +99,16 @@ impl<'a> Flow<'a> {
             budget,
             pending: Vec::new(),
             widened: Vec::new(),
+            longest_empty: (0, NodeId::BOTTOM),
             findings: Findings::default(),
         }
     }
 
     /// Marks the new nonterminals that can be empty. Gives false if an older one now can.
     pub fn find_nullable(&mut self, ends: &[NodeId]) -> bool {
-        let (forest, known) = (&self.dialect.forest, self.analysis.nullable.len());
+        let (forest, known) = (&self.dialect.forest, self.analysis.empty_steps.len());
         let count = forest.nonterminal_count();
-        (known..count).for_each(|_| _ = self.analysis.nullable.push(false));
+        (known..count).for_each(|_| _ = self.analysis.empty_steps.push(0));
         let sets = &mut self.analysis.sets.sets;
         sets.resize_with(count.max(sets.len()), Default::default);
         // Each rule is walked up from its end, and waits at a nonterminal not yet known to be nullable.
@@ -128,7 +131,11 @@ impl<'a> Flow<'a> {
                 if owner.index() < known {
                     return false;
                 }
-                *self.analysis.nullable.edit(owner.index()) = true;
+                let callees = forest.path_up(from).map(|node| forest[node].callee);
+                let inner = |callee: Nonterminal| self.analysis.empty_steps[callee.index()];
+                let steps = callees.map(|it| it.map_or(1, inner)).fold(0, usize::saturating_add);
+                *self.analysis.empty_steps.edit(owner.index()) = steps;
+                self.longest_empty = self.longest_empty.max((steps, from));
                 ready.extend(waiting.remove(&owner).unwrap_or_default());
             }
         }
@@ -136,6 +143,12 @@ impl<'a> Flow<'a> {
     }
 
     pub fn add_rules(mut self, ends: &[NodeId]) -> Result<Findings, Diagnostic> {
+        // `A = B B`, `B = C C` and so on would keep the parser busy for ever, without any input.
+        let (steps, end) = self.longest_empty;
+        self.budget.spend(steps).map_err(|error| {
+            let error = error.label("reading this as empty takes that many steps");
+            self.dialect.forest[end].span.iter().fold(error, Diagnostic::at)
+        })?;
         let eof = self.dialect.setup().eof();
         self.pending
             .extend(self.dialect.entries.keys().map(|&entry| (Sink::Set((entry, Set::Exit)), eof)));

@@ -85,7 +85,8 @@ pub(crate) enum Choice {
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Analysis {
-    nullable: Table<bool>,
+    /// By nonterminal: how many edges the parser follows to read it as empty; 0 if it cannot be.
+    empty_steps: Table<usize>,
     sets: Sets,
     /// Where each set flows: the newest entry of `sinks`, which links to the older ones.
     newest_sink: Map<SetId, usize>,
@@ -100,7 +101,7 @@ pub(crate) struct Analysis {
     deep: Map<NodeId, Arc<Deep>>,
 }
 
-journal!(Analysis: nullable, sets, newest_sink, sinks, flows, forks, claims, contended, deep);
+journal!(Analysis: empty_steps, sets, newest_sink, sinks, flows, forks, claims, contended, deep);
 
 impl Analysis {
     /// Analyses a dialect from scratch, and gives the ways in which it is not kind.
@@ -146,7 +147,7 @@ impl Analysis {
     }
 
     pub fn is_nullable(&self, nonterminal: Nonterminal) -> bool {
-        self.nullable[nonterminal.index()]
+        self.empty_steps[nonterminal.index()] > 0
     }
 
     pub fn first(&self, nonterminal: Nonterminal) -> &TerminalSet {
