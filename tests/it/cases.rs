@@ -21,16 +21,16 @@ use std::path::Path;
 use extra::{Diagnostic, Language, Limit, Limits, Loader, Notice, Options, TreeFormat};
 
 #[derive(Default, Clone)]
-struct Case {
+pub struct Case {
     name: String,
     language: String,
     with: String,
-    options: String,
-    source: String,
+    pub options: String,
+    pub source: String,
     target: Option<String>,
     debug: String,
     /// The code and place, and the lines.
-    diagnostics: Vec<(String, String)>,
+    pub diagnostics: Vec<(String, String)>,
 }
 
 fn parse(file_name: &str, file: &str) -> Vec<Case> {
@@ -68,11 +68,11 @@ fn parse(file_name: &str, file: &str) -> Vec<Case> {
     cases
 }
 
-fn read(path: &str) -> String {
+pub fn read(path: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
 }
 
-fn all_cases() -> Vec<Case> {
+pub fn all_cases() -> Vec<Case> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/cases");
     let names = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
     let names: BTreeSet<_> = names.map(|name| name.into_string().unwrap()).collect();
@@ -154,6 +154,11 @@ pub fn code_and_place(found: &Diagnostic) -> String {
 }
 
 impl Case {
+    /// The whole language file.
+    pub fn text(&self) -> String {
+        self.language.clone() + &self.with
+    }
+
     fn run(&self, way: Way) -> Outcome {
         let (mut options, mut limits) = (Options::new(), way.limits());
         for line in self.options.lines() {
@@ -168,7 +173,7 @@ impl Case {
                 _ => panic!("unknown option {line:?}"),
             }
         }
-        match Loader::new().limits(limits).text("test.lng", &(self.language.clone() + &self.with)) {
+        match Loader::new().limits(limits).text("test.lng", &self.text()) {
             Ok(language) => way.run_with(&language, &self.source, options.limits(limits)),
             Err(error) => Outcome { reported: error.diagnostics().to_vec(), ..Outcome::default() },
         }

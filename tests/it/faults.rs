@@ -37,9 +37,9 @@ fn a_late_error_leaves_the_old_target_and_makes_no_new_one() {
 #[test]
 fn folders_and_missing_files_are_named() {
     let folder = folder();
-    folder.extra(". in out").exits(2).says("cannot read `.`: it is a folder");
+    folder.extra(". in out").exits(2).says("error[E001]: cannot read `.`: it is a folder");
     folder.extra("calc.lng . out").exits(2).says("cannot read `.`: it is a folder");
-    folder.extra("calc.lng in .").exits(2).says("cannot write `.`: it is a folder");
+    folder.extra("calc.lng in .").exits(2).says("error[E002]: cannot write `.`: it is a folder");
     folder.extra("calc.lng in no/out").exits(2).says("cannot write `no/out`");
     folder.extra("calc.lng in no/").exits(2).says("cannot write `no/`");
     folder.shell(r#""$EXTRA" calc.lng - out < ."#).exits(2).says("it is a folder");

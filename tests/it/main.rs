@@ -3,12 +3,15 @@
 mod cases;
 mod classic;
 mod cli;
+mod coverage;
 mod docs;
 mod examples;
 mod faults;
 mod files;
+mod fuzz;
 mod install;
 mod properties;
+mod runaway;
 mod serve;
 mod support;
 mod workbench;

@@ -12,7 +12,10 @@ mod tables;
 use extra::workbench::{self, Format, Grammar, Method, Options, Table, Transformation};
 use serde_json::Value;
 
-const SUMS: &str = "E -> E + T | T\nT -> T * F | F\nF -> ( E ) | id";
+pub use self::reading::CALCULATOR;
+pub use self::tables::LISTS;
+
+pub const SUMS: &str = "E -> E + T | T\nT -> T * F | F\nF -> ( E ) | id";
 
 fn options(format: Format) -> Options {
     let mut options = Options::default();

@@ -3,7 +3,7 @@
 use super::*;
 
 /// The third grammar of the Zagreb paper, with a Put table that works.
-const LISTS: &str = "
+pub const LISTS: &str = "
 [Rules]
 1) S -> ( L )
 2) S -> x

@@ -1,0 +1,6 @@
+//! The targets live with the ordinary tests, which run them on seeded inputs.
+
+#[path = "../../it/fuzz/targets.rs"]
+mod targets;
+
+pub use targets::*;
