@@ -411,6 +411,28 @@ impl Change<'_> {
         lowering.rule(rule)
     }
 
+    /// A literal that only rules declared goes with the last of them. It would otherwise stay
+    /// reserved, unless the lexer is contextual.
+    fn drop_unused_literals(&mut self) {
+        let Dialect { forest, lexicon, terminals, setup, .. } = &mut *self.dialect;
+        if !self.applied.growth.shrank || setup.settings.contextual {
+            return;
+        }
+        let read_at = |node| match forest[node].edge {
+            Edge::Terminal { terminal, .. } => Some(terminal),
+            _ => None,
+        };
+        let flipped = self.applied.growth.flips.iter().copied().filter_map(read_at);
+        let mut unused: foldhash::HashSet<_> =
+            flipped.filter(|terminal| terminals.is_anonymous(terminal.0)).collect();
+        if !unused.is_empty() {
+            let used =
+                forest.live_nodes().filter_map(read_at).chain(setup.reserved.iter().copied());
+            used.for_each(|terminal| _ = unused.remove(&terminal));
+            lexicon.remove_literals(|terminal| unused.contains(&terminal));
+        }
+    }
+
     fn finish(&mut self, definitions: &[Definition]) {
         if self.last_setting.is_some() && !self.dialect.settings().reserved.is_empty() {
             let mut setup = Setup::clone(self.dialect.setup());
@@ -418,6 +440,7 @@ impl Change<'_> {
             self.report(outcome);
             self.dialect.setup.set(Arc::new(setup));
         }
+        self.drop_unused_literals();
         let dialect = &*self.dialect;
         let calls = self.forward.templates.iter();
         let bad_calls = calls.filter_map(|(callee, given)| bad_call(dialect, callee, *given));
@@ -520,9 +543,11 @@ fn still_used(dialect: &Dialect, kind: Kind, id: u32, span: &Span) -> Option<Dia
     Some(place.into_iter().fold(error, |error, place| error.also(place, "used here")))
 }
 
-/// A warning for an action with no program, or an output terminal with no shape.
+/// A warning for a definition that can have no effect.
 fn unfinished(dialect: &Dialect, definition: &Definition) -> Option<Diagnostic> {
-    let Definition::Name(kind, name) = definition else { return None };
+    let Definition::Name(kind, name) = definition else {
+        return slips::hidden_shape(dialect, definition);
+    };
     let id = || dialect.names(*kind).get(name.as_str());
     let (code, lack) = match kind {
         Kind::Action if dialect.programs.start(id()?).is_none() => {

@@ -225,6 +225,17 @@ impl Lexicon {
         Ok(())
     }
 
+    /// Removes the keywords and symbols of the terminals that pass the test.
+    pub(super) fn remove_literals(&mut self, goes: impl Fn(Terminal) -> bool) {
+        let going = self.keywords().chain(self.symbols()).filter(|literal| goes(literal.terminal));
+        for Literal { terminal, text, span, .. } in going.cloned().collect::<Vec<_>>() {
+            let shape = Shape { text, span };
+            let is_keyword = self.keyword(&shape.text) == Some(terminal);
+            // It was just found, so this cannot fail.
+            _ = if is_keyword { self.remove_keyword(&shape) } else { self.remove_symbol(&shape) };
+        }
+    }
+
     /// A pattern that replaces another takes its place in the order.
     pub(super) fn set_pattern(&mut self, terminal: Terminal, rule: TokenRule) {
         let pattern = Some(TokenPattern { terminal, rule: Arc::new(rule) });

@@ -149,7 +149,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Keeps the values of the special terminals that a label spells out of the queue.
-    fn hold(&self, edge: &mut Edge) {
+    fn hold(&mut self, edge: &mut Edge) {
         match edge {
             Edge::Terminal { terminal, held } => {
                 *held = self.dialect.setup().special(*terminal).is_some_and(Special::has_value);
@@ -157,8 +157,30 @@ impl<'a> Lowering<'a> {
             Edge::Group(group) if group.spelt => {
                 let inner = Arc::get_mut(group).into_iter().flat_map(|own| &mut own.alternatives);
                 inner.flat_map(|inner| &mut inner.steps).for_each(|step| self.hold(&mut step.edge));
+                self.refuse_twins(&group.alternatives);
             }
             _ => {}
+        }
+    }
+
+    /// Reports an alternative that is there twice. After an error, some have steps missing.
+    fn refuse_twins(&mut self, alternatives: &[Alternative]) {
+        if !self.keeps_effects || !self.errors.is_empty() {
+            return;
+        }
+        // There may be thousands, and only those with the same first terminal need comparing.
+        let mut by_opening = foldhash::HashMap::<_, Vec<&Alternative>>::default();
+        for alternative in alternatives {
+            let opening = alternative.steps.iter().find_map(|step| match step.edge {
+                Edge::Terminal { terminal, .. } => Some(terminal),
+                _ => None,
+            });
+            let alike = by_opening.entry(opening).or_default();
+            if let Some(first) = alike.iter().find(|&&first| first == alternative) {
+                let error = duplicate("this alternative", &alternative.span, Some(&first.span));
+                return self.errors.push(error);
+            }
+            alike.push(alternative);
         }
     }
 
@@ -216,34 +238,20 @@ impl<'a> Lowering<'a> {
     fn group(&mut self, sequences: &[Sequence], repeat: Repeat, labelled: bool) -> Edge {
         let before = self.last_slot;
         let (mut alternatives, mut bound) = (Vec::<Alternative>::new(), Vec::new());
-        // Only alternatives with the same first terminal can be the same, and there may be thousands.
-        let (mut last_slot, mut by_opening) = (before, foldhash::HashMap::default());
+        let mut last_slot = before;
         for sequence in sequences {
             if self.errors.len() > MOST_ERRORS {
                 break;
             }
-            let (mut steps, errors) = (Vec::new(), self.errors.len());
-            let first_binding = self.bindings.len();
+            let (mut steps, first_binding) = (Vec::new(), self.bindings.len());
             self.last_slot = before;
             self.items(&sequence.items, &mut steps);
             last_slot = last_slot.max(self.last_slot);
             self.bindings[first_binding..].iter_mut().for_each(|binding| binding.passed_by += 1);
             bound.push(first_binding..self.bindings.len());
-            let alternative = Alternative { steps, span: sequence.span.clone() };
-            let is_whole = self.keeps_effects && errors == self.errors.len();
-            let opening = alternative.steps.iter().find_map(|step| match step.edge {
-                Edge::Terminal { terminal, .. } => Some(terminal),
-                _ => None,
-            });
-            let alike: &mut Vec<usize> = by_opening.entry(opening).or_default();
-            let mut earlier = alike.iter().map(|&index| &alternatives[index]);
-            if let Some(first) = earlier.find(|&first| is_whole && *first == alternative) {
-                let error = duplicate("this alternative", &sequence.span, Some(&first.span));
-                self.errors.push(error);
-            }
-            alike.push(alternatives.len());
-            alternatives.push(alternative);
+            alternatives.push(Alternative { steps, span: sequence.span.clone() });
         }
+        self.refuse_twins(&alternatives);
         self.last_slot = last_slot + 1;
         for (number, range) in (0..).zip(bound) {
             let taken = (sequences.len() > 1).then_some((self.last_slot, number));

@@ -107,6 +107,12 @@ impl Dialect {
         &self.setup.settings
     }
 
+    /// Whether the first kind of token that applies wins, as in the original, and not the longest.
+    pub fn lexes_in_order(&self) -> bool {
+        let settings = self.settings();
+        !settings.contextual && !settings.short_notation && self.lexicon.patterns().next().is_none()
+    }
+
     pub fn names(&self, kind: Kind) -> &Names {
         [&self.terminals, &self.nonterminals, &self.out_terms, &self.actions][kind as usize]
     }

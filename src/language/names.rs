@@ -53,6 +53,10 @@ impl Names {
         self.entries[id as usize].status == Status::Defined
     }
 
+    pub(super) fn is_anonymous(&self, id: u32) -> bool {
+        self.entries[id as usize].span.is_none()
+    }
+
     /// The names that can be looked up, with their ids, in the order of definition.
     pub fn defined(&self) -> impl Iterator<Item = (u32, &str)> {
         let ids = (0..self.len() as u32).filter(|&id| self.get(self.name(id)) == Some(id));

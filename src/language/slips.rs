@@ -3,7 +3,7 @@
 use super::Dialect;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::Nonterminal;
-use crate::notation::{Part, Reference, Template};
+use crate::notation::{Definition, Part, Reference, Template};
 
 /// The first rule starts, but another uses it and is itself used by none.
 pub(super) fn wrong_start(dialect: &Dialect) -> Option<Diagnostic> {
@@ -68,4 +68,30 @@ pub(super) fn bare_label(
             .at(&span)
             .help(format!("`${{{name}}}` writes the label, and `\\$` a dollar sign")),
     )
+}
+
+/// A keyword or symbol that the classic lexer reads as something else.
+pub(super) fn hidden_shape(dialect: &Dialect, definition: &Definition) -> Option<Diagnostic> {
+    let (what, shape, help) = match definition {
+        Definition::Symbol { shape, .. }
+            if shape.text.starts_with(|first: char| first.is_ascii_alphanumeric()) =>
+        {
+            (
+                "symbol",
+                shape,
+                "words and numbers come before symbols: list a word under `[Keywords]`",
+            )
+        }
+        Definition::Keyword { shape, .. }
+            if !shape.text.is_ascii()
+                && super::lexicon::is_word(&shape.text)
+                && dialect.settings().active_locale().is_none() =>
+        {
+            ("keyword", shape, "letters beyond A to Z need `UseLocale = Yes` and a `Locale`")
+        }
+        _ => return None,
+    };
+    let message = format!("the {what} {} never matches", quote(&shape.text));
+    let warning = || Diagnostic::new(codes::NEVER_MATCHES, message).at(&shape.span).help(help);
+    dialect.lexes_in_order().then(warning)
 }

@@ -147,6 +147,7 @@ impl Contents {
 }
 
 fn section_header(line: &Span) -> Result<(&'static str, Section), Diagnostic> {
+    let line = &line.split_once(";").map_or_else(|| line.clone(), |(header, _comment)| header);
     let text = line.as_str();
     let error = |message| name_lookalike(Diagnostic::new(codes::SECTION, message).at(line), text);
     let Some(name) = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).map(str::trim)

@@ -32,7 +32,13 @@ impl Machine<'_> {
         {
             token = any;
         }
-        let rest = &self.reader.input.text[token.start..];
+        // What is said of it must not depend on how much happens to have been read.
+        let (input, mut end) = (&mut self.reader.input, token.start);
+        while end < token.start + 4 * LONGEST_WORD && input.byte(end)?.is_some_and(|it| it != b'\n')
+        {
+            end += 1;
+        }
+        let rest = &input.text[token.start..];
         if token.class == Class::UnknownCharacter && self.language.settings().short_notation {
             let word = rest.chars().take(LONGEST_WORD).take_while(|&next| is_word_character(next));
             if let length @ 1.. = word.map(char::len_utf8).sum() {

@@ -102,8 +102,11 @@ impl Way {
         limits
     }
 
+    /// The target and the errors, without warnings.
     pub fn run(self, language: &Language, source: &str) -> Outcome {
-        self.run_with(language, source, Options::new().limits(self.limits()))
+        let mut outcome = self.run_with(language, source, Options::new().limits(self.limits()));
+        outcome.reported.retain(Diagnostic::is_error);
+        outcome
     }
 
     pub fn run_with(self, language: &Language, source: &str, options: Options) -> Outcome {

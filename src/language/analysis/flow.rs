@@ -12,6 +12,8 @@ use crate::limits::Limits;
 
 /// What a stored claim costs against the budget. It takes some 50 bytes; a bit in a set costs 1.
 const CLAIM_COST: usize = 2;
+/// What letting one set flow into another costs: an entry in each of three tables.
+const FLOW_COST: usize = 8;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Sets {
@@ -173,7 +175,7 @@ impl<'a> Flow<'a> {
         let (mut rest, mut rest_can_be_empty) = (SmallVec::<[Source; 4]>::new(), true);
         let (mut new_forks, mut root) = (SmallVec::new(), end);
         for node in forest.path_up(end) {
-            self.budget.spend(1 + rest.len())?;
+            self.budget.spend(1 + FLOW_COST * rest.len())?;
             if let Edge::Terminal { terminal, .. } = forest[node].edge {
                 (rest, rest_can_be_empty) =
                     (smallvec::smallvec![Source::Terminal(terminal)], false);

@@ -192,7 +192,7 @@ impl Automaton {
         self.modes.clear();
         self.starts.clear();
         self.own_terminals.take();
-        self.is_ordered = builtin::is_ordered(dialect);
+        self.is_ordered = dialect.lexes_in_order();
     }
 
     #[inline(always)]

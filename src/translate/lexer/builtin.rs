@@ -7,12 +7,6 @@ use crate::grammar::Terminal;
 use crate::language::{Dialect, Prefix, is_word_character};
 use crate::notation::{Settings, Special};
 
-/// Whether the first kind of token that applies wins, as in a classic file, and not the longest.
-pub(super) fn is_ordered(dialect: &Dialect) -> bool {
-    let settings = dialect.settings();
-    !settings.contextual && !settings.short_notation && dialect.lexicon.patterns().next().is_none()
-}
-
 pub(super) fn is_letter(settings: &Settings, character: char) -> bool {
     character.is_ascii_alphabetic()
         || (character == '_' && settings.underline)

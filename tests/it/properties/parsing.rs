@@ -1,6 +1,6 @@
 //! The parser against the reference, on random grammars that it takes for kind.
 
-use extra::Language;
+use extra::{Diagnostic, Language};
 use fastrand::Rng;
 
 use super::model::{Grammar, Style, TERMINALS, source};
@@ -16,6 +16,7 @@ fn kind_grammar(rng: &mut Rng, settings: &str) -> (Grammar, String, Language) {
         let text = format!("{}[Language]\n{settings}", grammar.text());
         if (0..5).any(|_| grammar.word(rng).len() > 3)
             && let Ok(language) = load(&text)
+            && !language.diagnostics().iter().any(Diagnostic::is_error)
         {
             return (grammar, text, language);
         }

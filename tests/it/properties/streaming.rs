@@ -11,8 +11,8 @@ Lookahead = 2
 CommentStart1 = (*
 CommentEnd1 = *)
 [Tokens]
-name   = /[a-zé]+/
 call   = /[a-zé]+/ before /\s*!/
+name   = /[a-zé]+/
 braces = /\{/ balanced /\}/
 [Rules]
 Items = (Set | Spelt | Block | x:braces `${x|length};` | x:call "!" `${x}!`)*
