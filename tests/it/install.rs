@@ -33,7 +33,7 @@ fn install_and_translate(folder: Folder, origin: &[&str]) {
 #[test]
 #[ignore = "needs git, and minutes to build"]
 fn installs_from_a_git_url() {
-    install_and_translate(Folder::new(), &["--git", &format!("file://{ROOT}"), "extra-translator"]);
+    install_and_translate(Folder::new(), &["--git", &format!("file://{ROOT}")]);
 }
 
 #[test]
