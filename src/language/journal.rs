@@ -57,6 +57,10 @@ impl<T> Log<T> {
         !self.save_points.is_empty()
     }
 
+    fn since_save(&self) -> &[T] {
+        self.save_points.last().map_or(&[], |&start| &self.entries[start as usize..])
+    }
+
     pub fn apply(&mut self, command: Command, undo: impl FnMut(T)) {
         if command == Command::Save {
             self.save_points.push(self.entries.len() as u32);
@@ -129,6 +133,11 @@ impl<K: Clone + Eq + Hash, V: Clone> Map<K, V> {
     pub(super) fn insert(&mut self, key: K, value: V) {
         let earlier = self.entries.insert(key.clone(), value);
         self.log.record(|| (key, earlier));
+    }
+
+    /// The keys that were touched since the latest save point.
+    pub(super) fn changed(&self) -> impl Iterator<Item = &K> {
+        self.log.since_save().iter().map(|(key, _)| key)
     }
 
     pub(super) fn remove<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<V>

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::journal::{Command, Journal};
-use super::{Analysis, Dialect, Edge, NodeId, change};
+use super::{Analysis, Dialect, Edge, Graft, NodeId, change};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::limits::{Limit, Limits};
 use crate::notation::Definition;
@@ -18,6 +18,7 @@ struct Level {
     born: Vec<NodeId>,
     /// The change replaced the analysis, and did not just add to it.
     replaced_analysis: bool,
+    graft: Option<Graft>,
 }
 
 pub(crate) struct LanguageStack {
@@ -26,6 +27,7 @@ pub(crate) struct LanguageStack {
     levels: Vec<Level>,
     /// The analyses that the latest levels replaced, oldest first.
     replaced: VecDeque<Analysis>,
+    last_graft: Option<Graft>,
 }
 
 impl Deref for LanguageStack {
@@ -39,12 +41,17 @@ impl Deref for LanguageStack {
 
 impl LanguageStack {
     pub fn new(dialect: Arc<Dialect>) -> Self {
-        Self { dialect, levels: Vec::new(), replaced: VecDeque::new() }
+        Self { dialect, levels: Vec::new(), replaced: VecDeque::new(), last_graft: None }
     }
 
     /// How many local changes are in force.
     pub fn depth(&self) -> usize {
         self.levels.len()
+    }
+
+    /// The change that was last made or ended, if it was a graft.
+    pub fn last_graft(&self) -> Option<Graft> {
+        self.last_graft
     }
 
     /// Makes the change and gives its warnings, or leaves the language as it was and gives its
@@ -61,6 +68,7 @@ impl LanguageStack {
             .check(Limit::Changes, depth, "the nesting of local changes")
             .map_err(|error| vec![error])?;
         let dialect = Arc::make_mut(&mut self.dialect);
+        let graft = Graft::propose(dialect, &definitions);
         dialect.apply(Command::Save);
         let change::Applied { mut diagnostics, growth, resets_analysis, .. } =
             change::apply(dialect, definitions, true, limits);
@@ -87,7 +95,12 @@ impl LanguageStack {
                 }
             };
         dialect.analysis = analysis;
-        self.levels.push(Level { born, replaced_analysis: earlier.is_some() });
+        self.last_graft = graft.filter(|graft| earlier.is_none() && graft.took(dialect, &born));
+        self.levels.push(Level {
+            born,
+            replaced_analysis: earlier.is_some(),
+            graft: self.last_graft,
+        });
         self.replaced.extend(earlier);
         if !faults.is_empty() {
             self.undo(limits);
@@ -120,7 +133,9 @@ impl LanguageStack {
         dialect.apply(Command::Undo);
         if !level.replaced_analysis && dialect.analysis.can_undo() {
             dialect.analysis.apply(Command::Undo);
+            self.last_graft = level.graft;
         } else {
+            self.last_graft = None;
             let kept = level.replaced_analysis.then(|| self.replaced.pop_back()).flatten();
             dialect.analysis = kept.unwrap_or_else(|| Analysis::new(dialect, limits).0);
         }

@@ -147,9 +147,9 @@ impl Machine<'_> {
     }
 
     fn fill_change(&mut self, instruction: &Instruction) -> Result<(), Diagnostic> {
-        let mnemonic = instruction.opcode.mnemonic();
+        let mnemonic = || instruction.opcode.mnemonic();
         let unopened = || {
-            out_of_order(format!("`{mnemonic}` outside a change"))
+            out_of_order(format!("`{}` outside a change", mnemonic()))
                 .help("open one with `locdef` or `permdef`")
         };
         self.changes.open.as_ref().ok_or_else(unopened)?;
@@ -167,7 +167,7 @@ impl Machine<'_> {
         if is_observed {
             let values: Vec<_> =
                 given.iter().map(|(span, _)| clip(span.as_str(), LONGEST_DESCRIPTION)).collect();
-            open.description.push(format!("{mnemonic} {}", values.join(", ")));
+            open.description.push(format!("{} {}", mnemonic(), values.join(", ")));
         }
         self.limits.check(Limit::Values, open.definitions.len(), "one change")
     }

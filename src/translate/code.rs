@@ -2,6 +2,8 @@
 //!
 //! This is only a cache. The parser's stack holds nodes, so a switch of language can drop it.
 
+use std::collections::BinaryHeap;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -9,8 +11,9 @@ use foldhash::HashMap;
 
 use super::lexer::Start;
 use super::observer::Event;
+use super::output::BLOCK;
 use crate::grammar::{Nonterminal, Terminal};
-use crate::language::{NodeId, Segment, TerminalSet};
+use crate::language::{Graft, NodeId, Segment, TerminalSet};
 use crate::notation::Arithmetic;
 
 /// An index of [`Code::ops`]. No run starts at zero, so a table can use that for "not made yet".
@@ -18,11 +21,15 @@ pub(super) type Address = u32;
 
 /// Terminals from this one on are looked up by hash, so that a table is cheap to make.
 const TABLE_WIDTH: usize = 256;
+/// How many more runs may be forgotten than are in use, before their room is won back.
+const SPARE_RUNS: usize = 2000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Op {
     /// Lexes for a site, and goes to the run that is specialised on that token.
     Choose(u32),
+    /// `Consume`, then `Choose`.
+    Advance(u32),
     /// Lexes and consumes the one terminal that can come.
     Expect {
         site: u32,
@@ -47,6 +54,8 @@ pub(super) enum Op {
     /// Leaves a nonterminal that this run entered.
     Leave,
     Return,
+    /// Returns to the run that is specialised on the lookahead.
+    ReturnSeeing,
     /// Becomes a `Jump` once the run from that node is made.
     Goto(NodeId),
     Jump(Address),
@@ -66,13 +75,19 @@ pub(super) enum Op {
     Hold,
     TakeHead,
 
-    Write(u32),
+    Write(Constant),
     /// Writes the token just consumed, as `${label}` would.
     WriteToken,
+    /// A shortcut for a `WritePart` that is the label in a slot.
+    WriteLabel {
+        slot: u32,
+        body: u32,
+        part: u16,
+    },
     /// Writes one part of the template that a body emits.
     WritePart {
         body: u32,
-        part: u32,
+        part: u16,
     },
     Queue,
     /// Runs a whole action, which may switch the language.
@@ -86,8 +101,17 @@ pub(super) enum Op {
     /// Shortcuts for the commonest instructions. Each has the body that says what it means, and
     /// leaves every other case to that.
     PushToken {
+        /// A `Consume` goes first.
+        consumes: bool,
         body: u32,
     },
+    /// `Queue`, then `fetch r; push r`.
+    FetchAndPush {
+        consumes: bool,
+        register: u8,
+        body: u32,
+    },
+    /// `Queue`, then `fetch r`.
     QueueAndFetch {
         register: u8,
         body: u32,
@@ -117,6 +141,20 @@ pub(super) enum Op {
     Observe(Event),
 }
 
+/// A stretch of [`Code::constants`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Constant {
+    start: u32,
+    length: u32,
+}
+
+impl Constant {
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.length as usize
+    }
+}
+
 /// Instructions from an offset on.
 pub(super) struct Body {
     pub segment: Arc<Segment>,
@@ -134,6 +172,8 @@ pub(super) struct Site {
     pub reach: Option<Reach>,
     /// By terminal: where the parser goes on.
     pub table: Vec<Address>,
+    /// The same for a nonterminal that has just come back here.
+    pub after_return: Vec<Address>,
 }
 
 /// What can be read next at a site, as far as its own nonterminal tells.
@@ -144,10 +184,10 @@ pub(super) struct Reach {
 }
 
 /// Where a run begins.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Entry {
-    /// A whole text is read as this nonterminal.
-    Text(Nonterminal),
+    /// A whole text is read as the nonterminal with this root.
+    Text(NodeId),
     At(NodeId),
     /// With this terminal next.
     Seeing(NodeId, Terminal),
@@ -155,6 +195,18 @@ pub(super) enum Entry {
     Taking(NodeId, Terminal),
     /// A nonterminal has come back to this node.
     Returned(NodeId),
+    ReturnedSeeing(NodeId, Terminal),
+}
+
+impl Entry {
+    fn node_and_terminal(self) -> (NodeId, Option<Terminal>) {
+        match self {
+            Self::Text(node) | Self::At(node) | Self::Returned(node) => (node, None),
+            Self::Seeing(node, terminal)
+            | Self::Taking(node, terminal)
+            | Self::ReturnedSeeing(node, terminal) => (node, Some(terminal)),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -168,33 +220,66 @@ struct PerNode {
 pub(super) struct Code {
     pub ops: Vec<Op>,
     pub sites: Vec<Site>,
-    pub texts: Vec<String>,
+    /// The text of every `Write`, and then a [`BLOCK`] of padding.
+    pub constants: String,
     pub bodies: Vec<Rc<Body>>,
     /// The named templates that have been called, by id.
     pub templates: Vec<Option<Rc<Body>>>,
-    /// Differs after each reset.
+    /// Differs after each reset and each switch of language.
     pub epoch: u64,
     per_node: Vec<PerNode>,
     touched: Vec<NodeId>,
     deep_sites: HashMap<(NodeId, usize), u32>,
     entries: HashMap<Entry, Address>,
+    /// The sites whose `reach` is known.
+    pub reached: Vec<usize>,
+    /// Every entry that is remembered, so that those of the newest graft are on top.
+    by_node: BinaryHeap<(NodeId, Entry)>,
+    by_terminal: BinaryHeap<(Terminal, Entry)>,
+    forgotten: usize,
 }
 
 impl Code {
     /// Costs what has been made, and not the size of the language.
     pub fn reset(&mut self) {
         for node in self.touched.drain(..) {
-            self.per_node[node.index()] = PerNode::default();
+            self.per_node.get_mut(node.index()).map(std::mem::take);
         }
         self.ops.clear();
         self.ops.push(Op::Finish);
         self.sites.clear();
-        self.texts.clear();
+        self.constants.clear();
         self.bodies.clear();
         self.templates.clear();
         self.deep_sites.clear();
         self.entries.clear();
+        self.reached.clear();
+        self.by_node.clear();
+        self.by_terminal.clear();
+        self.forgotten = 0;
         self.epoch += 1;
+    }
+
+    /// Forgets only what the making or ending of a graft outdates. Compiling the rest anew took
+    /// half the time of the `changes` benchmark.
+    pub fn prune(&mut self, graft: Graft) {
+        while let Some(&(_, entry)) = self.by_node.peek().filter(|top| top.0 >= graft.node) {
+            self.by_node.pop();
+            self.forget(entry);
+        }
+        while let Some(&(_, entry)) = self.by_terminal.peek().filter(|top| top.0 >= graft.terminal)
+        {
+            self.by_terminal.pop();
+            self.forget(entry);
+        }
+        self.per_node.truncate(graft.node.index());
+        for site in self.reached.drain(..) {
+            (self.sites[site].reach, self.sites[site].start) = Default::default();
+        }
+        self.epoch += 1;
+        if self.forgotten > SPARE_RUNS + self.entries.len() {
+            self.reset();
+        }
     }
 
     fn per_node(&mut self, node: NodeId) -> &mut PerNode {
@@ -228,8 +313,27 @@ impl Code {
 
     fn add_site(&mut self, node: NodeId, deep_state: Option<usize>) -> u32 {
         let start = Start::default();
-        self.sites.push(Site { node, deep_state, start, stamp: 0, reach: None, table: Vec::new() });
+        let (table, after_return) = Default::default();
+        self.sites.push(Site {
+            node,
+            deep_state,
+            start,
+            stamp: 0,
+            reach: None,
+            table,
+            after_return,
+        });
         self.sites.len() as u32 - 1
+    }
+
+    /// `text` after `before`, which must be the latest constant.
+    pub fn add_constant(&mut self, before: Option<Constant>, text: &str) -> Constant {
+        self.constants.truncate(self.constants.len().saturating_sub(BLOCK));
+        let start = before.map_or(self.constants.len() as u32, |before| before.start);
+        self.constants.push_str(text);
+        let length = self.constants.len() as u32 - start;
+        self.constants.extend([' '; BLOCK]);
+        Constant { start, length }
     }
 
     pub fn add_body(&mut self, segment: &Arc<Segment>, offset: usize) -> u32 {
@@ -243,21 +347,39 @@ impl Code {
         self.per_node.get(node.index()).map_or(0, |known| known.returned)
     }
 
-    /// The runs that the parser does not find in a table by itself.
     pub fn find(&self, entry: Entry) -> Option<Address> {
         self.entries.get(&entry).copied()
     }
 
     pub fn remember(&mut self, entry: Entry, address: Address) {
+        let (node, terminal) = entry.node_and_terminal();
+        self.by_node.push((node, entry));
+        self.by_terminal.extend(terminal.map(|terminal| (terminal, entry)));
+        self.entries.insert(entry, address);
+        self.set_shortcut(entry, address);
+    }
+
+    fn forget(&mut self, entry: Entry) {
+        if self.entries.remove(&entry).is_some() {
+            self.forgotten += 1;
+            self.set_shortcut(entry, 0);
+        }
+    }
+
+    /// Fills the table in which the parser looks for this entry first.
+    fn set_shortcut(&mut self, entry: Entry, address: Address) {
         match entry {
             Entry::Returned(node) => self.per_node(node).returned = address,
-            Entry::Seeing(node, terminal) if terminal.index() < TABLE_WIDTH => {
+            Entry::Seeing(node, terminal) | Entry::ReturnedSeeing(node, terminal)
+                if terminal.index() < TABLE_WIDTH =>
+            {
                 let site = self.site(node);
-                let table = &mut self.sites[site].table;
+                let Site { table, after_return, .. } = &mut self.sites[site];
+                let table = if matches!(entry, Entry::Seeing(..)) { table } else { after_return };
                 table.resize(table.len().max(terminal.index() + 1), 0);
                 table[terminal.index()] = address;
             }
-            _ => drop(self.entries.insert(entry, address)),
+            _ => {}
         }
     }
 }

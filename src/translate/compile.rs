@@ -69,9 +69,13 @@ pub(super) fn compile(
 impl Compiler<'_> {
     fn begin(&mut self, entry: Entry) -> Onward {
         match entry {
-            Entry::Text(nonterminal) => Some(self.enter(nonterminal, NodeId::BOTTOM)),
+            Entry::Text(root) => Some(self.enter(self.dialect.forest[root].owner, NodeId::BOTTOM)),
             Entry::At(node) => Some(node),
             Entry::Returned(node) => Some(self.returned(node)),
+            Entry::ReturnedSeeing(node, terminal) => {
+                self.known = Some(terminal);
+                Some(self.returned(node))
+            }
             Entry::Seeing(node, terminal) => {
                 self.known = Some(terminal);
                 Some(node)
@@ -118,7 +122,17 @@ impl Compiler<'_> {
         if self.dialect.settings().error_recovery {
             self.emit_exact(Op::Vet(site));
         }
-        self.end(Op::Choose(site))
+        // Neither `Enter` nor `Write` looks at the input, so a `Consume` may wait until after them.
+        let is_blind = |op: &Op| matches!(op, Op::Enter(_) | Op::Write(_));
+        self.code.ops.extend(self.deferred.drain(..));
+        let run = &self.code.ops[self.first_op..];
+        match run.iter().rposition(|op| !is_blind(op)).filter(|&at| run[at] == Op::Consume) {
+            Some(at) if !self.stepwise => {
+                self.code.ops.remove(self.first_op + at);
+                self.end(Op::Advance(site))
+            }
+            _ => self.end(Op::Choose(site)),
+        }
     }
 
     fn step(&mut self, node: NodeId) -> Onward {
@@ -284,7 +298,10 @@ impl Compiler<'_> {
         self.observe(Event::Left(trees.tail));
         let cancelled = self.deferred_enter();
         self.deferred.truncate(cancelled.unwrap_or(0));
-        let Some(caller) = self.entered.pop() else { return self.end(Op::Return) };
+        let Some(caller) = self.entered.pop() else {
+            let sees = self.known.is_some() && !self.stepwise;
+            return self.end(if sees { Op::ReturnSeeing } else { Op::Return });
+        };
         if cancelled.is_none() {
             self.emit(Op::Leave);
         }

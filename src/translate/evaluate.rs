@@ -5,9 +5,7 @@ use std::rc::Rc;
 
 use super::code::Body;
 use super::labels::Kept;
-use super::lexer::Class;
-use super::output::Target;
-use super::{Machine, arithmetic, escape};
+use super::{Machine, arithmetic};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::notation::{Comparison, Escape, Expression, Filter, Operator, Part, Template};
 use crate::value::{Output, Str, Value};
@@ -32,13 +30,8 @@ impl Machine<'_> {
         match expression {
             Expression::Label(label) => match self.labels.find(label) {
                 None => return Ok(()),
-                Some((Kept::Token(token), None)) => {
-                    return write_token(
-                        &mut self.target,
-                        token.class,
-                        &self.reader.input.text[token.range()],
-                        escape,
-                    );
+                Some((&Kept::Token(token), None)) if escape == self.escape => {
+                    return self.target.write_token(&self.reader.input.text, token, escape);
                 }
                 Some((Kept::Value(value), _)) => return self.target.write_value(value, escape),
                 Some(_) => {}
@@ -71,11 +64,6 @@ impl Machine<'_> {
             self.charge(value.size())?;
         }
         self.target.write_value(value, escape)
-    }
-
-    #[inline]
-    pub(super) fn write_last_token(&mut self) -> Result<(), Diagnostic> {
-        write_token(&mut self.target, self.reader.last.class, self.reader.last_text(), self.escape)
     }
 
     /// What `write` writes.
@@ -222,30 +210,6 @@ impl Machine<'_> {
         let templates = &mut self.code.templates;
         templates.resize(templates.len().max(id + 1), None);
         Ok(templates[id].insert(body).clone())
-    }
-}
-
-#[inline]
-fn write_token(
-    target: &mut Target,
-    class: Class,
-    text: &str,
-    escape: Escape,
-) -> Result<(), Diagnostic> {
-    match class {
-        Class::Text | Class::Identifier => target.write_escaped(text, escape),
-        Class::JsonString
-            if escape::is_plain(
-                escape::inside(text).as_bytes(),
-                escape::BACKSLASH | escape::bit(escape),
-            ) =>
-        {
-            target.write(escape::inside(text))
-        }
-        Class::JsonString => {
-            target.write_escaped(&escape::decode_json(escape::inside(text)), escape)
-        }
-        _ => target.write_value(&class.value(text)?, escape),
     }
 }
 

@@ -8,15 +8,22 @@ use crate::language::{Origin, Segment};
 use crate::notation::{Expression, Instruction, Opcode, Operand, Part, Template};
 
 const LONGEST_INLINED: usize = 16;
+const MOST_PARTS: usize = 1000;
 
 impl Compiler<'_> {
     pub(super) fn write(&mut self, text: &str) {
-        if let Some(&mut Op::Write(index)) = self.last_op() {
-            self.code.texts[index as usize].push_str(text);
-        } else if !text.is_empty() {
-            self.code.texts.push(text.to_owned());
-            self.emit(Op::Write(self.code.texts.len() as u32 - 1));
-        }
+        let before = match self.last_op() {
+            Some(&mut Op::Write(before)) => self.code.ops.pop().and(Some(before)),
+            _ if text.is_empty() => return,
+            _ => None,
+        };
+        let constant = self.code.add_constant(before, text);
+        self.emit(Op::Write(constant));
+    }
+
+    /// Takes back the last operation if it is a `Consume`, for the next one to do its work.
+    fn takes_over_consume(&mut self) -> bool {
+        self.last_op().is_some_and(|op| *op == Op::Consume) && self.code.ops.pop().is_some()
     }
 
     /// Emits the program at `offset` if it runs straight through and leaves the lookahead alone.
@@ -56,9 +63,7 @@ impl Compiler<'_> {
 
     /// Whether the expression is a label on the token just consumed, which need not be kept yet.
     fn is_last_token(&self, expression: &Expression) -> bool {
-        let Expression::Label(label) = expression else { return false };
-        matches!(&label.sources[..], [only]
-            if only.taken.is_empty() && only.group.is_none() && self.deferred.last() == Some(&Op::Keep(only.slot)))
+        only_slot(expression).is_some_and(|slot| self.deferred.last() == Some(&Op::Keep(slot)))
     }
 
     fn instruction(&mut self, segment: &Arc<Segment>, offset: usize) {
@@ -67,7 +72,9 @@ impl Compiler<'_> {
         let last = self.last_op().copied();
         let op = match (*opcode, &operands[..]) {
             (Opcode::Writeln, _) => return self.write("\n"),
-            (Opcode::Emit, [Operand::Template(template)]) => return self.template(template, body),
+            (Opcode::Emit, [Operand::Template(template)]) if template.parts.len() <= MOST_PARTS => {
+                return self.template(template, body);
+            }
             (Opcode::Fetch, &[Operand::Register(register)]) if last == Some(Op::Queue) => {
                 self.code.ops.pop();
                 Op::QueueAndFetch { register: register as u8, body }
@@ -80,7 +87,18 @@ impl Compiler<'_> {
                 Op::Combine { operator, register: register as u8, body }
             }
             (Opcode::Push { .. }, [Operand::Expression(label)]) if self.is_last_token(label) => {
-                Op::PushToken { body }
+                Op::PushToken { consumes: self.takes_over_consume(), body }
+            }
+            (Opcode::Push { moving: false }, &[Operand::Register(register)])
+                if last
+                    == Some(Op::QueueAndFetch {
+                        register: register as u8,
+                        body: body.wrapping_sub(1),
+                    }) =>
+            {
+                self.code.ops.pop();
+                let consumes = self.takes_over_consume();
+                Op::FetchAndPush { consumes, register: register as u8, body }
             }
             (Opcode::Push { moving: false }, &[Operand::Register(register)]) => {
                 Op::Push { register: register as u8, body }
@@ -107,8 +125,18 @@ impl Compiler<'_> {
             match part {
                 Part::Text(text) => self.write(text),
                 Part::Value(label) if self.is_last_token(label) => self.emit(Op::WriteToken),
-                Part::Value(_) => self.emit_exact(Op::WritePart { body, part: index }),
+                Part::Value(expression) => self.emit_exact(match only_slot(expression) {
+                    Some(slot) => Op::WriteLabel { slot, body, part: index },
+                    None => Op::WritePart { body, part: index },
+                }),
             }
         }
     }
+}
+
+/// The slot of an expression that is a label on one item, and nothing more.
+fn only_slot(expression: &Expression) -> Option<u32> {
+    let Expression::Label(label) = expression else { return None };
+    let [only] = &label.sources[..] else { return None };
+    (only.taken.is_empty() && only.group.is_none()).then_some(only.slot)
 }

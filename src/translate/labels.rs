@@ -117,14 +117,12 @@ impl Machine<'_> {
     }
 
     /// Forgets the labels of the rule that is being left.
-    #[inline]
+    #[inline(never)]
     pub(super) fn drop_labels(&mut self) {
-        if self.labels.len() > self.labels.base {
-            if self.labels.holds_output() {
-                self.target.release();
-            }
-            self.labels.truncate(self.labels.base);
+        if self.labels.holds_output() {
+            self.target.release();
         }
+        self.labels.truncate(self.labels.base);
     }
 
     /// Gives a label on a left-recursive head what its nonterminal has written so far.

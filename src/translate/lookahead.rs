@@ -64,9 +64,11 @@ impl Machine<'_> {
 
     #[inline]
     pub(super) fn reach(&mut self, site: usize) -> &Reach {
-        let (dialect, site) = (&*self.language, &mut self.code.sites[site]);
+        let (dialect, index) = (&*self.language, site);
+        let site = &mut self.code.sites[index];
         let (node, deep_state) = (site.node, site.deep_state);
         site.reach.get_or_insert_with(|| {
+            self.code.reached.push(index);
             if let Some(state) = deep_state {
                 let terminals =
                     dialect.analysis.deeper(node, state).iter().map(|&(terminal, _)| terminal);

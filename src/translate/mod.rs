@@ -169,10 +169,17 @@ struct Machine<'a> {
 impl Machine<'_> {
     /// Brings all that is derived from the language up to date with it.
     fn follow_language(&mut self) {
-        self.code.reset();
+        match self.language.last_graft() {
+            Some(graft) => self.code.prune(graft),
+            None => self.code.reset(),
+        }
         self.lexer.update(&self.language, &mut self.reader);
         self.store.adopt(&self.language);
-        self.escape = self.language.settings().escape;
+        let escape = self.language.settings().escape;
+        if std::mem::replace(&mut self.escape, escape) != escape {
+            // A token that was plain may now need escaping.
+            self.labels.settle(&self.reader.input.text);
+        }
         self.reader.drop_lookahead();
     }
 

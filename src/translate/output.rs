@@ -1,8 +1,10 @@
 //! The target: a buffer that streams out, except for what captures hold back.
 
 use std::io::Write;
+use std::ops::Range;
 
 use super::escape;
+use super::lexer::{Class, Token};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::limits::{Limit, Limits};
 use crate::notation::Escape;
@@ -11,6 +13,8 @@ use crate::value::{Output, Value};
 const CHUNK: usize = 64 << 10;
 /// Output up to this long is copied into a capture; longer output is spliced in.
 const COPIED: usize = 128;
+/// A text up to this long is written as one block of this length, which is then cut back.
+pub(super) const BLOCK: usize = 32;
 
 /// Where a capture began: in the buffer, and among the splices.
 #[derive(Debug, Clone, Copy)]
@@ -40,6 +44,53 @@ impl<'a> Target<'a> {
     pub fn write(&mut self, text: &str) -> Result<(), Diagnostic> {
         self.buffer.push_str(text);
         self.written()
+    }
+
+    /// Writes part of a text. A copy of fixed length needs no call, and no branch on the length.
+    #[inline(always)]
+    pub fn copy(&mut self, text: &str, range: Range<usize>) -> Result<(), Diagnostic> {
+        let length = range.end - range.start;
+        match text.split_at_checked(range.start).and_then(|(_, rest)| rest.split_at_checked(BLOCK))
+        {
+            Some((block, _)) if length <= BLOCK => {
+                let end = self.buffer.len() + length;
+                self.buffer.push_str(block);
+                self.buffer.truncate(end);
+                self.written()
+            }
+            _ => self.write(&text[range]),
+        }
+    }
+
+    /// Writes a token of `window` as a template does. `escape` must be the language's.
+    #[inline(always)]
+    pub fn write_token(
+        &mut self,
+        window: &str,
+        token: Token,
+        escape: Escape,
+    ) -> Result<(), Diagnostic> {
+        if !token.class.is_plain() {
+            return self.write_converted(token.class, &window[token.range()], escape);
+        }
+        let quotes = usize::from(token.class == Class::PlainString);
+        self.copy(window, token.start + quotes..token.end - quotes)
+    }
+
+    #[inline(never)]
+    fn write_converted(
+        &mut self,
+        class: Class,
+        text: &str,
+        escape: Escape,
+    ) -> Result<(), Diagnostic> {
+        match class {
+            Class::Text | Class::Identifier => self.write_escaped(text, escape),
+            Class::JsonString => {
+                self.write_escaped(&escape::decode_json(escape::inside(text)), escape)
+            }
+            _ => self.write_value(&class.value(text)?, escape),
+        }
     }
 
     #[inline]

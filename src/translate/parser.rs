@@ -26,23 +26,23 @@ enum Then {
 impl Machine<'_> {
     /// Reads all of the reader's text as `start`.
     pub(super) fn parse(&mut self, start: Nonterminal) -> Result<(), Diagnostic> {
-        let address = self.address(Entry::Text(start));
+        let address = self.address(Entry::Text(self.language.forest.trees(start).head));
         self.run_ops(address).map_err(|error| self.placed(error, self.reader.last.range()))
     }
 
     fn run_ops(&mut self, start: Address) -> Result<(), Diagnostic> {
         let mut next = start as usize;
         loop {
-            let op = self.code.ops[next];
             next += 1;
-            match op {
+            match self.code.ops[next - 1] {
                 Op::Choose(site) => {
-                    let site = self.look(site as usize)?;
-                    let terminal = self.reader.ahead.terminal;
-                    next = match self.code.sites[site].table.get(terminal.index()) {
-                        Some(&address) if address != 0 => address,
-                        _ => self.address(Entry::Seeing(self.code.sites[site].node, terminal)),
-                    } as usize;
+                    self.look(site as usize)?;
+                    next = self.seeing(site as usize);
+                }
+                Op::Advance(site) => {
+                    self.reader.consume();
+                    self.look(site as usize)?;
+                    next = self.seeing(site as usize);
                 }
                 Op::Expect { site, terminal } => {
                     let site = self.look(site as usize)?;
@@ -51,7 +51,7 @@ impl Machine<'_> {
                     }
                     self.reader.consume();
                 }
-                Op::Consume => self.reader.consume(),
+                Op::Consume => drop(self.reader.consume()),
                 Op::Enter(node) => self.push_frame(node)?,
                 Op::Leave => drop(self.pop_frame()),
                 Op::Return => {
@@ -61,24 +61,55 @@ impl Machine<'_> {
                         address => address,
                     } as usize;
                 }
+                Op::ReturnSeeing => {
+                    let (node, terminal) = (self.pop_frame(), self.reader.ahead.terminal);
+                    let site = self.code.site(node);
+                    let site = &mut self.code.sites[site];
+                    site.stamp = self.serial;
+                    next = match site.after_return.get(terminal.index()) {
+                        Some(&address) if address != 0 => address,
+                        _ => self.address(Entry::ReturnedSeeing(node, terminal)),
+                    } as usize;
+                }
                 Op::Jump(address) => next = address as usize,
                 Op::Keep(slot) => self.labels.keep(slot, Kept::Token(self.reader.last)),
                 Op::Round(slot) => self.labels.clear_from(slot),
-                Op::Write(text) => self.target.write(&self.code.texts[text as usize])?,
-                Op::WriteToken => self.write_last_token()?,
+                Op::Write(text) => self.target.copy(&self.code.constants, text.range())?,
+                Op::WriteToken => self.target.write_token(
+                    &self.reader.input.text,
+                    self.reader.last,
+                    self.escape,
+                )?,
+                Op::WriteLabel { slot, body, part } => match self.labels.get(slot) {
+                    Some(&Kept::Token(token)) if token.class.is_plain() => {
+                        self.target.write_token(&self.reader.input.text, token, self.escape)?
+                    }
+                    _ => self.write_part(body, part)?,
+                },
                 Op::WritePart { body, part } => self.write_part(body, part)?,
                 Op::Execute(body) => self.execute_alone(body)?,
-                Op::PushToken { body } => match self.reader.last_integer() {
+                Op::PushToken { consumes, body } => match self.last_integer(consumes) {
                     Some(number) if self.store.has_room() => {
                         self.store.stack.push(Value::Integer(number))
                     }
                     _ => self.push_last_token(body)?,
                 },
-                Op::QueueAndFetch { register, body } => match self.reader.last_integer() {
-                    Some(number)
-                        if self.store.queue.is_empty() && self.reader.is_last_unfetched() =>
-                    {
-                        self.store.set_integer(register, number);
+                Op::FetchAndPush { consumes, register, body } => {
+                    match self.last_integer(consumes) {
+                        Some(number) if self.is_fetched_next() && self.store.has_room() => {
+                            self.store.set_integer(register, number);
+                            self.store.stack.push(Value::Integer(number));
+                        }
+                        _ => {
+                            self.queue()?;
+                            self.execute_alone(body - 1)?;
+                            self.execute_alone(body)?;
+                        }
+                    }
+                }
+                Op::QueueAndFetch { register, body } => match self.last_integer(false) {
+                    Some(number) if self.is_fetched_next() => {
+                        self.store.set_integer(register, number)
                     }
                     _ => self.queue().and_then(|()| self.execute_alone(body))?,
                 },
@@ -189,6 +220,28 @@ impl Machine<'_> {
         Ok(site)
     }
 
+    /// Where the parser goes on from a site with its lookahead.
+    #[inline(always)]
+    fn seeing(&mut self, site: usize) -> usize {
+        let (site, terminal) = (&self.code.sites[site], self.reader.ahead.terminal);
+        match site.table.get(terminal.index()) {
+            Some(&address) if address != 0 => address as usize,
+            _ => self.address(Entry::Seeing(site.node, terminal)) as usize,
+        }
+    }
+
+    #[inline(always)]
+    fn last_integer(&mut self, consumes: bool) -> Option<i64> {
+        let token = if consumes { self.reader.consume() } else { self.reader.last };
+        token.short_integer(&self.reader.input.text)
+    }
+
+    /// Whether `fetch` would give the value of the token just consumed.
+    #[inline]
+    fn is_fetched_next(&self) -> bool {
+        self.store.queue.is_empty() && self.reader.is_last_unfetched()
+    }
+
     /// The address of a run, which is made if need be. That may drop all other code.
     #[inline(never)]
     fn address(&mut self, entry: Entry) -> Address {
@@ -206,16 +259,18 @@ impl Machine<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_frame(&mut self, node: NodeId) -> Result<(), Diagnostic> {
         self.frames.push(Frame { node, labels: self.labels.base as u32 });
         self.labels.base = self.labels.len();
         self.limits.check(Limit::Depth, self.frames.len(), "the parser's stack")
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop_frame(&mut self) -> NodeId {
-        self.drop_labels();
+        if self.labels.len() > self.labels.base {
+            self.drop_labels();
+        }
         let frame = self.frames.pop();
         self.labels.base = frame.labels as usize;
         frame.node
@@ -246,7 +301,8 @@ impl Machine<'_> {
         })
     }
 
-    fn write_part(&mut self, body: u32, part: u32) -> Result<(), Diagnostic> {
+    #[inline(never)]
+    fn write_part(&mut self, body: u32, part: u16) -> Result<(), Diagnostic> {
         let body = self.code.bodies[body as usize].clone();
         let instruction = &body.segment.instructions[body.offset];
         if let [Operand::Template(template)] = &instruction.operands[..]

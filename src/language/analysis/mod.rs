@@ -21,7 +21,7 @@ pub(crate) use self::explorer::{Explorer, Position};
 pub(crate) use self::faults::Fault;
 use self::flow::{Flow, Sets, Sink};
 use super::journal::{Command, Journal, Map, Table, journal};
-use super::{Dialect, Edge, NodeId};
+use super::{Dialect, Edge, Graft, NodeId};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
@@ -144,6 +144,12 @@ impl Analysis {
 
     pub(super) fn can_undo(&self) -> bool {
         self.sets.can_undo()
+    }
+
+    /// Whether the latest growth left every older terminal's way through every older fork alone.
+    pub(super) fn keeps_choices(&self, graft: Graft) -> bool {
+        let is_new = |&(fork, terminal): &_| fork >= graft.node || terminal >= graft.terminal;
+        self.claims.changed().all(is_new) && self.deep.changed().next().is_none()
     }
 
     pub fn is_nullable(&self, nonterminal: Nonterminal) -> bool {

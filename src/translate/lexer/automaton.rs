@@ -17,7 +17,8 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::Terminal;
 use crate::language::{Dialect, Prefix, TerminalSet, UNKNOWN};
 use crate::limits::{Limit, Limits};
-use crate::notation::Special;
+use crate::notation::{Conversion, Special};
+use crate::translate::escape;
 
 /// An entry of the table: the next state, or with `STOP`, what was found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,25 +70,9 @@ impl Outcome {
     #[inline]
     pub fn token(&self) -> Token {
         use Class::*;
-        const CLASSES: [Class; 16] = [
-            Text,
-            Integer,
-            Real,
-            JsonString,
-            Identifier,
-            ClassicInteger,
-            Text,
-            Text,
-            Text,
-            Text,
-            Text,
-            Text,
-            Text,
-            Text,
-            Text,
-            Text,
-        ];
-        let class = CLASSES[(self.verdict.0 >> Verdict::CLASS_SHIFT) as usize & 15];
+        const CLASSES: [Class; 8] =
+            [Text, Integer, Real, JsonString, PlainText, PlainString, Identifier, ClassicInteger];
+        let class = CLASSES[(self.verdict.0 >> Verdict::CLASS_SHIFT) as usize % CLASSES.len()];
         Token {
             terminal: Terminal(self.verdict.0 & Verdict::TERMINAL),
             class,
@@ -159,6 +144,19 @@ struct State {
     white: Option<Lexeme>,
     /// Up to two different things that matched a shorter text.
     earlier: SmallVec<[Lexeme; 2]>,
+    blemishes: Blemishes,
+}
+
+/// What keeps the text so far from being written as it stands. Knowing it saves a second pass.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Blemishes {
+    as_text: bool,
+    /// Between the first byte and the last, which a `string` drops.
+    as_string: bool,
+    /// The last byte will count if another follows.
+    pending: bool,
+    /// The last byte is the first too, or is not a whole character.
+    bad_end: bool,
 }
 
 impl State {
@@ -207,9 +205,16 @@ impl Automaton {
                     _ => 0,
                 };
             }
-            let verdict = loop {
-                let Some(&byte) = bytes.get(at) else { break Verdict::ASK_SCANNER };
-                let next = self.table[state as usize][usize::from(byte)];
+            let verdict = 'token: loop {
+                // While the state stays the same, no look-up waits for the one before.
+                let row = &self.table[state as usize];
+                let next = loop {
+                    let Some(&byte) = bytes.get(at) else { break 'token Verdict::ASK_SCANNER };
+                    match row[usize::from(byte)] {
+                        Verdict(same) if same == state => at += 1,
+                        next => break next,
+                    }
+                };
                 if next.has(Verdict::STOP) {
                     break next;
                 }
@@ -319,6 +324,7 @@ struct Learner<'a> {
 struct Ended {
     lexemes: SmallVec<[Lexeme; 4]>,
     keyword: bool,
+    blemishes: Blemishes,
 }
 
 impl Learner<'_> {
@@ -333,6 +339,8 @@ impl Learner<'_> {
             return Ok(None);
         }
         ended.lexemes.sort_unstable();
+        ended.blemishes = from.blemishes;
+        next.blemishes = self.blemishes(from, &next);
         next.earlier = from.earlier.clone();
         for lexeme in
             ended.lexemes.iter().copied().chain(ended.keyword.then_some(Lexeme::Literal(UNKNOWN)))
@@ -357,6 +365,24 @@ impl Learner<'_> {
         let id = automaton.add(next.clone());
         automaton.state_ids.insert(next, id);
         Ok(Some(Verdict(id)))
+    }
+
+    /// Only what a pattern that is still matching would ask is noted, to keep the states few.
+    fn blemishes(&self, from: &State, next: &State) -> Blemishes {
+        let mut rules =
+            next.patterns.iter().map(|&(index, _)| &self.lexer.matchers.tokens[index].rule);
+        let is_text = rules.clone().any(|rule| rule.conversion == Conversion::None && !rule.skip);
+        let is_string = rules.any(|rule| rule.conversion == Conversion::String);
+        let (before, is_first) = (from.blemishes, from.start.is_some());
+        let bit = escape::bit(self.dialect.settings().escape);
+        let is_suspect = |bits| !escape::is_plain(&[self.byte], bits);
+        let as_string = before.as_string || before.pending || (is_first && !self.byte.is_ascii());
+        Blemishes {
+            as_text: is_text && (before.as_text || is_suspect(bit)),
+            as_string: is_string && as_string,
+            pending: is_string && !as_string && !is_first && is_suspect(bit | escape::BACKSLASH),
+            bad_end: is_string && !as_string && (is_first || !self.byte.is_ascii()),
+        }
     }
 
     /// The built-in kinds of token that the first byte starts.
@@ -479,7 +505,7 @@ impl Learner<'_> {
             lexemes.extend(self.symbols(*mode, *prefix, text));
         }
         lexemes.extend(state.white);
-        (!lexemes.is_empty()).then_some(Ended { lexemes, keyword: false })
+        (!lexemes.is_empty()).then_some(Ended { lexemes, ..Ended::default() })
     }
 
     fn verdict(&self, ended: &Ended, earlier: &[Lexeme]) -> Option<Verdict> {
@@ -495,7 +521,13 @@ impl Learner<'_> {
             Some(Lexeme::Pattern(index)) => {
                 let token = Some(&self.lexer.matchers.tokens[index])
                     .filter(|token| token.rule.is_plain())?;
-                Verdict::token(token.terminal, Class::of_pattern(token.rule.conversion))
+                let Blemishes { as_text, as_string, bad_end, .. } = ended.blemishes;
+                let class = match token.rule.conversion {
+                    Conversion::None if !as_text => Class::PlainText,
+                    Conversion::String if !as_string && !bad_end => Class::PlainString,
+                    conversion => Class::of_pattern(conversion),
+                };
+                Verdict::token(token.terminal, class)
             }
             Some(Lexeme::SkipPattern(index))
                 if !self.lexer.matchers.tokens[index].rule.is_plain() =>

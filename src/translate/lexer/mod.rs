@@ -33,6 +33,10 @@ pub(crate) enum Class {
     Integer,
     Real,
     JsonString,
+    /// `Text` and `JsonString` in which the automaton saw nothing to decode, and nothing for the
+    /// language's escape to rewrite.
+    PlainText,
+    PlainString,
     /// The classic special terminals, whose values are queued.
     Identifier,
     ClassicInteger,
@@ -65,6 +69,11 @@ impl Class {
     }
 
     #[inline]
+    pub fn is_plain(self) -> bool {
+        matches!(self, Self::PlainText | Self::PlainString)
+    }
+
+    #[inline]
     pub fn is_queued(self) -> bool {
         (Self::Identifier as u8..=Self::Character as u8).contains(&(self as u8))
     }
@@ -86,6 +95,7 @@ impl Class {
                     .ok_or_else(|| misfit("a real that fits in 64 bits"))?
             }
             Self::JsonString => Value::string(escape::decode_json(escape::inside(text))),
+            Self::PlainString => Value::string(escape::inside(text)),
             Self::Identifier => Value::Identifier(text.into()),
             Self::ClassicString => Value::string(escape::decode_classic(text)),
             Self::Character => {
@@ -112,6 +122,18 @@ impl Token {
     #[inline]
     pub fn range(&self) -> Range<usize> {
         self.start..self.end
+    }
+
+    /// Its value if it is a short run of digits, as most integers are.
+    #[inline(always)]
+    pub fn short_integer(&self, window: &str) -> Option<i64> {
+        const SAFE_DIGITS: usize = 18;
+        let is_integer = matches!(self.class, Class::Integer | Class::ClassicInteger);
+        let digits = window.as_bytes().get(self.range())?;
+        (is_integer && digits.len() <= SAFE_DIGITS).then_some(())?;
+        digits.iter().try_fold(0, |number, byte| {
+            byte.is_ascii_digit().then(|| number * 10 + i64::from(byte - b'0'))
+        })
     }
 }
 
@@ -159,11 +181,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
-    pub fn consume(&mut self) {
-        self.last = self.ahead;
-        self.cursor = self.ahead.end;
+    #[inline(always)]
+    pub fn consume(&mut self) -> Token {
+        // Field by field: one wide load of what was just stored in pieces would stall.
+        let Token { terminal, class, start, end } = self.ahead;
+        (self.last, self.cursor) = (Token { terminal, class, start, end }, end);
         self.drop_lookahead();
+        self.last
     }
 
     #[inline]
@@ -184,18 +208,6 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn last_text(&self) -> &str {
         &self.input.text[self.last.range()]
-    }
-
-    /// The value of the last token if it is a short run of digits, as most integers are.
-    #[inline]
-    pub fn last_integer(&self) -> Option<i64> {
-        const SAFE_DIGITS: usize = 18;
-        let is_integer = matches!(self.last.class, Class::Integer | Class::ClassicInteger);
-        let digits = self.input.text.as_bytes().get(self.last.range())?;
-        (is_integer && digits.len() <= SAFE_DIGITS).then_some(())?;
-        digits.iter().try_fold(0, |number, byte| {
-            byte.is_ascii_digit().then(|| number * 10 + i64::from(byte - b'0'))
-        })
     }
 
     fn shift(&mut self, count: usize) {
