@@ -105,14 +105,10 @@ pub(super) enum Op {
         consumes: bool,
         body: u32,
     },
-    /// `Queue`, then `fetch r; push r`.
-    FetchAndPush {
-        consumes: bool,
-        register: u8,
-        body: u32,
-    },
-    /// `Queue`, then `fetch r`.
+    /// `Queue`, then `fetch r`, and perhaps `push r`, which is the next body.
     QueueAndFetch {
+        consumes: bool,
+        pushes: bool,
         register: u8,
         body: u32,
     },
@@ -170,10 +166,31 @@ pub(super) struct Site {
     /// The serial number of the last token that was looked at here.
     pub stamp: u64,
     pub reach: Option<Reach>,
-    /// By terminal: where the parser goes on.
-    pub table: Vec<Address>,
+    /// Where the parser goes on.
+    pub table: Table,
     /// The same for a nonterminal that has just come back here.
-    pub after_return: Vec<Address>,
+    pub after_return: Table,
+}
+
+/// Addresses by terminal.
+#[derive(Default)]
+pub(super) struct Table(Vec<Address>);
+
+impl Table {
+    #[inline(always)]
+    pub fn get(&self, terminal: Terminal) -> Option<usize> {
+        self.0
+            .get(terminal.index())
+            .filter(|&&address| address != 0)
+            .map(|&address| address as usize)
+    }
+
+    fn set(&mut self, terminal: Terminal, address: Address) {
+        if terminal.index() < TABLE_WIDTH {
+            self.0.resize(self.0.len().max(terminal.index() + 1), 0);
+            self.0[terminal.index()] = address;
+        }
+    }
 }
 
 /// What can be read next at a site, as far as its own nonterminal tells.
@@ -217,6 +234,37 @@ struct PerNode {
 }
 
 #[derive(Default)]
+pub(super) struct NodeTable {
+    rows: Vec<PerNode>,
+    touched: Vec<NodeId>,
+}
+
+impl NodeTable {
+    #[inline(always)]
+    pub fn site(&self, node: NodeId) -> Option<usize> {
+        (self.rows.get(node.index())?.site as usize).checked_sub(1)
+    }
+
+    /// Where the parser goes on when a nonterminal comes back to `node`.
+    #[inline(always)]
+    pub fn returned(&self, node: NodeId) -> Option<usize> {
+        Some(self.rows.get(node.index())?.returned as usize).filter(|&address| address != 0)
+    }
+
+    fn row(&mut self, node: NodeId) -> &mut PerNode {
+        self.rows.resize(self.rows.len().max(node.index() + 1), PerNode::default());
+        self.touched.push(node);
+        &mut self.rows[node.index()]
+    }
+
+    fn clear(&mut self) {
+        for node in self.touched.drain(..) {
+            self.rows.get_mut(node.index()).map(std::mem::take);
+        }
+    }
+}
+
+#[derive(Default)]
 pub(super) struct Code {
     pub ops: Vec<Op>,
     pub sites: Vec<Site>,
@@ -227,8 +275,7 @@ pub(super) struct Code {
     pub templates: Vec<Option<Rc<Body>>>,
     /// Differs after each reset and each switch of language.
     pub epoch: u64,
-    per_node: Vec<PerNode>,
-    touched: Vec<NodeId>,
+    pub nodes: NodeTable,
     deep_sites: HashMap<(NodeId, usize), u32>,
     entries: HashMap<Entry, Address>,
     /// The sites whose `reach` is known.
@@ -242,9 +289,7 @@ pub(super) struct Code {
 impl Code {
     /// Costs what has been made, and not the size of the language.
     pub fn reset(&mut self) {
-        for node in self.touched.drain(..) {
-            self.per_node.get_mut(node.index()).map(std::mem::take);
-        }
+        self.nodes.clear();
         self.ops.clear();
         self.ops.push(Op::Finish);
         self.sites.clear();
@@ -272,7 +317,7 @@ impl Code {
             self.by_terminal.pop();
             self.forget(entry);
         }
-        self.per_node.truncate(graft.node.index());
+        self.nodes.rows.truncate(graft.node.index());
         for site in self.reached.drain(..) {
             (self.sites[site].reach, self.sites[site].start) = Default::default();
         }
@@ -282,24 +327,13 @@ impl Code {
         }
     }
 
-    fn per_node(&mut self, node: NodeId) -> &mut PerNode {
-        if self.per_node.len() <= node.index() {
-            self.per_node.resize(node.index() + 1, PerNode::default());
-        }
-        self.touched.push(node);
-        &mut self.per_node[node.index()]
-    }
-
     #[inline]
     pub fn site(&mut self, node: NodeId) -> usize {
-        match self.per_node.get(node.index()) {
-            Some(known) if known.site > 0 => known.site as usize - 1,
-            _ => {
-                let site = self.add_site(node, None);
-                self.per_node(node).site = site + 1;
-                site as usize
-            }
-        }
+        self.nodes.site(node).unwrap_or_else(|| {
+            let site = self.add_site(node, None);
+            self.nodes.row(node).site = site + 1;
+            site as usize
+        })
     }
 
     pub fn deep_site(&mut self, fork: NodeId, state: usize) -> usize {
@@ -341,12 +375,6 @@ impl Code {
         self.bodies.len() as u32 - 1
     }
 
-    /// Where the parser goes on when a nonterminal comes back to `node`, or zero.
-    #[inline]
-    pub fn returned(&self, node: NodeId) -> Address {
-        self.per_node.get(node.index()).map_or(0, |known| known.returned)
-    }
-
     pub fn find(&self, entry: Entry) -> Option<Address> {
         self.entries.get(&entry).copied()
     }
@@ -369,15 +397,14 @@ impl Code {
     /// Fills the table in which the parser looks for this entry first.
     fn set_shortcut(&mut self, entry: Entry, address: Address) {
         match entry {
-            Entry::Returned(node) => self.per_node(node).returned = address,
-            Entry::Seeing(node, terminal) | Entry::ReturnedSeeing(node, terminal)
-                if terminal.index() < TABLE_WIDTH =>
-            {
+            Entry::Returned(node) => self.nodes.row(node).returned = address,
+            Entry::Seeing(node, terminal) => {
                 let site = self.site(node);
-                let Site { table, after_return, .. } = &mut self.sites[site];
-                let table = if matches!(entry, Entry::Seeing(..)) { table } else { after_return };
-                table.resize(table.len().max(terminal.index() + 1), 0);
-                table[terminal.index()] = address;
+                self.sites[site].table.set(terminal, address);
+            }
+            Entry::ReturnedSeeing(node, terminal) => {
+                let site = self.site(node);
+                self.sites[site].after_return.set(terminal, address);
             }
             _ => {}
         }

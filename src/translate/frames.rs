@@ -4,14 +4,17 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
+use super::labels::Labels;
+use crate::diagnostic::Diagnostic;
 use crate::language::NodeId;
+use crate::limits::{Limit, Limits};
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Frame {
+struct Frame {
     /// Where the nonterminal returns to.
-    pub node: NodeId,
+    node: NodeId,
     /// Where the caller's labels begin.
-    pub labels: u32,
+    labels: u32,
 }
 
 #[derive(Default)]
@@ -39,16 +42,25 @@ impl Frames {
         self.frames.len()
     }
 
-    #[inline]
-    pub fn push(&mut self, frame: Frame) {
-        self.frames.push(frame);
+    /// Begins a nonterminal that returns to `node`.
+    #[inline(always)]
+    pub fn enter(
+        &mut self,
+        node: NodeId,
+        labels: &mut Labels,
+        limits: &Limits,
+    ) -> Result<(), Diagnostic> {
+        self.frames.push(Frame { node, labels: labels.base as u32 });
+        labels.base = labels.len();
+        limits.check(Limit::Depth, self.frames.len(), "the parser's stack")
     }
 
-    #[inline]
-    pub fn pop(&mut self) -> Frame {
-        let frame = self.frames.pop().unwrap_or(Frame { node: NodeId::BOTTOM, labels: 0 });
+    #[inline(always)]
+    pub fn leave(&mut self, labels: &mut Labels) -> NodeId {
+        let Some(frame) = self.frames.pop() else { return NodeId::BOTTOM };
         self.low_water = self.low_water.min(self.frames.len());
-        frame
+        labels.base = frame.labels as usize;
+        frame.node
     }
 
     pub fn truncate(&mut self, depth: usize) {

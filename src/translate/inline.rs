@@ -77,7 +77,8 @@ impl Compiler<'_> {
             }
             (Opcode::Fetch, &[Operand::Register(register)]) if last == Some(Op::Queue) => {
                 self.code.ops.pop();
-                Op::QueueAndFetch { register: register as u8, body }
+                let consumes = self.takes_over_consume();
+                Op::QueueAndFetch { consumes, pushes: false, register: register as u8, body }
             }
             (Opcode::Integer(operator), &[Operand::Slot(0), Operand::Register(register)])
                 if last
@@ -89,16 +90,16 @@ impl Compiler<'_> {
             (Opcode::Push { .. }, [Operand::Expression(label)]) if self.is_last_token(label) => {
                 Op::PushToken { consumes: self.takes_over_consume(), body }
             }
-            (Opcode::Push { moving: false }, &[Operand::Register(register)])
-                if last
-                    == Some(Op::QueueAndFetch {
-                        register: register as u8,
-                        body: body.wrapping_sub(1),
-                    }) =>
+            (Opcode::Push { moving: false }, &[Operand::Register(pushed)])
+                if let Some(Op::QueueAndFetch {
+                    pushes: pushes @ false,
+                    register,
+                    body: fetch,
+                    ..
+                }) = self.last_op()
+                    && (usize::from(*register), *fetch + 1) == (pushed, body) =>
             {
-                self.code.ops.pop();
-                let consumes = self.takes_over_consume();
-                Op::FetchAndPush { consumes, register: register as u8, body }
+                return *pushes = true;
             }
             (Opcode::Push { moving: false }, &[Operand::Register(register)]) => {
                 Op::Push { register: register as u8, body }

@@ -5,6 +5,7 @@
 
 use super::Machine;
 use super::lexer::{Class, Token};
+use super::output::Target;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::language::HEAD_SLOT;
 use crate::notation::Label;
@@ -75,6 +76,15 @@ impl Labels {
         matches!(self.entries.get(self.base), Some(Entry { kept: Kept::Hold, .. }))
     }
 
+    /// Forgets the labels of the rule that is being left.
+    #[inline(never)]
+    pub fn drop_own(&mut self, target: &mut Target) {
+        if self.holds_output() {
+            target.release();
+        }
+        self.truncate(self.base);
+    }
+
     #[inline]
     pub fn truncate(&mut self, length: usize) {
         self.entries.truncate(length);
@@ -114,15 +124,6 @@ impl Machine<'_> {
             return token.class.value(text);
         };
         Ok(Value::string(rule.pattern.group_text(text, group)?))
-    }
-
-    /// Forgets the labels of the rule that is being left.
-    #[inline(never)]
-    pub(super) fn drop_labels(&mut self) {
-        if self.labels.holds_output() {
-            self.target.release();
-        }
-        self.labels.truncate(self.labels.base);
     }
 
     /// Gives a label on a left-recursive head what its nonterminal has written so far.

@@ -25,6 +25,7 @@ mod output;
 mod parser;
 pub mod record;
 mod recovery;
+mod sprint;
 mod store;
 mod syntax;
 mod texts;

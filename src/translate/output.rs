@@ -106,10 +106,15 @@ impl<'a> Target<'a> {
         self.written()
     }
 
+    #[inline(never)]
+    pub fn write_integer(&mut self, number: i64) -> Result<(), Diagnostic> {
+        self.write(itoa::Buffer::new().format(number))
+    }
+
     /// Writes a value as a template does.
     pub fn write_value(&mut self, value: &Value, escape: Escape) -> Result<(), Diagnostic> {
         match value {
-            Value::Integer(number) => self.write(itoa::Buffer::new().format(*number)),
+            Value::Integer(number) => self.write_integer(*number),
             Value::Output(Output::Flat(text)) if text.len() <= COPIED => self.write(text),
             Value::Output(output) => {
                 self.splices.push((self.buffer.len(), output.clone()));

@@ -102,7 +102,7 @@ impl<'a> Machine<'a> {
         let (position, in_main_text) = (self.position, std::mem::take(&mut self.in_main_text));
         let (frames, base, epoch) = (self.frames.len(), self.labels.base, self.code.epoch);
         // The frame keeps a change from removing the rule that waits here.
-        let output = self.push_frame(position).and_then(|()| {
+        let output = self.frames.enter(position, &mut self.labels, &self.limits).and_then(|()| {
             self.nested(|machine| machine.capture(|machine| machine.parse_whole(start)))
         });
         self.frames.truncate(frames);

@@ -51,31 +51,39 @@ impl Verdict {
     pub fn has(self, flags: u32) -> bool {
         self.0 & flags != 0
     }
-
-    #[inline]
-    pub fn is_plain(self) -> bool {
-        !self.has(Self::WORD | Self::CONTESTED | Self::GIVES_UP)
-    }
 }
 
-pub(super) struct Outcome {
-    pub verdict: Verdict,
-    pub start: usize,
-    pub end: usize,
+#[derive(Clone, Copy)]
+pub(crate) struct Outcome {
+    pub(super) verdict: Verdict,
+    pub(super) start: usize,
+    pub(super) end: usize,
     /// The state in which the run stopped.
     state: u32,
 }
 
 impl Outcome {
-    #[inline]
-    pub fn token(&self) -> Token {
-        use Class::*;
-        const CLASSES: [Class; 8] =
-            [Text, Integer, Real, JsonString, PlainText, PlainString, Identifier, ClassicInteger];
-        let class = CLASSES[(self.verdict.0 >> Verdict::CLASS_SHIFT) as usize % CLASSES.len()];
+    /// The token, if nothing more need be asked.
+    #[inline(always)]
+    pub fn final_token(&self) -> Option<Token> {
+        (!self.verdict.has(Verdict::WORD | Verdict::CONTESTED | Verdict::GIVES_UP))
+            .then(|| self.token())
+    }
+
+    #[inline(always)]
+    pub(super) fn token(&self) -> Token {
         Token {
             terminal: Terminal(self.verdict.0 & Verdict::TERMINAL),
-            class,
+            class: match (self.verdict.0 >> Verdict::CLASS_SHIFT) & 7 {
+                0 => Class::Text,
+                1 => Class::Integer,
+                2 => Class::Real,
+                3 => Class::JsonString,
+                4 => Class::PlainText,
+                5 => Class::PlainString,
+                6 => Class::Identifier,
+                _ => Class::ClassicInteger,
+            },
             start: self.start,
             end: self.end,
         }
@@ -107,6 +115,7 @@ pub(crate) struct Mode {
     pub(super) has_keywords: bool,
     specials: [bool; Special::ALL.len()],
     patterns: Vec<usize>,
+    start: Start,
     by_first_byte: OnceCell<Vec<Vec<usize>>>,
 }
 
@@ -170,7 +179,7 @@ impl State {
 }
 
 #[derive(Default)]
-pub(super) struct Automaton {
+pub(crate) struct Automaton {
     table: Vec<[Verdict; 256]>,
     states: Vec<State>,
     state_ids: HashMap<State, u32>,
@@ -182,7 +191,7 @@ pub(super) struct Automaton {
 }
 
 impl Automaton {
-    pub fn reset(&mut self, dialect: &Dialect) {
+    pub(super) fn reset(&mut self, dialect: &Dialect) {
         self.table.clear();
         self.table.push([Verdict::ASK_SCANNER; 256]);
         self.states = vec![State::default()];
@@ -196,30 +205,22 @@ impl Automaton {
     #[inline(always)]
     pub fn run(&self, from: Start, bytes: &[u8], mut at: usize) -> Outcome {
         loop {
-            let (start, mut state) = (at, from.state);
+            let mut state = from.state;
             if from.looks_behind {
-                state = match at.checked_sub(1).and_then(|before| bytes.get(before)) {
-                    Some(b'\n') => state,
-                    Some(byte) if byte.is_ascii_alphanumeric() || *byte == b'_' => state + 2,
-                    Some(byte) if byte.is_ascii() && *byte != b'\r' => state + 1,
+                state = match at.checked_sub(1).map(|before| bytes.get(before)) {
+                    None | Some(Some(b'\n')) => state,
+                    Some(Some(byte)) if byte.is_ascii_alphanumeric() || *byte == b'_' => state + 2,
+                    Some(Some(byte)) if byte.is_ascii() && *byte != b'\r' => state + 1,
                     _ => 0,
                 };
             }
-            let verdict = 'token: loop {
-                // While the state stays the same, no look-up waits for the one before.
-                let row = &self.table[state as usize];
-                let next = loop {
-                    let Some(&byte) = bytes.get(at) else { break 'token Verdict::ASK_SCANNER };
-                    match row[usize::from(byte)] {
-                        Verdict(same) if same == state => at += 1,
-                        next => break next,
-                    }
-                };
-                if next.has(Verdict::STOP) {
-                    break next;
-                }
-                (state, at) = (next.0, at + 1);
-            };
+            // A start leads back to itself only on white space.
+            let mut verdict = self.leave(state, bytes, &mut at);
+            let start = at;
+            while !verdict.has(Verdict::STOP) {
+                (state, at) = (verdict.0, at + 1);
+                verdict = self.leave(state, bytes, &mut at);
+            }
             at += usize::from(verdict.has(Verdict::INCLUSIVE));
             if !verdict.has(Verdict::SKIP) {
                 return Outcome { verdict, start, end: at, state };
@@ -227,11 +228,24 @@ impl Automaton {
         }
     }
 
-    pub fn mode(&self, start: Start) -> Rc<Mode> {
+    /// Finds the first byte that leads out of a state. No look-up here waits for the one before.
+    #[inline(always)]
+    fn leave(&self, state: u32, bytes: &[u8], at: &mut usize) -> Verdict {
+        let row = &self.table[state as usize];
+        while let Some(&byte) = bytes.get(*at) {
+            match row[usize::from(byte)] {
+                Verdict(same) if same == state => *at += 1,
+                next => return next,
+            }
+        }
+        Verdict::ASK_SCANNER
+    }
+
+    pub(super) fn mode(&self, start: Start) -> Rc<Mode> {
         self.modes[self.states[start.state as usize].start.map_or(0, |(mode, _)| mode)].clone()
     }
 
-    pub fn start(
+    pub(super) fn start(
         &mut self,
         dialect: &Dialect,
         matchers: &Matchers,
@@ -264,6 +278,7 @@ impl Automaton {
             has_keywords,
             specials: Default::default(),
             patterns: Vec::new(),
+            start: Start::default(),
             by_first_byte: OnceCell::new(),
         };
         mode.specials = Special::ALL
@@ -279,6 +294,7 @@ impl Automaton {
             .iter()
             .any(|&index| matchers.all[matchers.tokens[index].matchers[0]].looks_behind());
         let start = Start { state: self.states.len() as u32, looks_behind };
+        mode.start = start;
         for behind in BEHIND.into_iter().take(if looks_behind { BEHIND.len() } else { 1 }) {
             self.add(State { start: Some((self.modes.len(), behind)), ..State::default() });
         }
@@ -352,9 +368,13 @@ impl Learner<'_> {
         if next.is_dead() {
             return Ok(self.verdict(&ended, &from.earlier));
         } else if let Some(last) = self.last_word(&next) {
-            return Ok(self
-                .verdict(&last, &next.earlier)
-                .map(|verdict| Verdict(verdict.0 | Verdict::INCLUSIVE)));
+            let mode = from.start.map(|(mode, _)| self.lexer.automaton.modes[mode].start);
+            return Ok(self.verdict(&last, &next.earlier).map(|verdict| match mode {
+                Some(start) if verdict.has(Verdict::SKIP) && !start.looks_behind => {
+                    Verdict(start.state)
+                }
+                _ => Verdict(verdict.0 | Verdict::INCLUSIVE),
+            }));
         }
         let automaton = &mut self.lexer.automaton;
         if let Some(&known) = automaton.state_ids.get(&next) {

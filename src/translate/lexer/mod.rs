@@ -12,8 +12,8 @@ mod scanner;
 
 use std::ops::Range;
 
-use self::automaton::{Automaton, Outcome, Verdict};
-pub(super) use self::automaton::{Mode, Start};
+use self::automaton::Verdict;
+pub(super) use self::automaton::{Automaton, Mode, Outcome, Start};
 use self::matcher::{Matchers, Memos};
 pub(super) use self::scanner::Scanned;
 use super::input::Input;
@@ -181,13 +181,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline(always)]
-    pub fn consume(&mut self) -> Token {
-        // Field by field: one wide load of what was just stored in pieces would stall.
-        let Token { terminal, class, start, end } = self.ahead;
-        (self.last, self.cursor) = (Token { terminal, class, start, end }, end);
+    #[inline]
+    pub fn consume(&mut self) {
+        (self.last, self.cursor) = (self.ahead, self.ahead.end);
         self.drop_lookahead();
-        self.last
+    }
+
+    /// Nothing while the scanner works alone.
+    #[inline]
+    pub fn bytes_for_automaton(&self) -> &[u8] {
+        if self.cursor < self.scanner_until { &[] } else { self.input.text.as_bytes() }
     }
 
     #[inline]
@@ -236,7 +239,7 @@ impl<'a> Reader<'a> {
 #[derive(Default)]
 pub(super) struct Lexer {
     revision: Option<u64>,
-    automaton: Automaton,
+    pub automaton: Automaton,
     matchers: Matchers,
 }
 
@@ -257,31 +260,27 @@ impl Lexer {
 }
 
 impl Machine<'_> {
-    /// Lexes the lookahead for a site. The common case is one run of the automaton.
-    #[inline(always)]
+    /// Lexes the lookahead for a site.
     pub(super) fn lex(&mut self, site: usize) -> Result<(), Diagnostic> {
         self.serial += 1;
-        let reader = &mut self.reader;
-        if reader.cursor >= reader.scanner_until {
-            let outcome = self.lexer.automaton.run(
-                self.code.sites[site].start,
-                reader.input.text.as_bytes(),
-                reader.cursor,
-            );
-            if outcome.verdict.is_plain() {
-                reader.ahead = outcome.token();
-                return Ok(());
-            } else if let Some(token) = self.weigh(site, &outcome) {
-                self.reader.ahead = token;
-                return Ok(());
-            }
-        }
         self.reader.ahead = self.token_at(site, None)?;
         Ok(())
     }
 
+    /// The same, where the automaton has run already.
+    #[inline]
+    pub(super) fn settle_lookahead(
+        &mut self,
+        site: usize,
+        outcome: &Outcome,
+    ) -> Result<(), Diagnostic> {
+        let Some(token) = self.weigh(site, outcome) else { return self.lex(site) };
+        self.serial += 1;
+        self.reader.ahead = token;
+        Ok(())
+    }
+
     /// The token of an outcome that takes a keyword look-up or a look at the stack.
-    #[inline(never)]
     fn weigh(&mut self, site: usize, outcome: &Outcome) -> Option<Token> {
         let (verdict, token) = (outcome.verdict, outcome.token());
         if verdict.has(Verdict::GIVES_UP) {
