@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Diagnostic, MOST_ERRORS, Text, codes, quote};
 use crate::language::Dialect;
 use crate::notation::file::{self, File, Location};
-use crate::translate::{Job, Notice, Options, Summary};
+use crate::translate::{Job, Notice, Options, SpareLexers, Summary};
 use crate::{Error, ErrorKind, Limits, bundled, text};
 
 /// Loads languages.
@@ -123,6 +123,7 @@ impl Loader {
                     dialect: Arc::new(dialect),
                     diagnostics: diagnostics.into(),
                     files: files.into(),
+                    spare_lexers: Arc::default(),
                 });
             }
         }
@@ -172,6 +173,7 @@ pub struct Language {
     pub(crate) dialect: Arc<Dialect>,
     diagnostics: Arc<[Diagnostic]>,
     files: Arc<[Arc<Text>]>,
+    spare_lexers: Arc<SpareLexers>,
 }
 
 impl std::fmt::Debug for Language {
@@ -261,6 +263,7 @@ impl Language {
     ) -> Result<Summary, Error> {
         let job = Job {
             dialect: &self.dialect,
+            spare_lexers: &self.spare_lexers,
             options,
             source: &mut source,
             target: &mut target,

@@ -252,8 +252,14 @@ impl<'a> Linker<'a> {
             Expression::Not(inner) => std::slice::from_mut(inner),
             Expression::Binary(_, sides) => &mut sides[..],
             Expression::Conditional(parts) => &mut parts[..],
+            Expression::Effectful(_) => &mut [],
         };
-        inner.iter_mut().try_for_each(|inner| self.expression(inner))
+        inner.iter_mut().try_for_each(|inner| self.expression(inner))?;
+        if inner.iter().any(Expression::has_effects) && !expression.has_effects() {
+            *expression =
+                Expression::Effectful(Box::new(std::mem::replace(expression, Expression::Matched)));
+        }
+        Ok(())
     }
 
     fn filter(&mut self, filter: &mut Filter) -> Result<(), Diagnostic> {

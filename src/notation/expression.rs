@@ -25,6 +25,22 @@ pub(crate) enum Expression {
     Not(Box<Expression>),
     Binary(Operator, Box<[Expression; 2]>),
     Conditional(Box<[Expression; 3]>),
+    /// Linking puts this around an operator or a filter that has an effect among its operands.
+    Effectful(Box<Expression>),
+}
+
+impl Expression {
+    /// Whether it writes a template or runs code, once linked. If not, it only looks at values.
+    #[inline]
+    pub fn has_effects(&self) -> bool {
+        matches!(
+            self,
+            Self::Template(_)
+                | Self::Call(..)
+                | Self::Filter(Filter::As(_), _)
+                | Self::Effectful(_)
+        )
+    }
 }
 
 /// A use of a label. Two are equal if they stand on the same items, whatever their names.

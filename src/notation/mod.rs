@@ -4,6 +4,7 @@
 //! file and at run time. Nothing here knows what a name refers to: `language` fills in the ids
 //! that [`Reference`] and [`Label`] leave open.
 
+mod bytewise;
 pub(crate) mod classic;
 mod cursor;
 mod expression;

@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use regex_automata::hybrid::dfa::DFA;
-use regex_automata::nfa::thompson;
 use regex_automata::{Anchored, Input, MatchKind, meta};
 use regex_syntax::hir::{Class, Hir, HirKind};
 
@@ -117,8 +116,7 @@ impl Pattern {
     /// The lazy DFA that matches it as a token. It fails rather than forget a state.
     pub fn automaton(&self, limits: &Limits) -> Result<Arc<DFA>, Diagnostic> {
         let build = || {
-            let config = thompson::Config::new().which_captures(thompson::WhichCaptures::Implicit);
-            let nfa = thompson::Compiler::new().configure(config).build_from_hir(&self.hir).ok()?;
+            let nfa = super::bytewise::compile(&self.hir)?;
             let config = DFA::config()
                 .match_kind(if self.is_lazy() { MatchKind::LeftmostFirst } else { MatchKind::All })
                 .unicode_word_boundary(true)
@@ -156,6 +154,14 @@ impl Pattern {
         match group_in(regex, &input, group) {
             Some(range) => Ok(&token[range]),
             None => Ok(&token[group_in(self.searcher()?, &input, group).unwrap_or_default()]),
+        }
+    }
+
+    /// Whether [`Self::first_match`] would give any text.
+    pub fn has_match(&self, text: &str) -> Result<bool, Diagnostic> {
+        match self.can_be_empty() || self.hir.properties().explicit_captures_len() > 0 {
+            true => Ok(!self.first_match(text)?.is_empty()),
+            false => Ok(self.searcher()?.is_match(text)),
         }
     }
 

@@ -78,6 +78,8 @@ pub(super) enum Op {
     Write(Constant),
     /// Writes the token just consumed, as `${label}` would.
     WriteToken,
+    /// The same for `${label|raw}`.
+    WriteRawToken,
     /// A shortcut for a `WritePart` that is the label in a slot.
     WriteLabel {
         slot: u32,

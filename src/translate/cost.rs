@@ -4,17 +4,22 @@ use foldhash::HashSet;
 
 use super::Machine;
 use crate::diagnostic::Diagnostic;
-use crate::limits::Limit;
+use crate::limits::{Limit, Limits};
 use crate::value::{Output, Value};
 
 /// Handling this many bytes of text counts as one instruction.
-const BYTES_PER_INSTRUCTION: usize = 16;
+pub(super) const BYTES_PER_INSTRUCTION: usize = 16;
 /// Showing a message to a person counts as this many instructions.
 pub(super) const MESSAGE_COST: usize = 10_000;
 /// Texts up to this long are bounded well enough by how many values there may be.
 const SHORT_TEXT: usize = 64;
 /// A census waits until this many bytes have been handled for each value that the last one met.
 const BYTES_PER_VISIT: usize = 256;
+
+#[inline]
+pub(super) fn check_work(limits: &Limits, instructions: usize) -> Result<(), Diagnostic> {
+    limits.check(Limit::Instructions, instructions, "the work of one action")
+}
 
 impl Machine<'_> {
     /// What runs inside another action counts towards that one's limit.
@@ -28,7 +33,7 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn spend(&mut self, instructions: usize) -> Result<(), Diagnostic> {
         self.work += instructions;
-        self.limits.check(Limit::Instructions, self.work, "the work of one action")
+        check_work(&self.limits, self.work)
     }
 
     /// Accounts for making or reading a string of this length.

@@ -1,13 +1,17 @@
-//! Templates and expressions. What goes straight to the target is written there, and never built.
+//! Templates, and the expressions that have effects; `view` has the others. What goes straight to
+//! the target is written there, and never built.
 
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
+use super::Machine;
 use super::code::Body;
-use super::labels::Kept;
-use super::{Machine, arithmetic};
+use super::view::{View, is_settled_by, scene};
 use crate::diagnostic::{Diagnostic, codes};
-use crate::notation::{Comparison, Escape, Expression, Filter, Operator, Part, Template};
+use crate::grammar::Nonterminal;
+use crate::notation::{Escape, Expression, Filter, Part, Template};
 use crate::value::{Output, Str, Value};
 
 impl Machine<'_> {
@@ -16,46 +20,51 @@ impl Machine<'_> {
         template: &Template,
         escape: Escape,
     ) -> Result<(), Diagnostic> {
-        template.parts.iter().try_for_each(|part| match part {
-            Part::Text(text) => self.target.write(text),
-            Part::Value(expression) => self.write_expression(expression, escape),
-        })
+        for part in &template.parts {
+            match part {
+                Part::Text(text) => self.target.write(text)?,
+                Part::Value(expression) => self.write_expression(expression, escape)?,
+            }
+        }
+        Ok(())
     }
 
+    #[inline]
     pub(super) fn write_expression(
         &mut self,
         expression: &Expression,
         escape: Escape,
     ) -> Result<(), Diagnostic> {
-        match expression {
-            Expression::Label(label) => match self.labels.find(label) {
-                None => return Ok(()),
-                Some((&Kept::Token(token), None)) if escape == self.escape => {
-                    return self.target.write_token(&self.reader.input.text, token, escape);
-                }
-                Some((Kept::Value(value), _)) => return self.target.write_value(value, escape),
-                Some(_) => {}
-            },
-            Expression::Template(template) => return self.write_template(template, escape),
-            Expression::Call(callee, arguments) => return self.call(callee.id, arguments),
-            Expression::Filter(Filter::Escape(instead), arguments) => {
-                let value = self.evaluate(&arguments[0], escape)?;
-                return match value {
-                    Value::Output(_) if *instead != Escape::None => {
-                        let text = self.text(&value)?;
-                        self.target.write_escaped(&text, *instead)
-                    }
-                    _ => self.write_value(&value, *instead),
-                };
-            }
-            Expression::Conditional(parts) => {
-                let holds = self.evaluate(&parts[0], escape)?.is_true();
-                return self.write_expression(&parts[if holds { 1 } else { 2 }], escape);
-            }
-            _ => {}
+        if expression.has_effects() {
+            return self.write_effects(expression, escape);
         }
-        let value = self.evaluate(expression, escape)?;
-        self.write_value(&value, escape)
+        self.write_view(expression, escape)
+    }
+
+    fn write_view(&mut self, expression: &Expression, escape: Escape) -> Result<(), Diagnostic> {
+        let scene = scene!(self);
+        let view = scene.view(expression, escape)?;
+        // Output that goes into a capture is spliced, whatever its length.
+        if self.target.depth() == 0 || !matches!(view.value(), Some(Value::Output(_))) {
+            scene.charge(view.size())?;
+        }
+        self.target.write_view(&view, escape)?;
+        let handled = scene.handled.get();
+        self.handle(handled)
+    }
+
+    fn write_effects(&mut self, expression: &Expression, escape: Escape) -> Result<(), Diagnostic> {
+        match expression {
+            Expression::Template(template) => self.write_template(template, escape),
+            Expression::Call(callee, arguments) => self.call(callee.id, arguments),
+            Expression::Effectful(inner) if let Expression::Conditional(parts) = &**inner => {
+                let holds = self.holds(&parts[0], escape)?;
+                self.write_expression(&parts[if holds { 1 } else { 2 }], escape)
+            }
+            _ => {
+                self.evaluate(expression, escape).and_then(|value| self.write_value(&value, escape))
+            }
+        }
     }
 
     pub(super) fn write_value(&mut self, value: &Value, escape: Escape) -> Result<(), Diagnostic> {
@@ -95,82 +104,81 @@ impl Machine<'_> {
         expression: &Expression,
         escape: Escape,
     ) -> Result<Value, Diagnostic> {
-        Ok(match expression {
-            Expression::Constant(value) => value.clone(),
-            Expression::Label(label) => self.label_value(label)?,
-            Expression::Parameter(index) => self.arguments[self.arguments_base + index].clone(),
-            Expression::Matched => Value::string(&self.reader.input.text[self.guarded.clone()]),
-            Expression::Variable(variable) => match &self.store.variables[variable.id] {
-                Value::Unset => {
-                    return Err(super::store::unset(&crate::notation::Operand::Variable(
-                        variable.clone(),
-                    )));
-                }
-                value => value.clone(),
-            },
+        match expression {
             Expression::Template(_) | Expression::Call(..) => {
-                Value::Output(self.capture(|machine| machine.write_expression(expression, escape))?)
+                self.capture(|machine| machine.write_effects(expression, escape)).map(Value::Output)
             }
-            Expression::Entry(map, key) | Expression::HasEntry(map, key) => {
-                let key = self.evaluate(key, Escape::None)?;
-                let key = self.text(&key)?;
-                match (expression, self.store.maps[map.id].get(&*key)) {
-                    (Expression::HasEntry(..), entry) => truth(entry.is_some()),
-                    (_, entry) => entry.cloned().unwrap_or_else(|| Value::string("")),
-                }
+            Expression::Filter(Filter::As(start), subject) => {
+                // The templates in a text that is read again must leave it as the source had it.
+                let text = self.evaluate(&subject[0], Escape::None)?;
+                self.translate_value(Nonterminal(start.id as u32), &text).map(Value::Output)
             }
-            Expression::Filter(filter, arguments) => self.filter(filter, arguments, escape)?,
-            Expression::Not(inner) => truth(!self.evaluate(inner, escape)?.is_true()),
-            Expression::Binary(operator, sides) => {
-                let left = self.evaluate(&sides[0], escape)?;
-                match operator {
-                    Operator::Or if left.is_true() => left,
-                    Operator::And if !left.is_true() => left,
-                    _ => self
-                        .evaluate(&sides[1], escape)
-                        .and_then(|right| self.binary(*operator, &left, right))?,
-                }
+            Expression::Effectful(inner) => self.operate(inner, escape),
+            _ => {
+                let scene = scene!(self);
+                let value = scene.view(expression, escape)?.into_value();
+                let handled = scene.handled.get();
+                self.handle(handled).map(|()| value)
             }
-            Expression::Conditional(parts) => {
-                let holds = self.evaluate(&parts[0], escape)?.is_true();
-                self.evaluate(&parts[if holds { 1 } else { 2 }], escape)?
-            }
-        })
+        }
     }
 
-    fn binary(
+    pub(super) fn holds(
         &mut self,
-        operator: Operator,
-        left: &Value,
-        right: Value,
-    ) -> Result<Value, Diagnostic> {
-        match operator {
-            Operator::Or | Operator::And => Ok(right),
-            Operator::Starts => Ok(truth(self.text(left)?.starts_with(&*self.text(&right)?))),
-            Operator::Contains => Ok(truth(self.text(left)?.contains(&*self.text(&right)?))),
-            Operator::Compare(comparison) => {
-                let asks_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
-                let order = match (left.is_text(), right.is_text()) {
-                    (true, true) => self.text(left)?.cmp(&self.text(&right)?),
-                    (true, _) | (_, true) if asks_equality => {
-                        self.text(left)?.cmp(&self.text(&right)?)
-                    }
-                    _ => numbers(left, &right)
-                        .and_then(|(left, right)| arithmetic::compare(&left, &right))?,
-                };
-                Ok(truth(comparison.holds(order)))
-            }
-            Operator::Arithmetic(operator) => match numbers(left, &right)? {
-                (Value::Integer(left), Value::Integer(right)) => {
-                    arithmetic::on_integers(operator, left, right)
-                }
-                (left, right) => arithmetic::on_reals(
-                    operator,
-                    arithmetic::real(&left)?,
-                    arithmetic::real(&right)?,
-                ),
-            },
+        condition: &Expression,
+        escape: Escape,
+    ) -> Result<bool, Diagnostic> {
+        if condition.has_effects() {
+            return Ok(self.evaluate(condition, escape)?.is_true());
         }
+        let scene = scene!(self);
+        let (holds, handled) = (scene.holds(condition, escape)?, scene.handled.get());
+        self.handle(handled).map(|()| holds)
+    }
+
+    /// Evaluates an operator's operands one by one, for their effects, and then applies it.
+    #[inline(never)]
+    fn operate(&mut self, expression: &Expression, escape: Escape) -> Result<Value, Diagnostic> {
+        let mut values = SmallVec::<[Value; 3]>::new();
+        match expression {
+            Expression::Not(inner) => {
+                return Ok(Value::Integer((!self.holds(inner, escape)?).into()));
+            }
+            Expression::Conditional(parts) => {
+                let holds = self.holds(&parts[0], escape)?;
+                return self.evaluate(&parts[if holds { 1 } else { 2 }], escape);
+            }
+            Expression::Binary(operator, sides) => {
+                let left = self.evaluate(&sides[0], escape)?;
+                if is_settled_by(*operator, left.is_true()) {
+                    return Ok(left);
+                }
+                values.extend([left, self.evaluate(&sides[1], escape)?]);
+            }
+            Expression::Entry(_, key) | Expression::HasEntry(_, key) => {
+                values.push(self.evaluate(key, Escape::None)?)
+            }
+            Expression::Filter(_, operands) => {
+                for operand in operands {
+                    values.push(self.evaluate(operand, escape)?);
+                }
+            }
+            _ => return self.evaluate(expression, escape),
+        }
+        let (scene, held) = (scene!(self), |index: usize| View::Held(&values[index]));
+        let view = match expression {
+            Expression::Binary(operator, _) => scene.binary(*operator, held(0), held(1))?,
+            Expression::Filter(filter, operands) => {
+                scene.filter(filter, operands, &|index| Ok(held(index)), escape)?
+            }
+            Expression::HasEntry(map, _) => View::truth(scene.entry(map.id, &held(0))?.is_some()),
+            Expression::Entry(map, _) => {
+                scene.entry(map.id, &held(0))?.map_or(View::String(""), View::Held)
+            }
+            _ => held(0),
+        };
+        let (value, handled) = (view.into_value(), scene.handled.get());
+        self.handle(handled).map(|()| value)
     }
 
     fn call(&mut self, template: usize, arguments: &[Expression]) -> Result<(), Diagnostic> {
@@ -211,26 +219,4 @@ impl Machine<'_> {
         templates.resize(templates.len().max(id + 1), None);
         Ok(templates[id].insert(body).clone())
     }
-}
-
-fn truth(holds: bool) -> Value {
-    Value::Integer(holds.into())
-}
-
-/// Two integers or two reals. The empty text, as of a missing label or entry, counts as zero.
-fn numbers(left: &Value, right: &Value) -> Result<(Value, Value), Diagnostic> {
-    let has_real = matches!(left, Value::Real(_)) || matches!(right, Value::Real(_));
-    let number = |value: &Value| {
-        let integer = match value {
-            Value::Real(real) => return Ok(Value::Real(*real)),
-            _ if value.is_true() => arithmetic::integer(value)?,
-            _ => 0,
-        };
-        Ok::<_, Diagnostic>(if has_real {
-            Value::Real(integer as f64)
-        } else {
-            Value::Integer(integer)
-        })
-    };
-    Ok((number(left)?, number(right)?))
 }

@@ -3,124 +3,135 @@
 use std::borrow::Cow;
 
 use super::arithmetic::{self, integer, wrong_type};
-use super::{Machine, escape};
+use super::escape;
+use super::view::{Scene, View};
 use crate::diagnostic::Diagnostic;
-use crate::grammar::Nonterminal;
+use crate::limits::Limit;
 use crate::notation::{Escape, Expression, Filter, Search};
 use crate::value::Value;
 
-impl Machine<'_> {
-    /// The subject is the first of the arguments. Output stays output unless the filter says otherwise.
-    pub(super) fn filter(
-        &mut self,
+impl<'a> Scene<'a> {
+    /// The subject is the first operand. Output stays output unless the filter says otherwise.
+    #[inline]
+    pub fn filter(
+        &self,
         filter: &Filter,
-        arguments: &[Expression],
+        operands: &[Expression],
+        operand: &impl Fn(usize) -> Result<View<'a>, Diagnostic>,
         escape: Escape,
-    ) -> Result<Value, Diagnostic> {
-        // The templates in a text that is read again must leave it as the source had it.
-        let subject = self.evaluate(
-            &arguments[0],
-            if matches!(filter, Filter::As(_)) { Escape::None } else { escape },
-        )?;
-        match (filter, &subject) {
-            (Filter::As(start), _) => {
-                return self
-                    .translate_value(Nonterminal(start.id as u32), &subject)
-                    .map(Value::Output);
+    ) -> Result<View<'a>, Diagnostic> {
+        let subject = operand(0)?;
+        match (filter, subject.value(), subject.borrowed()) {
+            (Filter::Escape(Escape::None), Some(Value::Output(_)), _) => return Ok(subject),
+            (Filter::Escape(Escape::None), _, Some(text)) => return Ok(View::Output(text)),
+            (Filter::Integer, Some(Value::Real(real)), _) => {
+                return arithmetic::truncate(*real).map(View::Made);
             }
-            (Filter::Escape(Escape::None), Value::Output(_))
-            | (Filter::Integer, Value::Integer(_)) => return Ok(subject),
-            (Filter::Integer, Value::Real(real)) => return arithmetic::truncate(*real),
+            (Filter::Character, ..) => {
+                let code = u32::try_from(integer(&subject.into_value())?).ok();
+                let character =
+                    code.and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER);
+                return Ok(View::Made(Value::Character(character)));
+            }
             _ => {}
         }
-        let mut argument = |index: usize| {
-            arguments.get(index).map_or(Ok(Value::Unset), |given| self.evaluate(given, escape))
-        };
-        let (first, second) = (argument(1)?, argument(2)?);
         let text = self.text(&subject)?;
-        let number = |number: usize| Ok(Value::Integer(number as i64));
-        let result: Cow<str> = match filter {
-            Filter::Escape(escape) => return Ok(Value::output(escape::escaped(&text, *escape))),
-            Filter::Entities => return Ok(Value::string(escape::decode_entities(&text))),
-            Filter::Unurl => return Ok(Value::string(escape::decode_percents(&text))),
-            Filter::String | Filter::As(_) => return Ok(Value::string(text)),
+        let number = |number: usize| Ok(View::Integer(number as i64));
+        let whole_number = |index| integer(&operand(index)?.into_value());
+        let misfit = |wanted| {
+            wrong_type(wanted, &subject.value().cloned().unwrap_or_else(|| Value::string(&*text)))
+        };
+        let was_output = subject.is_output();
+        let (result, is_output): (Cow<str>, _) = match filter {
             Filter::Length => return number(text.chars().count()),
-            Filter::Code => return number(text.chars().next().map_or(0, |first| first as usize)),
+            Filter::Code | Filter::Character => {
+                return number(text.chars().next().map_or(0, |first| first as usize));
+            }
             Filter::Integer => {
                 return text
                     .trim()
                     .parse()
-                    .map(Value::Integer)
-                    .map_err(|_| wrong_type("an integer's digits", &subject));
+                    .map(View::Integer)
+                    .map_err(|_| misfit("an integer's digits"));
             }
             Filter::Real => {
                 let real = text.trim().parse().ok().filter(|real: &f64| real.is_finite());
                 return real
-                    .map(Value::Real)
-                    .ok_or_else(|| wrong_type("a real's digits", &subject));
-            }
-            Filter::Character => {
-                let character = u32::try_from(integer(&subject)?).ok().and_then(char::from_u32);
-                return Ok(Value::Character(character.unwrap_or(char::REPLACEMENT_CHARACTER)));
+                    .map(|real| View::Made(Value::Real(real)))
+                    .ok_or_else(|| misfit("a real's digits"));
             }
             Filter::Find => {
-                return text
-                    .find(&*first.text())
-                    .map_or(Ok(Value::Integer(-1)), |at| number(text[..at].chars().count()));
+                let found = text.find(&*self.text(&operand(1)?)?);
+                return found
+                    .map_or(Ok(View::Integer(-1)), |at| number(text[..at].chars().count()));
             }
             Filter::Common => {
+                let other = operand(1)?;
                 return number(
-                    text.chars().zip(first.text().chars()).take_while(|(a, b)| a == b).count(),
+                    text.chars()
+                        .zip(self.text(&other)?.chars())
+                        .take_while(|(a, b)| a == b)
+                        .count(),
                 );
             }
-            Filter::Trim => text.trim_matches([' ', '\t', '\n', '\r']).into(),
-            Filter::Upper => text.to_uppercase().into(),
-            Filter::Lower => text.to_lowercase().into(),
+            Filter::Escape(escape) => (escape::escaped(&text, *escape), true),
+            Filter::Entities => (escape::decode_entities(&text), false),
+            Filter::Unurl => (escape::decode_percents(&text), false),
+            Filter::String | Filter::As(_) => ((&*text).into(), false),
+            Filter::Trim => (trimmed(&text).into(), was_output),
+            Filter::Upper => (text.to_uppercase().into(), was_output),
+            Filter::Lower if text.bytes().all(|byte| matches!(byte, ..b'A' | b'['..0x80)) => {
+                ((&*text).into(), was_output)
+            }
+            Filter::Lower => (text.to_lowercase().into(), was_output),
             Filter::Slice => {
-                let end = if matches!(second, Value::Unset) {
-                    text.len()
-                } else {
-                    offset(&text, integer(&second)?)
-                };
-                text[offset(&text, integer(&first)?).min(end)..end].into()
+                let start = offset(&text, whole_number(1)?);
+                let end =
+                    if operands.len() > 2 { offset(&text, whole_number(2)?) } else { text.len() };
+                (text[start.min(end)..end].into(), was_output)
             }
             Filter::Repeat => {
-                let count = usize::try_from(integer(&first)?).unwrap_or(0);
+                let count = usize::try_from(whole_number(1)?).unwrap_or(0);
                 self.charge(text.len().saturating_mul(count))?;
-                text.repeat(count).into()
+                (text.repeat(count).into(), was_output)
             }
-            Filter::Match(search) => search.0.first_match(&text)?.into(),
+            Filter::Match(search) => (search.0.first_match(&text)?.into(), was_output),
             Filter::Replace(search) => {
-                let is_authors = matches!(arguments[1], Expression::Constant(_));
-                let is_safe = is_authors
-                    || matches!(first, Value::Output(_))
-                    || !matches!(subject, Value::Output(_));
-                let replacement = first.text();
-                let replacement =
-                    escape::escaped(&replacement, if is_safe { Escape::None } else { escape });
-                self.replace(search, &text, &replacement, is_authors && replacement.contains('$'))?
+                let (given, is_authors) =
+                    (operand(1)?, matches!(operands[1], Expression::Constant(_)));
+                let is_safe = is_authors || given.is_output() || !was_output;
+                let replacement = self.text(&given)?;
+                let replacement = if is_safe {
+                    Cow::Borrowed(&*replacement)
+                } else {
+                    escape::escaped(&replacement, escape)
+                };
+                (self.replace(search, &text, &replacement, is_authors)?, was_output)
             }
         };
-        Ok(match subject {
-            _ if subject.is_text() && result.len() == text.len() && result == text => {
-                subject.clone()
-            }
-            Value::Output(_) => Value::output(result),
-            _ => Value::string(result),
+        let keeps_type =
+            subject.is_text() && is_output == was_output && !matches!(filter, Filter::String);
+        let range = matches!(result, Cow::Borrowed(_)).then(|| range_in(&text, &result)).flatten();
+        Ok(match (range, subject.borrowed()) {
+            (Some(range), _) if keeps_type && range.len() == text.len() => subject,
+            (Some(range), Some(lasting)) if is_output => View::Output(&lasting[range]),
+            (Some(range), Some(lasting)) => View::String(&lasting[range]),
+            _ if is_output => View::Made(Value::output(result)),
+            _ => View::Made(Value::string(result)),
         })
     }
 
-    /// With `expands`, `$1` and `${name}` in the replacement are the regex's groups.
+    /// In the author's own replacement, `$1` and `${name}` are the regex's groups.
     fn replace<'t>(
-        &mut self,
+        &self,
         search: &Search,
         text: &'t str,
         replacement: &str,
-        expands: bool,
+        is_authors: bool,
     ) -> Result<Cow<'t, str>, Diagnostic> {
         let regex = search.0.searcher()?;
         let (mut replaced, mut copied) = (None::<String>, 0);
-        let mut groups = expands.then(|| regex.create_captures());
+        let mut groups = (is_authors && replacement.contains('$')).then(|| regex.create_captures());
         for found in regex.find_iter(text) {
             let replaced = replaced.get_or_insert_default();
             replaced.push_str(&text[copied..found.start()]);
@@ -135,10 +146,22 @@ impl Machine<'_> {
                 None => replaced.push_str(replacement),
             }
             copied = found.end();
-            self.limits.check(crate::Limit::ValueSize, replaced.len(), "a string")?;
+            self.limits.check(Limit::ValueSize, replaced.len(), "a string")?;
         }
         Ok(replaced.map_or(text.into(), |replaced| (replaced + &text[copied..]).into()))
     }
+}
+
+/// Where `part` lies, if it is a slice of `text`.
+fn range_in(text: &str, part: &str) -> Option<std::ops::Range<usize>> {
+    let start = part.as_ptr().addr().checked_sub(text.as_ptr().addr())?;
+    Some(start..start + part.len()).filter(|range| range.end <= text.len())
+}
+
+fn trimmed(text: &str) -> &str {
+    let is_filled = |byte| !matches!(byte, b' ' | b'\t' | b'\n' | b'\r');
+    let end = text.bytes().rposition(is_filled).map_or(0, |last| last + 1);
+    &text[text.bytes().position(is_filled).unwrap_or(0)..end]
 }
 
 /// The offset of a character. A negative index counts from the end.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::code::Op;
 use super::compile::Compiler;
 use crate::language::{Origin, Segment};
-use crate::notation::{Expression, Instruction, Opcode, Operand, Part, Template};
+use crate::notation::{Escape, Expression, Filter, Instruction, Opcode, Operand, Part, Template};
 
 const LONGEST_INLINED: usize = 16;
 const MOST_PARTS: usize = 1000;
@@ -126,6 +126,11 @@ impl Compiler<'_> {
             match part {
                 Part::Text(text) => self.write(text),
                 Part::Value(label) if self.is_last_token(label) => self.emit(Op::WriteToken),
+                Part::Value(Expression::Filter(Filter::Escape(Escape::None), label))
+                    if self.is_last_token(&label[0]) =>
+                {
+                    self.emit(Op::WriteRawToken);
+                }
                 Part::Value(expression) => self.emit_exact(match only_slot(expression) {
                     Some(slot) => Op::WriteLabel { slot, body, part: index },
                     None => Op::WritePart { body, part: index },

@@ -103,29 +103,19 @@ impl Labels {
     /// What a label stands for, and the regex group that is meant. Nothing if it was not reached.
     #[inline]
     pub fn find(&self, label: &Label) -> Option<(&Kept, Option<usize>)> {
-        label.sources.iter().rev().find_map(|source| {
-            let was_taken = |&(slot, number): &(u32, u32)| matches!(self.get(slot), Some(&Kept::Taken(taken)) if taken == number);
-            Some((self.get(source.slot).filter(|_| source.taken.iter().all(was_taken))?, source.group))
-        })
+        let was_taken = |&(slot, number): &(u32, u32)| matches!(self.get(slot), Some(&Kept::Taken(taken)) if taken == number);
+        for source in label.sources.iter().rev() {
+            if let Some(kept) = self.get(source.slot)
+                && source.taken.iter().all(was_taken)
+            {
+                return Some((kept, source.group));
+            }
+        }
+        None
     }
 }
 
 impl Machine<'_> {
-    pub(super) fn label_value(&self, label: &Label) -> Result<Value, Diagnostic> {
-        let (token, text, group) = match self.labels.find(label) {
-            Some((Kept::Value(value), _)) => return Ok(value.clone()),
-            Some((Kept::Token(token), group)) => {
-                (token, &self.reader.input.text[token.range()], group)
-            }
-            Some((Kept::Saved(token, text), group)) => (token, &**text, group),
-            _ => return Ok(Value::string("")),
-        };
-        let Some((group, rule)) = group.zip(self.language.lexicon.pattern(token.terminal)) else {
-            return token.class.value(text);
-        };
-        Ok(Value::string(rule.pattern.group_text(text, group)?))
-    }
-
     /// Gives a label on a left-recursive head what its nonterminal has written so far.
     pub(super) fn take_head(&mut self) -> Result<(), Diagnostic> {
         if !self.labels.holds_output() {

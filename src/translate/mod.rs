@@ -25,11 +25,13 @@ mod output;
 mod parser;
 pub mod record;
 mod recovery;
+mod spare;
 mod sprint;
 mod store;
 mod syntax;
 mod texts;
 mod tree;
+mod view;
 mod vm;
 
 use std::io::{Read, Write};
@@ -46,6 +48,7 @@ use self::observer::Observer;
 pub use self::options::{Notice, Options, Summary, TreeFormat};
 use self::output::Target;
 use self::recovery::Recovery;
+pub(crate) use self::spare::SpareLexers;
 use self::store::Store;
 use self::tree::TreeWriter;
 use crate::diagnostic::{Diagnostic, Place, codes, quote};
@@ -59,6 +62,7 @@ use crate::value::Value;
 /// What one run reads, writes and tells.
 pub(crate) struct Job<'a> {
     pub dialect: &'a Arc<Dialect>,
+    pub spare_lexers: &'a SpareLexers,
     pub options: &'a Options,
     pub source: &'a mut dyn Read,
     pub target: &'a mut dyn Write,
@@ -68,15 +72,16 @@ pub(crate) struct Job<'a> {
 impl Job<'_> {
     pub fn run(self) -> Result<Summary, Vec<Diagnostic>> {
         let Some(format) = self.options.tree else { return self.run_observed(None) };
-        let Self { dialect, options, source, target, notify } = self;
+        let Self { dialect, spare_lexers, options, source, target, notify } = self;
         let mut tree = TreeWriter::new(format, Target::new(target, options.limits));
-        let summary = Job { dialect, options, source, target: &mut std::io::sink(), notify }
-            .run_observed(Some(&mut tree))?;
+        let summary =
+            Job { dialect, spare_lexers, options, source, target: &mut std::io::sink(), notify }
+                .run_observed(Some(&mut tree))?;
         tree.finish().map(|()| summary).map_err(|error| vec![error])
     }
 
     fn run_observed(self, observer: Option<&mut dyn Observer>) -> Result<Summary, Vec<Diagnostic>> {
-        let Self { dialect, options, source, target, notify } = self;
+        let Self { dialect, spare_lexers, options, source, target, notify } = self;
         let (limits, locale) = (options.limits, dialect.settings().active_locale());
         let decoder = Decoder::new(Box::new(source), options.encoding.as_deref(), locale)
             .map_err(|error| vec![error])?;
@@ -92,7 +97,7 @@ impl Job<'_> {
             changes: Changes::default(),
             code: Code::default(),
             escape: Escape::None,
-            lexer: Lexer::default(),
+            lexer: spare_lexers.take(&limits),
             reader: Reader::new(
                 Input::new(name.into(), String::new(), Some(decoder), limits),
                 &limits,
@@ -113,7 +118,9 @@ impl Job<'_> {
             target: Target::new(target, limits),
         };
         machine.follow_language();
-        match machine.set_variables().and_then(|()| machine.read_source()) {
+        let outcome = machine.set_variables().and_then(|()| machine.read_source());
+        spare_lexers.give_back(std::mem::take(&mut machine.lexer), dialect, limits);
+        match outcome {
             Ok(lines) => Ok(Summary { lines, ..machine.summary }),
             Err(error) => {
                 // A reader of a pipe gets what came before the error. If that fails too, it is no news.

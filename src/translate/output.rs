@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::escape;
 use super::lexer::{Class, Token};
+use super::view::View;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::limits::{Limit, Limits};
 use crate::notation::Escape;
@@ -77,6 +78,14 @@ impl<'a> Target<'a> {
         self.copy(window, token.start + quotes..token.end - quotes)
     }
 
+    #[inline(always)]
+    pub fn write_raw_token(&mut self, window: &str, token: Token) -> Result<(), Diagnostic> {
+        match token.class {
+            Class::Text | Class::PlainText => self.copy(window, token.range()),
+            class => self.write_converted(class, &window[token.range()], Escape::None),
+        }
+    }
+
     #[inline(never)]
     fn write_converted(
         &mut self,
@@ -116,13 +125,26 @@ impl<'a> Target<'a> {
         match value {
             Value::Integer(number) => self.write_integer(*number),
             Value::Output(Output::Flat(text)) if text.len() <= COPIED => self.write(text),
+            Value::Output(output) if self.holds.is_empty() => {
+                output.pieces().try_for_each(|piece| self.write(piece))
+            }
             Value::Output(output) => {
                 self.splices.push((self.buffer.len(), output.clone()));
-                self.limits.check(Limit::Values, self.splices.len(), "a capture")?;
-                if self.holds.is_empty() { self.spill() } else { Ok(()) }
+                self.limits.check(Limit::Values, self.splices.len(), "a capture")
             }
             Value::Real(_) => self.write(&value.text()),
             _ => self.write_escaped(&value.text(), escape),
+        }
+    }
+
+    #[inline]
+    pub fn write_view(&mut self, view: &View, escape: Escape) -> Result<(), Diagnostic> {
+        match view {
+            View::Integer(number) => self.write_integer(*number),
+            View::String(text) => self.write_escaped(text, escape),
+            View::Output(text) => self.write(text),
+            View::Held(value) => self.write_value(value, escape),
+            View::Made(value) => self.write_value(value, escape),
         }
     }
 

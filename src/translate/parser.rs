@@ -32,26 +32,14 @@ impl Machine<'_> {
     fn run_ops(&mut self, start: Address) -> Result<(), Diagnostic> {
         let mut next = start as usize;
         loop {
-            let (at, halt) = self.sprint(next);
-            let op = self.code.ops[at];
-            let then = match (halt, op) {
-                (Halt::Failed(error), _) => return Err(error),
-                (Halt::Returned(node), Op::Return) => Then::Go(self.address(Entry::Returned(node))),
-                (Halt::Returned(node), _) => {
-                    let site = self.code.site(node);
-                    self.look(site)?;
-                    Then::Go(self.address(Entry::ReturnedSeeing(node, self.reader.ahead.terminal)))
+            let at = match self.sprint(next)? {
+                Halt::At(at) => at,
+                Halt::Returned { node, sees } => {
+                    next = self.after_return(node, sees) as usize;
+                    continue;
                 }
-                (
-                    Halt::Doubt(outcome),
-                    Op::Choose(site) | Op::Advance(site) | Op::Expect { site, .. },
-                ) => {
-                    self.settle_lookahead(site as usize, &outcome)?;
-                    self.step(at, op)?
-                }
-                _ => self.step(at, op)?,
             };
-            next = match then {
+            next = match self.step(at)? {
                 Then::Next => at + 1,
                 Then::Go(address) => address as usize,
                 Then::Stop => return Ok(()),
@@ -59,10 +47,19 @@ impl Machine<'_> {
         }
     }
 
+    fn after_return(&mut self, node: NodeId, sees: bool) -> Address {
+        if !sees {
+            return self.address(Entry::Returned(node));
+        }
+        let site = self.code.site(node);
+        self.code.sites[site].stamp = self.serial;
+        self.address(Entry::ReturnedSeeing(node, self.reader.ahead.terminal))
+    }
+
     /// Does what `sprint` has left of an operation.
     #[inline(always)]
-    fn step(&mut self, address: usize, op: Op) -> Result<Then, Diagnostic> {
-        match op {
+    fn step(&mut self, address: usize) -> Result<Then, Diagnostic> {
+        match self.code.ops[address] {
             Op::Choose(site) | Op::Advance(site) => {
                 self.look(site as usize)?;
                 let (site, terminal) =

@@ -1,6 +1,6 @@
 //! The parser's inner loop: the operations that need only tables and stacks.
 //!
-//! It borrows the machine's parts once, and so keeps them in registers. For anything else it halts,
+//! It borrows the machine's parts once, and not for each operation. For anything else it halts,
 //! and `parser` does that one operation.
 
 use super::code::{Op, Site};
@@ -10,88 +10,82 @@ use super::lexer::{Automaton, Outcome, Token};
 use super::output::Target;
 use super::{Machine, arithmetic};
 use crate::diagnostic::Diagnostic;
+use crate::grammar::Terminal;
 use crate::language::NodeId;
 use crate::value::Value;
 
-/// Why the loop stopped.
+/// Where the loop stopped.
 pub(super) enum Halt {
-    /// The operation is left to do, but for any `Consume` that it starts with.
-    Unfinished,
-    /// The same, and the automaton's answer for its lookahead is not final.
-    Doubt(Outcome),
+    /// This operation is left to do, but for any `Consume` that it starts with.
+    At(usize),
     /// A nonterminal has come back to a node from which there is no run yet.
-    Returned(NodeId),
-    Failed(Diagnostic),
+    Returned { node: NodeId, sees: bool },
 }
 
-/// The part of a [`super::lexer::Reader`] that moves with every token.
+/// The part of a [`super::lexer::Reader`] that moves with every token. It stays in memory: as
+/// locals, all of it was shuffled between registers at every operation.
 struct Head<'a> {
     automaton: &'a Automaton,
     /// What the automaton may read.
     bytes: &'a [u8],
-    cursor: usize,
-    last: Token,
-    ahead: Token,
-    serial: u64,
+    cursor: &'a mut usize,
+    last: &'a mut Token,
+    ahead: &'a mut Token,
+    serial: &'a mut u64,
+    doubt: &'a mut Option<Outcome>,
 }
 
 impl Head<'_> {
     #[inline(always)]
     fn consume(&mut self) {
-        (self.last, self.cursor) = (self.ahead, self.ahead.end);
+        (*self.last, *self.cursor) = (*self.ahead, self.ahead.end);
         self.ahead.terminal = Token::NONE;
     }
 
-    /// Makes sure that there is a lookahead, and notes that the site has seen it.
+    /// Gives the lookahead and notes that the site has seen it, unless the automaton is in doubt.
     #[inline(always)]
-    fn look(&mut self, site: &mut Site) -> Result<(), Halt> {
+    fn look(&mut self, site: &mut Site) -> Option<Terminal> {
         if self.ahead.terminal == Token::NONE {
-            let outcome = self.automaton.run(site.start, self.bytes, self.cursor);
-            self.ahead = outcome.final_token().ok_or(Halt::Doubt(outcome))?;
-            self.serial += 1;
+            let outcome = self.automaton.run(site.start, self.bytes, *self.cursor);
+            let can_come =
+                |terminal| site.reach.as_ref().is_some_and(|it| it.terminals.contains(terminal));
+            let Some(token) = outcome.final_token(can_come) else {
+                *self.doubt = Some(outcome);
+                return None;
+            };
+            *self.ahead = token;
+            *self.serial += 1;
         }
-        site.stamp = self.serial;
-        Ok(())
+        site.stamp = *self.serial;
+        Some(self.ahead.terminal)
     }
 }
 
 impl Machine<'_> {
-    /// Runs from an address, and gives that of the operation at which it halts.
+    /// Runs from an address until it meets something that it cannot do.
     #[inline(never)]
-    pub(super) fn sprint(&mut self, mut at: usize) -> (usize, Halt) {
+    pub(super) fn sprint(&mut self, mut at: usize) -> Result<Halt, Diagnostic> {
         let Self { code, reader, frames, labels, store, target, limits, escape, .. } = self;
         let (ops, sites, constants) = (&code.ops[..], &mut code.sites[..], code.constants.as_str());
         let window = reader.input.text.as_str();
         let mut head = Head {
             automaton: &self.lexer.automaton,
-            bytes: reader.bytes_for_automaton(),
-            cursor: reader.cursor,
-            last: reader.last,
-            ahead: reader.ahead,
-            serial: self.serial,
+            bytes: if reader.is_scanner_alone() { &[] } else { window.as_bytes() },
+            cursor: &mut reader.cursor,
+            last: &mut reader.last,
+            ahead: &mut reader.ahead,
+            serial: &mut self.serial,
+            doubt: &mut reader.doubt,
         };
-        // `?` for a loop that must go on to its epilogue.
-        macro_rules! or_halt {
-            ($result:expr) => {
-                or_halt!($result, Halt::Failed)
-            };
-            ($result:expr, $halt:expr) => {
-                match $result {
-                    Ok(value) => value,
-                    Err(reason) => break $halt(reason),
-                }
-            };
-        }
         macro_rules! choose {
             ($site:expr) => {{
                 let site = &mut sites[$site as usize];
-                or_halt!(head.look(site), std::convert::identity);
-                let Some(to) = site.table.get(head.ahead.terminal) else { break Halt::Unfinished };
+                let Some(to) = head.look(site).and_then(|next| site.table.get(next)) else { break };
                 at = to;
                 continue;
             }};
         }
-        let halt = loop {
+        loop {
             match ops[at] {
                 Op::Choose(site) => choose!(site),
                 Op::Advance(site) => {
@@ -99,28 +93,29 @@ impl Machine<'_> {
                     choose!(site)
                 }
                 Op::Expect { site, terminal } => {
-                    or_halt!(head.look(&mut sites[site as usize]), std::convert::identity);
-                    if head.ahead.terminal != terminal {
-                        break Halt::Unfinished;
+                    if head.look(&mut sites[site as usize]) != Some(terminal) {
+                        break;
                     }
                     head.consume();
                 }
                 Op::Consume => head.consume(),
-                Op::Enter(node) => or_halt!(frames.enter(node, labels, limits)),
+                Op::Enter(node) => frames.enter(node, labels, limits)?,
                 Op::Leave => _ = leave(frames, labels, target),
                 Op::Return => {
                     let node = leave(frames, labels, target);
-                    let Some(to) = code.nodes.returned(node) else { break Halt::Returned(node) };
+                    let Some(to) = code.nodes.returned(node) else {
+                        return Ok(Halt::Returned { node, sees: false });
+                    };
                     at = to;
                     continue;
                 }
                 Op::ReturnSeeing => {
                     let node = leave(frames, labels, target);
                     let to = code.nodes.site(node).and_then(|site| {
-                        sites[site].stamp = head.serial;
+                        sites[site].stamp = *head.serial;
                         sites[site].after_return.get(head.ahead.terminal)
                     });
-                    let Some(to) = to else { break Halt::Returned(node) };
+                    let Some(to) = to else { return Ok(Halt::Returned { node, sees: true }) };
                     at = to;
                     continue;
                 }
@@ -129,21 +124,22 @@ impl Machine<'_> {
                     continue;
                 }
 
-                Op::Keep(slot) => labels.keep(slot, Kept::Token(head.last)),
+                Op::Keep(slot) => labels.keep(slot, Kept::Token(*head.last)),
                 Op::Round(slot) => labels.clear_from(slot),
                 Op::Taken { slot, number } => labels.keep(slot, Kept::Taken(number)),
                 Op::OpenCapture => target.hold(),
                 Op::CloseCapture(slot) => {
-                    labels.keep(slot, Kept::Value(Value::Output(or_halt!(target.capture()))));
+                    labels.keep(slot, Kept::Value(Value::Output(target.capture()?)));
                 }
 
-                Op::Write(text) => or_halt!(target.copy(constants, text.range())),
-                Op::WriteToken => or_halt!(target.write_token(window, head.last, *escape)),
+                Op::Write(text) => target.copy(constants, text.range())?,
+                Op::WriteToken => target.write_token(window, *head.last, *escape)?,
+                Op::WriteRawToken => target.write_raw_token(window, *head.last)?,
                 Op::WriteLabel { slot, .. } => match labels.get(slot) {
                     Some(&Kept::Token(token)) if token.class.is_plain() => {
-                        or_halt!(target.write_token(window, token, *escape));
+                        target.write_token(window, token, *escape)?;
                     }
-                    _ => break Halt::Unfinished,
+                    _ => break,
                 },
 
                 Op::PushToken { consumes, .. } => {
@@ -154,7 +150,7 @@ impl Machine<'_> {
                         Some(number) if store.has_room() => {
                             store.stack.push(Value::Integer(number))
                         }
-                        _ => break Halt::Unfinished,
+                        _ => break,
                     }
                 }
                 Op::QueueAndFetch { consumes, register, pushes, .. } => {
@@ -164,7 +160,7 @@ impl Machine<'_> {
                     let is_next = store.queue.is_empty() && head.last.end != reader.fetched_until;
                     let number =
                         head.last.short_integer(window).filter(|_| is_next && store.has_room());
-                    let Some(number) = number else { break Halt::Unfinished };
+                    let Some(number) = number else { break };
                     store.set_integer(register, number);
                     if pushes {
                         store.stack.push(Value::Integer(number));
@@ -172,34 +168,32 @@ impl Machine<'_> {
                 }
                 Op::Push { register, .. } => match store.integer(register) {
                     Some(number) if store.has_room() => store.stack.push(Value::Integer(number)),
-                    _ => break Halt::Unfinished,
+                    _ => break,
                 },
                 Op::Pop { register, .. } => match store.stack[..] {
                     [.., Value::Integer(number)] => store.pop_integer(register, number),
-                    _ => break Halt::Unfinished,
+                    _ => break,
                 },
                 Op::Put { register, .. } => match store.integer(register) {
-                    Some(number) => or_halt!(target.write_integer(number)),
-                    None => break Halt::Unfinished,
+                    Some(number) => target.write_integer(number)?,
+                    None => break,
                 },
                 Op::Combine { operator, register, .. } => {
                     let [.., Value::Integer(ref mut left), Value::Integer(right)] = store.stack[..]
                     else {
-                        break Halt::Unfinished;
+                        break;
                     };
                     let Some(result) = arithmetic::checked(operator, *left, right) else {
-                        break Halt::Unfinished;
+                        break;
                     };
                     *left = result;
                     store.pop_integer(register, right);
                 }
-                _ => break Halt::Unfinished,
+                _ => break,
             }
             at += 1;
-        };
-        let Head { cursor, last, ahead, serial, .. } = head;
-        (reader.cursor, reader.last, reader.ahead, self.serial) = (cursor, last, ahead, serial);
-        (at, halt)
+        }
+        Ok(Halt::At(at))
     }
 }
 

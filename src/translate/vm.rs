@@ -11,7 +11,7 @@ use super::{Machine, Notice};
 use crate::diagnostic::{Diagnostic, clip, codes};
 use crate::language::{Origin, Segment};
 use crate::limits::Limit;
-use crate::notation::{Escape, Instruction, Kind, Opcode, Operand};
+use crate::notation::{Escape, Instruction, Kind, Opcode, Operand, Template};
 use crate::value::{Output, Str, Value};
 
 const LONGEST_MESSAGE: usize = 500;
@@ -26,7 +26,29 @@ enum Flow {
 type Cursor<'a> = (Cow<'a, Arc<Segment>>, usize);
 
 impl Machine<'_> {
+    #[inline]
     pub(super) fn run(&mut self, body: &Body) -> Result<(), Diagnostic> {
+        // Most bodies are one template.
+        match (&body.segment.instructions[..], body.segment.origin) {
+            ([only], Origin::Template)
+                if let (Opcode::Emit, [Operand::Template(template)]) =
+                    (only.opcode, &only.operands[..]) =>
+            {
+                self.spend(1)
+                    .and_then(|()| self.emit(template))
+                    .map_err(|error| self.blame(error, only))
+            }
+            _ => self.run_instructions(body),
+        }
+    }
+
+    #[inline]
+    fn emit(&mut self, template: &Template) -> Result<(), Diagnostic> {
+        self.handle(template.span.range.len())?;
+        self.write_template(template, self.escape)
+    }
+
+    fn run_instructions(&mut self, body: &Body) -> Result<(), Diagnostic> {
         let mut cursor: Cursor = (Cow::Borrowed(&body.segment), body.offset);
         let mut callers = Vec::new();
         loop {
@@ -135,10 +157,7 @@ impl Machine<'_> {
 
     fn execute(&mut self, instruction: &Instruction) -> Result<Flow, Diagnostic> {
         match (instruction.opcode, &instruction.operands[..]) {
-            (Opcode::Emit, [Operand::Template(template)]) => {
-                self.handle(template.span.range.len())?;
-                self.write_template(template, self.escape)?
-            }
+            (Opcode::Emit, [Operand::Template(template)]) => self.emit(template)?,
             (Opcode::Emit, [Operand::Expression(expression)]) => {
                 self.write_expression(expression, self.escape)?
             }

@@ -32,8 +32,15 @@ pub(super) struct Memos {
 pub(super) struct Matcher {
     pattern: Arc<Pattern>,
     /// Made when it first runs: most patterns of a big language never meet their first byte.
-    engine: Option<Box<(Arc<DFA>, Cache)>>,
+    engine: Option<Box<Engine>>,
     pub first_bytes: [bool; 256],
+}
+
+struct Engine {
+    dfa: Arc<DFA>,
+    cache: Cache,
+    /// The answers of [`Run::can_go_on`].
+    goes_on: HashMap<LazyStateID, bool>,
 }
 
 /// A token's pattern, with the indexes of its matchers in the order of [`TokenRule::patterns`].
@@ -47,7 +54,7 @@ pub(super) struct Compiled {
 pub(super) struct Matchers {
     pub all: Vec<Matcher>,
     /// In order of precedence.
-    pub tokens: Vec<std::rc::Rc<Compiled>>,
+    pub tokens: Vec<Arc<Compiled>>,
 }
 
 impl Matchers {
@@ -73,6 +80,11 @@ impl Matchers {
             };
             self.tokens.push(compiled.into());
         }
+    }
+
+    /// The bytes that their states take.
+    pub fn size(&self) -> usize {
+        self.all.iter().flat_map(|matcher| &matcher.engine).map(|it| it.cache.memory_usage()).sum()
     }
 
     /// The end of the matcher's match at `at`.
@@ -125,19 +137,22 @@ impl Matchers {
 
 impl Matcher {
     pub fn looks_behind(&self) -> bool {
-        !self.pattern.hir.properties().look_set().is_empty()
+        !self.pattern.hir.properties().look_set_prefix_any().is_empty()
     }
 
     pub fn run<'a>(&'a mut self, limits: &'a Limits) -> Result<Run<'a>, Diagnostic> {
-        let engine = match self.engine.take() {
-            Some(engine) => engine,
-            None => {
+        let Engine { dfa, cache, goes_on } = match &mut self.engine {
+            Some(engine) => &mut **engine,
+            vacant => {
                 let dfa = self.pattern.automaton(limits)?;
-                Box::new((dfa.clone(), dfa.create_cache()))
+                vacant.insert(Box::new(Engine {
+                    cache: dfa.create_cache(),
+                    dfa,
+                    goes_on: HashMap::default(),
+                }))
             }
         };
-        let (dfa, cache) = &mut **self.engine.insert(engine);
-        Ok(Run { pattern: &self.pattern, dfa, cache, limits })
+        Ok(Run { pattern: &self.pattern, dfa, cache, goes_on, limits })
     }
 }
 
@@ -146,10 +161,12 @@ pub(super) struct Run<'a> {
     pattern: &'a Pattern,
     dfa: &'a DFA,
     cache: &'a mut Cache,
+    goes_on: &'a mut HashMap<LazyStateID, bool>,
     limits: &'a Limits,
 }
 
 impl Run<'_> {
+    #[cold]
     fn exploded(&self) -> Diagnostic {
         self.limits.exceeded(Limit::RegexSize, "the automaton of this regex").at(&self.pattern.span)
     }
@@ -164,7 +181,7 @@ impl Run<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn step(
         &mut self,
         state: LazyStateID,
@@ -182,12 +199,15 @@ impl Run<'_> {
         if state.is_dead() || !state.is_match() {
             return Ok(!state.is_dead());
         }
-        for unit in self.dfa.byte_classes().representatives(..) {
-            if !self.step(state, unit.as_u8())?.is_dead() {
-                return Ok(true);
-            }
+        if let Some(&known) = self.goes_on.get(&state) {
+            return Ok(known);
         }
-        Ok(false)
+        let (mut units, mut goes_on) = (self.dfa.byte_classes().representatives(..), false);
+        while !goes_on && let Some(unit) = units.next() {
+            goes_on = !self.step(state, unit.as_u8())?.is_dead();
+        }
+        self.goes_on.insert(state, goes_on);
+        Ok(goes_on)
     }
 
     /// The same match by the NFA, which knows Unicode's word boundaries but cannot stream.

@@ -6,6 +6,7 @@
 mod automaton;
 mod builtin;
 mod closing;
+mod learner;
 mod matcher;
 mod partial;
 mod scanner;
@@ -156,6 +157,8 @@ pub(super) struct Reader<'a> {
     pub decisions: Vec<Decision>,
     /// How many more steps may be taken at this offset without reading anything.
     pub idle: Option<(usize, usize)>,
+    /// How far the automaton got with the lookahead, where that did not settle it.
+    pub doubt: Option<Outcome>,
     /// The automaton gave up after reading this far, so until then the scanner works alone.
     scanner_until: usize,
     memos: Memos,
@@ -176,6 +179,7 @@ impl<'a> Reader<'a> {
             repaired_until: None,
             decisions: Vec::new(),
             idle: None,
+            doubt: None,
             scanner_until: if is_bound_tight { usize::MAX } else { 0 },
             memos: Memos::default(),
         }
@@ -187,10 +191,9 @@ impl<'a> Reader<'a> {
         self.drop_lookahead();
     }
 
-    /// Nothing while the scanner works alone.
     #[inline]
-    pub fn bytes_for_automaton(&self) -> &[u8] {
-        if self.cursor < self.scanner_until { &[] } else { self.input.text.as_bytes() }
+    pub fn is_scanner_alone(&self) -> bool {
+        self.cursor < self.scanner_until
     }
 
     #[inline]
@@ -237,15 +240,15 @@ impl<'a> Reader<'a> {
 
 /// What the lexer has learnt about one revision of the language's tokens.
 #[derive(Default)]
-pub(super) struct Lexer {
+pub(crate) struct Lexer {
     revision: Option<u64>,
-    pub automaton: Automaton,
+    pub(super) automaton: Automaton,
     matchers: Matchers,
 }
 
 impl Lexer {
     /// Forgets what a switch of language has outdated.
-    pub fn update(&mut self, dialect: &Dialect, reader: &mut Reader) {
+    pub(super) fn update(&mut self, dialect: &Dialect, reader: &mut Reader) {
         if self.revision.replace(dialect.lexicon.revision()) != Some(dialect.lexicon.revision()) {
             self.matchers.update(dialect);
             self.automaton.reset(dialect);
@@ -253,30 +256,27 @@ impl Lexer {
         }
     }
 
+    /// Whether another run of the loaded language can start from what this has learnt. One that has
+    /// learnt much cannot, since that would count against the other's limit.
+    pub fn is_reusable(&self, loaded: &Dialect, limits: &Limits) -> bool {
+        let size = self.automaton.size() + self.matchers.size();
+        self.revision == Some(loaded.lexicon.revision()) && size < limits.get(Limit::RegexSize) / 4
+    }
+
     /// Where to start lexing if only these terminals compete, or all of them.
-    pub fn start(&mut self, dialect: &Dialect, terminals: Option<&TerminalSet>) -> Start {
+    pub(super) fn start(&mut self, dialect: &Dialect, terminals: Option<&TerminalSet>) -> Start {
         self.automaton.start(dialect, &self.matchers, terminals)
     }
 }
 
 impl Machine<'_> {
     /// Lexes the lookahead for a site.
+    #[inline]
     pub(super) fn lex(&mut self, site: usize) -> Result<(), Diagnostic> {
         self.serial += 1;
-        self.reader.ahead = self.token_at(site, None)?;
-        Ok(())
-    }
-
-    /// The same, where the automaton has run already.
-    #[inline]
-    pub(super) fn settle_lookahead(
-        &mut self,
-        site: usize,
-        outcome: &Outcome,
-    ) -> Result<(), Diagnostic> {
-        let Some(token) = self.weigh(site, outcome) else { return self.lex(site) };
-        self.serial += 1;
-        self.reader.ahead = token;
+        let weighed = self.reader.doubt.and_then(|outcome| self.weigh(site, &outcome));
+        self.reader.ahead = weighed.map_or_else(|| self.token_at(site, None), Ok)?;
+        self.reader.doubt = None;
         Ok(())
     }
 
@@ -303,33 +303,29 @@ impl Machine<'_> {
         site: usize,
         from: Option<usize>,
     ) -> Result<Token, Diagnostic> {
+        let was_prepared = self.code.sites[site].start.is_set();
+        let mut begun = self.reader.doubt.take().filter(|_| was_prepared);
         self.prepare(site);
         let mut at = from.unwrap_or(self.reader.cursor);
         let mut skipped_from = at;
         loop {
-            while at >= self.reader.scanner_until {
-                let start = self.code.sites[site].start;
+            if at >= self.reader.scanner_until {
+                let (start, input) = (self.code.sites[site].start, &self.reader.input);
+                let outcome = begun
+                    .unwrap_or_else(|| self.lexer.automaton.run(start, input.text.as_bytes(), at));
                 let outcome =
-                    self.lexer.automaton.run(start, self.reader.input.text.as_bytes(), at);
-                at = outcome.start;
-                if outcome.verdict == Verdict::UNLEARNT {
-                    self.lexer.learn(
-                        &self.language,
-                        &self.reader.input.text,
-                        &outcome,
-                        &self.limits,
-                    )?;
-                } else if let Some(token) = self.weigh(site, &outcome) {
+                    self.lexer.complete(&self.language, input, start, outcome, &self.limits)?;
+                if let Some(token) = self.weigh(site, &outcome) {
                     return Ok(token);
-                } else {
-                    // Reading a long way again for each token would be quadratic.
-                    const LONG: usize = 256;
-                    if outcome.end - at > LONG {
-                        self.reader.scanner_until = outcome.end;
-                    }
-                    break;
+                }
+                at = outcome.start;
+                // Reading a long way again for each token would be quadratic.
+                const LONG: usize = 256;
+                if outcome.end - at > LONG {
+                    self.reader.scanner_until = outcome.end;
                 }
             }
+            begun = None;
             if from.is_none() {
                 let count = self.move_window(at)?;
                 (at, skipped_from) = (at - count, self.reader.cursor);

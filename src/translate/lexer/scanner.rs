@@ -249,13 +249,10 @@ impl Machine<'_> {
                 }
                 Guard::If(condition) => {
                     self.guarded = start..end;
-                    let value = self.evaluate(condition, crate::notation::Escape::None);
-                    value
-                        .map_err(|error| {
-                            self.placed(error, start..end)
-                                .also(&token.rule.name, "in this token's guard")
-                        })?
-                        .is_true()
+                    self.holds(condition, crate::notation::Escape::None).map_err(|error| {
+                        self.placed(error, start..end)
+                            .also(&token.rule.name, "in this token's guard")
+                    })?
                 }
             };
             if !passes {

@@ -77,8 +77,15 @@ pub fn record(
         let mut target = BoundedTarget { bytes: Vec::new(), sent: &sent };
         sent.set(0);
         let (dialect, source) = (&language.dialect, &mut source.text.as_bytes());
-        let outcome = Job { dialect, options: &options, source, target: &mut target, notify }
-            .run_observed(Some(observer));
+        let outcome = Job {
+            dialect,
+            spare_lexers: &Default::default(),
+            options: &options,
+            source,
+            target: &mut target,
+            notify,
+        }
+        .run_observed(Some(observer));
         (outcome, String::from_utf8_lossy(&target.bytes).into_owned())
     };
 
