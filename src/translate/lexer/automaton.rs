@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::learner::{self, State};
 use super::matcher::Matchers;
-use super::{Class, Input, Lexer, Token, builtin};
+use super::{Class, Input, Lexer, Token};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Terminal;
 use crate::language::{Dialect, TerminalSet};
