@@ -72,13 +72,16 @@ fn grammar() -> String {
             );
         }
     }
+    // Clauses are used in turn, so that none is useless.
+    let mut uses = [0; 3];
     for (number, statement) in statements.iter().enumerate() {
         let verb = &reserved[3 * OPENERS_OF_A_KIND + number % OPENERS_OF_A_KIND];
         let forms = (0..rng.usize(1..=5)).map(|form| {
             let mut right =
                 format!("{verb} {} {} {}", keywords[number], keywords[form], operand(rng));
-            for kind in rng.usize(..=3)..3 {
-                right += &format!(" clause_{kind}_{}", rng.usize(..CLAUSES_OF_A_KIND));
+            for (kind, used) in uses.iter_mut().enumerate().skip(rng.usize(..=3)) {
+                *used += 1;
+                right += &format!(" clause_{kind}_{}", *used % CLAUSES_OF_A_KIND);
             }
             right
         });

@@ -9,12 +9,16 @@ use serde_json::{Value, json};
 /// How many conflicts of a method the page gets explained.
 const MOST_CONFLICTS: usize = 1000;
 
+/// A method that explodes takes seconds to reach the limit, and must not hold up the other verdicts.
+const GLANCES_IN_A_LIMIT: usize = 20;
+
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "task", rename_all = "lowercase")]
 pub enum Task {
-    /// The sets and every verdict.
+    /// The sets and every verdict, or at a `glance` those that are quick to find.
     Overview {
         grammar: GrammarText,
+        glance: bool,
     },
     /// One method's tables and conflicts.
     Tables {
@@ -108,9 +112,13 @@ impl Work {
     fn run(&mut self, task: &Task) -> Result<String, Failure> {
         let method = |name| named(name, Method::from_name);
         Ok(match task {
-            Task::Overview { grammar } => {
+            Task::Overview { grammar, glance } => {
                 self.options.conflicts = Some(0);
                 let grammar = self.read(grammar)?;
+                let limits = &mut self.options.limits;
+                if *glance {
+                    limits.set(Limit::Analysis, limits.get(Limit::Analysis) / GLANCES_IN_A_LIMIT);
+                }
                 self.diagnostics.extend_from_slice(grammar.warnings());
                 workbench::analyze(&grammar, None, &self.options)?
             }

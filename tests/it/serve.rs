@@ -45,19 +45,19 @@ impl Server {
         self.send(request, &format!("Host: {}\r\n", self.host), body)
     }
 
-    fn ask(&self, language: &str, source: &str, wanted: Value) -> (u16, String) {
+    fn ask(&self, language: &str, source: &str) -> (u16, String) {
         let task = json!({
             "task": "translate",
             "language": { "name": "main.lng", "text": language },
             "source": { "name": "source", "text": source },
-            "wanted": wanted,
+            "wanted": "end",
         });
         self.call("POST /api/ask", &task.to_string())
     }
 
     #[track_caller]
     fn translate(&self, language: &str, source: &str) -> Value {
-        let (status, answer) = self.ask(language, source, "end".into());
+        let (status, answer) = self.ask(language, source);
         assert_eq!(status, 200, "{answer}");
         serde_json::from_str(&answer).unwrap()
     }
@@ -108,22 +108,23 @@ fn no_program_is_run() {
 #[test]
 fn a_request_is_bounded_and_the_server_lives_on() {
     let folder = Folder::new();
-    let refusal = |arguments, language: &str, source: &str| {
+    let refusal = |arguments, language: &str| {
         let server = Server::start(&folder, arguments);
-        let (status, message) = server.ask(language, source, "end".into());
+        let (status, message) = server.ask(language, "");
         assert_eq!(server.call("GET /", "").0, 200);
         format!("{status} {message}")
     };
-    let large = refusal("", CALCULATOR, &" ".repeat((4 << 20) - CALCULATOR.len()));
-    assert!(large.starts_with("413") && large.contains("limit of 4 MiB"), "{large}");
+    // Just one byte over, so that all is read and closing the connection does not reset it.
+    let large = Server::start(&folder, "").call("POST /api/ask", &" ".repeat((4 << 20) + 1));
+    assert!(large.0 == 413 && large.1.contains("limit of 4 MiB"), "{large:?}");
 
     let endless = "[Rules]\nS = { again: jmp again }";
-    let slow = refusal("--max-seconds 1 --max-instructions 1000000000000", endless, "");
+    let slow = refusal("--max-seconds 1 --max-instructions 1000000000000", endless);
     assert!(slow.starts_with("422") && slow.contains("--max-seconds"), "{slow}");
 
     if cfg!(target_os = "linux") {
         let doubling = "[Rules]\nS = { again: copy @text, `x${@text}${@text}`; jmp again }";
-        let greedy = refusal("--max-memory 64 --max-seconds 100", doubling, "");
+        let greedy = refusal("--max-memory 64 --max-seconds 100", doubling);
         assert!(greedy.starts_with("422") && greedy.contains("--max-memory"), "{greedy}");
     }
 }

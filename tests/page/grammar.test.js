@@ -143,6 +143,25 @@ test("a grammar of 500 rules is paged through", () => {
   });
 });
 
+test("a method that is slow gets its verdict later, and one that explodes says so", async () => {
+  const level = (/** @type {number} */ at) =>
+    `A${at} -> a A${at + 1} T${at} | b A${at + 1}\nT${at} -> t${at} | eps\n`;
+  const args = ["g.txt", "--max-analysis", "200000", "--max-seconds", "100"];
+  await withPage({ args, files: { "g.txt": SUMS } }, async (user) => {
+    for (const [levels, verdict] of /** @type {const} */ ([
+      [8, /^✓ [\d,]+ states/],
+      [14, /too large/],
+    ])) {
+      await user.write(
+        "Grammar",
+        Array.from({ length: levels }, (_, at) => level(at)).join("") + `A${levels} -> x`,
+      );
+      assert.match((await user.texts(".verdict span"))[6], verdict);
+      assert.match(await fitting(user), /LALR/);
+    }
+  });
+});
+
 test("symbols that look like markup or like JavaScript's own names stay text", () =>
   withGrammar("S -> <i>x</i> constructor | __proto__", async (user) => {
     for (const method of ["LL(1)", "LALR(1)"]) {

@@ -97,6 +97,14 @@ test("a source of 100 KB is paged through", () =>
     },
   ));
 
+test("a target of very many lines is shown bare", () =>
+  withPage({}, async (user) => {
+    await user.write("Language", `[Rules]\nS = ("x" \`${"y\\n".repeat(100)}\`)*`);
+    await user.write("Source", "x ".repeat(300));
+    assert.equal(await user.editor("Target").inputValue(), "y\n".repeat(30000));
+    assert.equal(await user.page.locator("[aria-label=Target] .copy > div").count(), 0);
+  }));
+
 test("a bundled example loads, and opens in the Grammar view", () =>
   withPage({}, async (user) => {
     await user.choose("Example languages", "json2xml");
@@ -114,6 +122,14 @@ test("a limit is told, and the page goes on", () =>
       await user.write("Source", "1+1;");
       await user.write("Language", SUMS);
       assert.equal(await user.editor("Target").inputValue(), "2\n");
+    },
+  ));
+
+test("a text over the size limit is told as such", () =>
+  withPage(
+    { args: ["json2xml", "in"], files: { in: `"${"\\".repeat(2500)}"\n`.repeat(1000) } },
+    async (user) => {
+      assert.match(await user.text(".problems"), /limit of 4 MiB/);
     },
   ));
 

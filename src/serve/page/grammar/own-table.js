@@ -6,6 +6,8 @@ import { ParsePlayer } from "./player.js";
 
 /** @import { Subject } from "./view.js" */
 
+const LARGEST_DRAFT = 1 << 20;
+
 /** A shift/reduce table as text that can be edited and run. The grammar only gives a first draft. */
 export class OwnTableTab {
   /** @type {Line<string>} */
@@ -49,6 +51,11 @@ export class OwnTableTab {
     const { grammar, method } = this.#subject;
     this.#exporter.ask({ task: "export", grammar, method }, ({ diagnostics, result }) => {
       if (result === null) return this.file.report(diagnostics);
+      if (result.length > LARGEST_DRAFT) {
+        const text =
+          "These tables are too large to edit here. `extra analyze --format table` writes them.";
+        return this.file.report([{ error: true, message: text, text, place: null }]);
+      }
       this.#draft = result;
       this.file.load({ name: `${method}.table`, text: result });
       this.file.editor.scrollToLine(result.split("\n").indexOf("[Actions]") + 1);

@@ -39,6 +39,7 @@ export class GrammarView {
   /** @type {Map<Tab, Subject>} What each tab shows. One that is out of sight asks for nothing. */
   #shown = new Map();
   #isStale = true;
+  #isPartial = false;
   /** @type {Line<Analysis>} */
   #overview = new Line();
   /** @type {Line<string>} */
@@ -177,15 +178,37 @@ export class GrammarView {
     const grammar = this.#text();
     this.#transformer.cancel();
     this.#refusals.show([]);
-    this.#overview.ask({ task: "overview", grammar }, ({ diagnostics, result: analysis }) => {
-      this.#grammar.report(diagnostics);
-      this.element.classList.toggle("stale", !analysis);
-      if (!analysis) return;
-      if (!grammar.notation) this.#notation.options[0].text = `auto (${analysis.notation})`;
-      if (!grammar.k) this.#k.options[0].text = `auto (${analysis.k})`;
-      this.#subject = { grammar, analysis, method: this.#method };
-      this.#choose(this.#method);
-    });
+    this.#askOverview(grammar, true);
+  }
+
+  /**
+   * @param {GrammarText} grammar
+   * @param {boolean} glance The quick verdicts come first, and a second question gets the rest.
+   */
+  #askOverview(grammar, glance) {
+    this.#overview.ask(
+      { task: "overview", grammar, glance },
+      ({ diagnostics, result: analysis }) => {
+        const isOpen = analysis
+          ? Object.values(analysis.methods).some((verdict) => verdict.fits === null)
+          : diagnostics.some((diagnostic) => diagnostic.text.includes("--max-analysis"));
+        this.#isPartial = glance && isOpen;
+        if (this.#isPartial) this.#askOverview(grammar, false);
+        if (this.#isPartial && !analysis) return;
+        this.#grammar.report(diagnostics);
+        this.element.classList.toggle("stale", !analysis);
+        if (!analysis) return;
+        if (!grammar.notation) this.#notation.options[0].text = `auto (${analysis.notation})`;
+        if (!grammar.k) this.#k.options[0].text = `auto (${analysis.k})`;
+        if (this.#subject?.grammar === grammar && analysis.k === 1) {
+          // Only verdicts are new, so a tab that someone is stepping through stays as it is.
+          this.#subject.analysis = analysis;
+          return this.#showVerdicts(analysis);
+        }
+        this.#subject = { grammar, analysis, method: this.#method };
+        this.#choose(this.#method);
+      },
+    );
   }
 
   /** @param {string} method */
@@ -193,13 +216,22 @@ export class GrammarView {
     if (!this.#subject) return;
     this.#method = method;
     this.#subject = { ...this.#subject, method };
+    this.#showVerdicts(this.#subject.analysis);
+    this.#showTab();
+  }
+
+  /** @param {Analysis} analysis */
+  #showVerdicts({ methods }) {
     const hadFocus = this.#verdicts.contains(document.activeElement);
-    const cards = Object.entries(this.#subject.analysis.methods).map(([name, verdict]) =>
-      card(name, verdict, name === method, () => this.#choose(name)),
-    );
+    const cards = Object.entries(methods).map(([name, verdict]) => {
+      const click = () => this.#choose(name);
+      return card(name, verdict, this.#isPartial, {
+        "aria-pressed": String(name === this.#method),
+        click,
+      });
+    });
     fill(this.#verdicts, cards);
     if (hadFocus) cards.find((card) => card.ariaPressed === "true")?.focus();
-    this.#showTab();
   }
 
   #showTab() {
@@ -226,22 +258,18 @@ export class GrammarView {
 /**
  * @param {string} method
  * @param {Verdict} verdict
- * @param {boolean} isChosen
- * @param {() => void} click
+ * @param {boolean} isPartial What is undecided is still being worked on.
+ * @param {import("../dom.js").Attributes} attributes
  */
-function card(method, { fits, title, states, conflict_count, limit }, isChosen, click) {
+function card(method, { fits, title, states, conflict_count, limit }, isPartial, attributes) {
   const size = states && count(states, method === "shift-reduce" ? "code" : "state");
-  const [sign, outcome] =
-    fits === null
-      ? ["?", "too large"]
-      : fits
-        ? ["✓", size || "fits"]
-        : ["✗", count(conflict_count, "conflict")];
+  const open = isPartial ? "working…" : "? too large";
+  const decided = fits ? `✓ ${size || "fits"}` : `✗ ${count(conflict_count, "conflict")}`;
   const style = classes({ verdict: true, fits, fails: fits === false });
   return html(
     "button",
-    { class: style, "aria-pressed": String(isChosen), "data-method": method, title: limit, click },
+    { class: style, title: !isPartial && limit, ...attributes },
     html("strong", {}, title),
-    html("span", {}, `${sign} ${outcome}`),
+    html("span", {}, fits === null ? open : decided),
   );
 }

@@ -66,6 +66,7 @@ export class StatePanes {
       token
         ? html("p", { class: "next-token" }, html("code", {}, token.text), " ", token.name)
         : hint("not looked at yet"),
+      token && !token.range && hint("from a later pass or a string, not from the source"),
       html("h3", {}, "Position"),
       html("p", {}, html("code", {}, dotted(moment.position))),
       html("h3", {}, "Stack, top first"),

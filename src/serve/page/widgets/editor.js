@@ -7,6 +7,9 @@ import { colour } from "./syntax.js";
  * @typedef {{ text: string, marks: Mark[], element?: HTMLElement }} Row
  */
 
+/** A longer text is shown bare, since an element for each line would stall the browser. */
+const MOST_LINES = 20_000;
+
 /**
  * A text area with line numbers, colours and marks. The area itself is transparent, and lies over a
  * copy of its text that has them.
@@ -72,9 +75,9 @@ export class Editor {
 
   /** @param {Place} place Its column and width count characters, and the range UTF-16 units. */
   rangeOf({ line, column, width }) {
-    const above = this.#rows.slice(0, line - 1);
-    const lineStart = above.reduce((sum, row) => sum + row.text.length + 1, 0);
-    const characters = Array.from(this.#rows[line - 1]?.text ?? "");
+    const lines = this.text.split("\n", line);
+    const lineStart = lines.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0);
+    const characters = Array.from(lines[line - 1] ?? "");
     const after = (/** @type {number} */ count) =>
       lineStart + characters.slice(0, count).join("").length;
     return { start: after(column - 1), end: after(column - 1 + width) };
@@ -90,7 +93,9 @@ export class Editor {
 
   /** Rebuilds only the lines that differ, so a keystroke or a step costs little in a long text. */
   #draw() {
-    const rows = cut(this.text, [...this.#layers.values()].flat());
+    const isBare = this.text.split("\n", MOST_LINES + 1).length > MOST_LINES;
+    this.element.classList.toggle("bare", isBare);
+    const rows = isBare ? [] : cut(this.text, [...this.#layers.values()].flat());
     const old = this.#rows;
     const shared = Math.min(old.length, rows.length);
     let kept = 0;
