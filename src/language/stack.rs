@@ -28,6 +28,7 @@ pub(crate) struct LanguageStack {
     /// The analyses that the latest levels replaced, oldest first.
     replaced: VecDeque<Analysis>,
     last_graft: Option<Graft>,
+    analysed_anew: bool,
 }
 
 impl Deref for LanguageStack {
@@ -41,7 +42,13 @@ impl Deref for LanguageStack {
 
 impl LanguageStack {
     pub fn new(dialect: Arc<Dialect>) -> Self {
-        Self { dialect, levels: Vec::new(), replaced: VecDeque::new(), last_graft: None }
+        Self {
+            dialect,
+            levels: Vec::new(),
+            replaced: VecDeque::new(),
+            last_graft: None,
+            analysed_anew: false,
+        }
     }
 
     /// How many local changes are in force.
@@ -52,6 +59,11 @@ impl LanguageStack {
     /// The change that was last made or ended, if it was a graft.
     pub fn last_graft(&self) -> Option<Graft> {
         self.last_graft
+    }
+
+    /// Whether the latest change needed the whole analysis, and not just an addition to it.
+    pub fn was_analysed_anew(&self) -> bool {
+        self.analysed_anew
     }
 
     /// Makes the change and gives its warnings, or leaves the language as it was and gives its
@@ -95,6 +107,7 @@ impl LanguageStack {
                 }
             };
         dialect.analysis = analysis;
+        self.analysed_anew = earlier.is_some();
         self.last_graft = graft.filter(|graft| earlier.is_none() && graft.took(dialect, &born));
         self.levels.push(Level {
             born,

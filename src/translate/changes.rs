@@ -12,6 +12,8 @@ use crate::value::Value;
 
 /// Reading a definition and holding it takes about as long as this many instructions.
 const DEFINITION_COST: usize = 100;
+/// The same for each node of the rule trees, when all lookahead is computed again.
+const ANALYSIS_COST: usize = 50;
 const LONGEST_DESCRIPTION: usize = 200;
 
 /// A change that is being filled.
@@ -102,6 +104,9 @@ impl Machine<'_> {
         let changed = self.language.change(open.definitions, local, &self.limits, |node| {
             node == position || frames.holds(node)
         });
+        if self.language.was_analysed_anew() {
+            self.work += ANALYSIS_COST * self.language.forest.len();
+        }
         for warning in changed.map_err(|errors| self.fail_with(errors))? {
             self.report(&warning);
         }

@@ -52,7 +52,8 @@ impl Frames {
     ) -> Result<(), Diagnostic> {
         self.frames.push(Frame { node, labels: labels.base as u32 });
         labels.base = labels.len();
-        limits.check(Limit::Depth, self.frames.len(), "the parser's stack")
+        // A label takes far more room than a frame, so the labels of the open rules have the bound too.
+        limits.check(Limit::Depth, self.frames.len().max(labels.base), "the parser's stack")
     }
 
     #[inline(always)]

@@ -12,6 +12,8 @@ use crate::notation::Escape;
 use crate::value::{Output, Value};
 
 const CHUNK: usize = 64 << 10;
+/// Longer text is escaped in parts, so that they can go out or meet the limit.
+const LONGEST_ESCAPED: usize = 4 << 20;
 /// Output up to this long is copied into a capture; longer output is spliced in.
 const COPIED: usize = 128;
 /// A text up to this long is written as one block of this length, which is then cut back.
@@ -110,6 +112,11 @@ impl<'a> Target<'a> {
     pub fn write_escaped(&mut self, text: &str, escape: Escape) -> Result<(), Diagnostic> {
         if escape == Escape::None {
             return self.write(text);
+        }
+        if text.len() > LONGEST_ESCAPED {
+            // An escape may be sixteen times as long as its character.
+            let (first, second) = text.split_at(text.floor_char_boundary(text.len() / 2));
+            return [first, second].iter().try_for_each(|half| self.write_escaped(half, escape));
         }
         escape::write(&mut self.buffer, text, escape);
         self.written()

@@ -100,9 +100,7 @@ impl Machine<'_> {
                 let end = self.end_before(found);
                 return syntax("the end of input").at(self.place(end..end));
             }
-            _ if found.terminal == UNKNOWN
-                || dialect.lexicon.literal(text) == Some(found.terminal) =>
-            {
+            _ if found.terminal == UNKNOWN || dialect.lexicon.literal(text).is_some() => {
                 syntax(&shown)
             }
             _ => syntax(&format!("{} {shown}", dialect.terminal_name(found.terminal))),

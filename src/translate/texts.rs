@@ -14,6 +14,8 @@ use crate::value::{Output, Value};
 /// The native stack that one level of nesting may need, and how much is added when it runs short.
 const STACK_NEEDED: usize = 256 << 10;
 const STACK_ADDED: usize = 4 << 20;
+/// Starting on another text takes about as long as this many instructions.
+const TRANSLATION_COST: usize = 50;
 
 impl<'a> Machine<'a> {
     /// Runs the passes, and gives the number of lines in the source.
@@ -94,7 +96,7 @@ impl<'a> Machine<'a> {
             )));
         }
         let text = self.text(text)?.into_owned();
-        self.work += text.len();
+        self.spend(TRANSLATION_COST + text.len())?;
         self.labels.settle(&self.reader.input.text);
         let inner = self.reader_of(SmolStr::new_static("<translated text>"), text);
         let (outer, revision) =
