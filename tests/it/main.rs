@@ -14,4 +14,5 @@ mod properties;
 mod runaway;
 mod serve;
 mod support;
+mod wiki;
 mod workbench;

@@ -1,0 +1,49 @@
+//! `wiki2xml` and `wiki2tex`. The cases are in `tests/data/wiki/`, where `⏎` and `␣` stand for a
+//! newline and a space.
+
+mod latex;
+mod xml;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use extra::{Language, Loader};
+use fastrand::Rng;
+
+static XML: LazyLock<Language> = LazyLock::new(|| Loader::new().bundled("wiki2xml").unwrap());
+static LATEX: LazyLock<Language> = LazyLock::new(|| Loader::new().bundled("wiki2tex").unwrap());
+
+const MARKUP: &str = include_str!("../data/wiki/markup.txt");
+
+#[track_caller]
+fn translate(language: &Language, page: &str) -> String {
+    language.translate_str(page).unwrap_or_else(|error| panic!("{error}\n{page:?}"))
+}
+
+fn spelt_out(text: &str) -> String {
+    text.replace('⏎', "\n").replace('␣', " ")
+}
+
+/// The lines `page ⟶ result` of a file. Any other line is a heading.
+fn cases(file: &str) -> Vec<(String, &str)> {
+    let pairs = file.lines().filter_map(|line| line.split_once(" ⟶"));
+    let cases: Vec<_> = pairs.map(|(page, result)| (spelt_out(page), result.trim())).collect();
+    assert!(!cases.is_empty());
+    cases
+}
+
+/// Up to `most` of a file's words. Often only a few kinds are drawn, so that they meet each other.
+fn jumble(rng: &mut Rng, file: &str, most: usize) -> String {
+    let mut pieces: Vec<_> = file.split_ascii_whitespace().collect();
+    rng.shuffle(&mut pieces);
+    pieces.truncate(rng.choice([8, 25, usize::MAX]).unwrap());
+    (0..rng.usize(1..=most)).map(|_| spelt_out(rng.choice(&pieces).unwrap())).collect()
+}
+
+fn real_pages() -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/wiki/pages");
+    let pages: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(pages.len() >= 25);
+    pages
+}

@@ -1,0 +1,176 @@
+use std::fs;
+
+use extra::{Notice, Options};
+use fastrand::Rng;
+
+use super::{LATEX, MARKUP, cases, jumble, real_pages, translate};
+use crate::support::{Folder, Run};
+
+const CASES: &str = include_str!("../../data/wiki/latex.txt");
+const FORMULAS: &str = include_str!("../../data/wiki/formulas.txt");
+
+/// The preamble, and what is inside the `document` environment.
+fn parts(latex: &str) -> (&str, &str) {
+    latex.strip_suffix("\\end{document}\n").unwrap().split_once("\\begin{document}").unwrap()
+}
+
+/// The document and the warnings.
+fn translate_with(options: &Options, page: &str) -> (String, Vec<String>) {
+    let (mut latex, mut warnings) = (Vec::new(), Vec::new());
+    let outcome = LATEX.translate_with(options, page.as_bytes(), &mut latex, |notice| {
+        if let Notice::Diagnostic(warning) = notice {
+            warnings.push(warning.message().to_owned());
+        }
+    });
+    outcome.unwrap();
+    (String::from_utf8(latex).unwrap(), warnings)
+}
+
+/// Gives the folder with `page.pdf` and `page.log`.
+#[track_caller]
+fn compile(latex: &str) -> Folder {
+    let folder = Folder::new().with("page.tex", latex);
+    let mut xelatex = folder.command("xelatex");
+    let run = xelatex.args(["-halt-on-error", "-interaction=nonstopmode", "page.tex"]).output();
+    let run = run.unwrap();
+    let said = String::from_utf8_lossy(&run.stdout);
+    assert!(run.status.success(), "{}", said.find("\n!").map_or(&*said, |at| &said[at..]));
+    folder
+}
+
+/// Starting TeX once for all the pages saves minutes.
+#[track_caller]
+fn compile_together(pages: impl IntoIterator<Item = String>) {
+    let documents: Vec<_> = pages.into_iter().map(|page| translate(&LATEX, &page)).collect();
+    let bodies: Vec<_> = documents.iter().map(|latex| parts(latex).1).collect();
+    let preamble = parts(&documents[0]).0;
+    compile(&format!("{preamble}\\begin{{document}}{}\\end{{document}}", bodies.join("\n\n")));
+}
+
+fn printed(page: &str) -> String {
+    let folder = compile(&translate(&LATEX, page));
+    Run::from(folder.command("pdftotext").args(["page.pdf", "-"]).output().unwrap()).exits(0).stdout
+}
+
+#[test]
+fn every_case_gives_its_latex() {
+    let failure = |(page, wanted): (String, &str)| {
+        let latex = translate(&LATEX, &page);
+        let got = parts(&latex).1.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
+        (got != wanted).then(|| format!("{page:?}\nwanted {wanted}\n   got {got}"))
+    };
+    let failures: Vec<_> = cases(CASES).into_iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+}
+
+#[test]
+fn random_markup_never_becomes_a_command() {
+    let mut rng = Rng::with_seed(6);
+    for _ in 0..200 {
+        let formula = jumble(&mut rng, FORMULAS, 6);
+        let page = format!("{}<math>{formula}</math>", jumble(&mut rng, MARKUP, 40));
+        let latex = translate(&LATEX, &page);
+        for command in ["\\input", "\\def", "\\write", "\\csname", "{document}", "^^"] {
+            assert!(!parts(&latex).1.contains(command), "{page:?}\n{}", parts(&latex).1);
+        }
+    }
+}
+
+#[test]
+fn a_script_that_dejavu_lacks_gets_one_warning() {
+    let (_, warnings) = translate_with(&Options::new(), "Ж Ω Ա ש 漢字 हिन्दी かな");
+    assert_eq!(warnings.len(), 2, "{warnings:?}");
+    assert!(warnings[0].contains("CJK") && warnings[0].contains("--set font="));
+    assert!(warnings[1].contains("Devanagari"));
+}
+
+#[test]
+fn a_named_font_ends_the_warnings() {
+    let options = Options::new().set("font", "Noto Serif CJK JP").set("title", "100% A");
+    let (latex, warnings) = translate_with(&options, "漢字");
+    assert!(warnings.is_empty(), "{warnings:?}");
+    assert!(latex.contains(r"\wiki@font{Noto Serif CJK JP}"));
+    assert!(latex.contains(r"\wikititle{100\% A}"));
+}
+
+#[test]
+#[ignore = "needs xelatex"]
+fn every_case_compiles() {
+    let all = [CASES, include_str!("../../data/wiki/xml.txt")].into_iter().flat_map(cases);
+    compile_together(all.map(|(page, _)| page));
+}
+
+#[test]
+#[ignore = "needs xelatex"]
+fn random_markup_compiles() {
+    let mut rng = Rng::with_seed(7);
+    compile_together((0..500).map(|_| jumble(&mut rng, MARKUP, 60)));
+}
+
+#[test]
+#[ignore = "needs xelatex"]
+fn random_formulas_compile() {
+    let mut rng = Rng::with_seed(8);
+    let formulas =
+        (0..10_000).map(|_| format!("<math>{}</math>\n\n", jumble(&mut rng, FORMULAS, 7)));
+    compile_together([formulas.collect()]);
+}
+
+#[test]
+#[ignore = "needs xelatex"]
+fn what_is_too_deep_or_too_large_for_tex_compiles() {
+    let nested = |opener: &str, closer: &str| opener.repeat(300) + "a" + &closer.repeat(300);
+    compile_together([
+        nested("*", ""),
+        nested(":", ""),
+        nested("{|\n|\n", "\n|}"),
+        nested("{{a|", "}}"),
+        nested("<blockquote><center><small>", ""),
+        nested("[[File:A.png|thumb|", "]]"),
+        format!("<math>{}</math>", nested("\\boldsymbol{", "}")),
+        format!("<math>{}</math>", "a+".repeat(4000)),
+        format!("{{|\n|{}\n|}}", "a||".repeat(500)),
+        format!("{{|\n|{}\n|}}", "a<br>".repeat(3000)),
+        "#a\n".repeat(300),
+        "word ".repeat(50_000),
+    ]);
+}
+
+#[test]
+#[ignore = "needs xelatex and pdftotext"]
+fn special_characters_print_as_themselves() {
+    let text = r#"\input{x} 50% $a_b^c$ #1 &~ <|> "q" 'q' `q` -- Ж Ω"#;
+    assert_eq!(printed(&format!("<nowiki>{text}</nowiki>")).lines().next(), Some(text));
+}
+
+#[test]
+#[ignore = "needs xelatex and pdftotext"]
+fn no_note_or_tall_cell_is_lost() {
+    let lines = "line<br>".repeat(150);
+    let printed = printed(&format!(
+        "==a<ref>heading</ref>==\n{{|\n|+b<ref>caption</ref>\n|{lines}last<ref>cell</ref>\n|\n\
+         {{|\n|c<ref>inner</ref>\n|}}\n|}}\nd<ref name=e/>\n\
+         <references><ref name=e>listed</ref></references>"
+    ));
+    for word in ["heading", "caption", "last", "cell", "inner", "listed"] {
+        assert!(printed.contains(word), "no {word} in {printed}");
+    }
+    assert_eq!(printed.matches("line").count(), 150);
+}
+
+#[test]
+#[ignore = "needs ../shared and xelatex"]
+fn real_pages_compile_and_fit_the_page() {
+    const VISIBLE_POINTS: f64 = 20.0;
+    for path in real_pages() {
+        let latex = translate(&LATEX, &fs::read_to_string(&path).unwrap());
+        assert!(!parts(&latex).1.contains("\\wikisource"), "{} has refused math", path.display());
+        let log = fs::read(compile(&latex).path("page.log")).unwrap();
+        for line in
+            String::from_utf8_lossy(&log).lines().filter(|line| line.starts_with("Overfull"))
+        {
+            let excess = line.split(['(', 'p']).nth(1).unwrap().parse::<f64>().unwrap();
+            assert!(excess < VISIBLE_POINTS, "{}: {line}", path.display());
+        }
+    }
+}
