@@ -118,6 +118,15 @@ fn random_formulas_compile() {
 
 #[test]
 #[ignore = "needs xelatex"]
+fn every_allowed_math_command_exists() {
+    let maps = include_str!("../../../examples/wiki2tex/latex-math.lng").split("[Patterns]").next();
+    let names = maps.unwrap().split(|next: char| !next.is_ascii_alphabetic());
+    let uses = |name| format!("<math>\\{name}{{a}}{{b}}</math> <math>\\big\\{name}</math>\n\n");
+    compile_together([names.filter(|name| !name.is_empty()).map(uses).collect()]);
+}
+
+#[test]
+#[ignore = "needs xelatex"]
 fn what_is_too_deep_or_too_large_for_tex_compiles() {
     let nested = |opener: &str, closer: &str| opener.repeat(300) + "a" + &closer.repeat(300);
     compile_together([
