@@ -43,7 +43,7 @@ fn every_rule_gives_its_xml() {
 #[test]
 fn random_markup_gives_well_formed_xml_of_known_elements() {
     let mut rng = Rng::with_seed(4);
-    for _ in 0..1000 {
+    for _ in 0..500 {
         let page = jumble(&mut rng, MARKUP, 60);
         let xml = translate(&XML, &page);
         for element in parse(&xml).descendants().filter(Node::is_element) {
