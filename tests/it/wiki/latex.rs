@@ -141,7 +141,7 @@ fn what_is_too_deep_or_too_large_for_tex_compiles() {
         format!("{{|\n|{}\n|}}", "a||".repeat(500)),
         format!("{{|\n|{}\n|}}", "a<br>".repeat(3000)),
         "#a\n".repeat(300),
-        "word ".repeat(50_000),
+        format!("[[{}|b]] ", "a".repeat(200)).repeat(1500),
     ]);
 }
 
