@@ -61,11 +61,14 @@ impl<T> Log<T> {
         self.save_points.last().map_or(&[], |&start| &self.entries[start as usize..])
     }
 
+    #[inline]
     pub fn apply(&mut self, command: Command, undo: impl FnMut(T)) {
         if command == Command::Save {
             self.save_points.push(self.entries.len() as u32);
         } else if let Some(start) = self.save_points.pop() {
-            if command == Command::Undo {
+            if self.entries.len() == start as usize {
+                // Most tables take no part in a change.
+            } else if command == Command::Undo {
                 self.entries.drain(start as usize..).rev().for_each(undo);
             } else if self.save_points.is_empty() {
                 self.entries.clear();

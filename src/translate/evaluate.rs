@@ -35,10 +35,11 @@ impl Machine<'_> {
         expression: &Expression,
         escape: Escape,
     ) -> Result<(), Diagnostic> {
-        if expression.has_effects() {
-            return self.write_effects(expression, escape);
+        match expression {
+            Expression::Call(callee, arguments) => self.call(callee.id, arguments),
+            _ if expression.has_effects() => self.write_effects(expression, escape),
+            _ => self.write_view(expression, escape),
         }
-        self.write_view(expression, escape)
     }
 
     fn write_view(&mut self, expression: &Expression, escape: Escape) -> Result<(), Diagnostic> {
@@ -181,19 +182,26 @@ impl Machine<'_> {
         self.handle(handled).map(|()| value)
     }
 
+    #[inline(never)]
     fn call(&mut self, template: usize, arguments: &[Expression]) -> Result<(), Diagnostic> {
         let base = self.arguments.len();
-        let called = arguments
-            .iter()
-            .try_for_each(|argument| {
-                self.evaluate(argument, self.escape).map(|value| self.arguments.push(value))
-            })
-            .and_then(|()| self.run_template(template, base));
+        let pass = |argument: &Expression| {
+            let value = match argument {
+                Expression::Constant(value) => value.clone(),
+                Expression::Parameter(index) => self.arguments[self.arguments_base + index].clone(),
+                _ => self.evaluate(argument, self.escape)?,
+            };
+            self.arguments.push(value);
+            Ok(())
+        };
+        let called =
+            arguments.iter().try_for_each(pass).and_then(|()| self.run_template(template, base));
         self.arguments.truncate(base);
         called
     }
 
     /// Runs a named template, whose arguments lie from `base` on.
+    #[inline]
     pub(super) fn run_template(&mut self, template: usize, base: usize) -> Result<(), Diagnostic> {
         let body = match self.code.templates.get(template) {
             Some(Some(body)) => body.clone(),
@@ -205,6 +213,7 @@ impl Machine<'_> {
         outcome
     }
 
+    #[cold]
     fn find_template(&mut self, id: usize, given: usize) -> Result<Rc<Body>, Diagnostic> {
         let found = self
             .language

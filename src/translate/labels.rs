@@ -76,9 +76,18 @@ impl Labels {
         matches!(self.entries.get(self.base), Some(Entry { kept: Kept::Hold, .. }))
     }
 
-    /// Forgets the labels of the rule that is being left.
-    #[inline(never)]
+    /// Forgets the labels of the rule that is being left, which has some.
+    #[inline(always)]
     pub fn drop_own(&mut self, target: &mut Target) {
+        // A label on a token needs no drop.
+        std::mem::forget(self.entries.pop_if(|entry| matches!(entry.kept, Kept::Token(_))));
+        if self.entries.len() > self.base {
+            self.drop_rest(target);
+        }
+    }
+
+    #[inline(never)]
+    fn drop_rest(&mut self, target: &mut Target) {
         if self.holds_output() {
             target.release();
         }

@@ -27,7 +27,10 @@ struct Hold {
 }
 
 pub(super) struct Target<'a> {
-    buffer: String,
+    /// UTF-8, but for a moment in `copy`.
+    buffer: Vec<u8>,
+    /// Where a text is escaped.
+    scratch: String,
     writer: &'a mut dyn Write,
     holds: Vec<Hold>,
     /// Long output that belongs before these offsets of the buffer.
@@ -39,13 +42,21 @@ pub(super) struct Target<'a> {
 
 impl<'a> Target<'a> {
     pub fn new(writer: &'a mut dyn Write, limits: Limits) -> Self {
-        let buffer = String::with_capacity(2 * CHUNK);
-        Self { buffer, writer, holds: Vec::new(), splices: Vec::new(), spill_at: CHUNK, limits }
+        let (buffer, scratch) = (Vec::with_capacity(2 * CHUNK), String::new());
+        Self {
+            buffer,
+            scratch,
+            writer,
+            holds: Vec::new(),
+            splices: Vec::new(),
+            spill_at: CHUNK,
+            limits,
+        }
     }
 
     #[inline]
     pub fn write(&mut self, text: &str) -> Result<(), Diagnostic> {
-        self.buffer.push_str(text);
+        self.buffer.extend_from_slice(text.as_bytes());
         self.written()
     }
 
@@ -53,16 +64,20 @@ impl<'a> Target<'a> {
     #[inline(always)]
     pub fn copy(&mut self, text: &str, range: Range<usize>) -> Result<(), Diagnostic> {
         let length = range.end - range.start;
-        match text.split_at_checked(range.start).and_then(|(_, rest)| rest.split_at_checked(BLOCK))
-        {
-            Some((block, _)) if length <= BLOCK => {
+        match text.as_bytes().get(range.start..).and_then(<[u8]>::first_chunk::<BLOCK>) {
+            Some(block) if length <= BLOCK => {
                 let end = self.buffer.len() + length;
-                self.buffer.push_str(block);
+                self.buffer.extend_from_slice(block);
                 self.buffer.truncate(end);
                 self.written()
             }
-            _ => self.write(&text[range]),
+            _ => self.copy_exactly(text, range),
         }
+    }
+
+    #[inline(never)]
+    fn copy_exactly(&mut self, text: &str, range: Range<usize>) -> Result<(), Diagnostic> {
+        self.write(&text[range])
     }
 
     /// Writes a token of `window` as a template does. `escape` must be the language's.
@@ -110,7 +125,7 @@ impl<'a> Target<'a> {
     }
 
     pub fn write_escaped(&mut self, text: &str, escape: Escape) -> Result<(), Diagnostic> {
-        if escape == Escape::None {
+        if escape == Escape::None || escape::is_plain(text.as_bytes(), escape::bit(escape)) {
             return self.write(text);
         }
         if text.len() > LONGEST_ESCAPED {
@@ -118,7 +133,9 @@ impl<'a> Target<'a> {
             let (first, second) = text.split_at(text.floor_char_boundary(text.len() / 2));
             return [first, second].iter().try_for_each(|half| self.write_escaped(half, escape));
         }
-        escape::write(&mut self.buffer, text, escape);
+        self.scratch.clear();
+        escape::write(&mut self.scratch, text, escape);
+        self.buffer.extend_from_slice(self.scratch.as_bytes());
         self.written()
     }
 
@@ -139,6 +156,7 @@ impl<'a> Target<'a> {
                 self.splices.push((self.buffer.len(), output.clone()));
                 self.limits.check(Limit::Values, self.splices.len(), "a capture")
             }
+            Value::String(text) => self.write_escaped(text, escape),
             Value::Real(_) => self.write(&value.text()),
             _ => self.write_escaped(&value.text(), escape),
         }
@@ -165,7 +183,7 @@ impl<'a> Target<'a> {
     pub fn take(&mut self) -> Result<Output, Diagnostic> {
         let Hold { offset, splices } =
             self.holds.last().copied().unwrap_or(Hold { offset: 0, splices: 0 });
-        let text = &self.buffer[offset..];
+        let text = as_text(&self.buffer[offset..]);
         let output = match self.splices.len() - splices {
             0 => Output::Flat(text.into()),
             _ => Output::spliced(
@@ -195,7 +213,7 @@ impl<'a> Target<'a> {
         let all = Hold { offset: self.buffer.len(), splices: self.splices.len() };
         let Hold { offset, splices } = self.holds.first().copied().unwrap_or(all);
         let spliced: usize = self.splices[..splices].iter().map(|(_, part)| part.len()).sum();
-        (offset + spliced, &self.buffer[offset..])
+        (offset + spliced, as_text(&self.buffer[offset..]))
     }
 
     pub fn depth(&self) -> usize {
@@ -224,10 +242,12 @@ impl<'a> Target<'a> {
     /// Sends the buffer up to `end`, with its first `count` splices.
     fn send(&mut self, end: usize, count: usize) -> std::io::Result<()> {
         if count == 0 {
-            self.writer.write_all(&self.buffer.as_bytes()[..end])?;
+            self.writer.write_all(&self.buffer[..end])?;
         } else {
-            let output =
-                Output::spliced(&self.buffer[..end], self.splices.drain(..count).collect());
+            let output = Output::spliced(
+                as_text(&self.buffer[..end]),
+                self.splices.drain(..count).collect(),
+            );
             let mut writer =
                 std::io::BufWriter::with_capacity(CHUNK.min(output.len()), &mut self.writer);
             output.pieces().try_for_each(|piece| writer.write_all(piece.as_bytes()))?;
@@ -246,6 +266,11 @@ impl<'a> Target<'a> {
         self.spill()?;
         self.writer.flush().map_err(|error| unwritable(&error))
     }
+}
+
+/// The buffer is cut only between whole texts.
+fn as_text(bytes: &[u8]) -> &str {
+    simdutf8::basic::from_utf8(bytes).unwrap_or_default()
 }
 
 fn unwritable(error: &std::io::Error) -> Diagnostic {

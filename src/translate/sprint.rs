@@ -64,7 +64,7 @@ impl Head<'_> {
 impl Machine<'_> {
     /// Runs from an address until it meets something that it cannot do.
     #[inline(never)]
-    pub(super) fn sprint(&mut self, mut at: usize) -> Result<Halt, Diagnostic> {
+    pub(super) fn sprint(&mut self, start: usize) -> Result<Halt, Diagnostic> {
         let Self { code, reader, frames, labels, store, target, limits, escape, .. } = self;
         let (ops, sites, constants) = (&code.ops[..], &mut code.sites[..], code.constants.as_str());
         let window = reader.input.text.as_str();
@@ -77,16 +77,16 @@ impl Machine<'_> {
             serial: &mut self.serial,
             doubt: &mut reader.doubt,
         };
+        let mut run = ops[start..].iter();
         macro_rules! choose {
             ($site:expr) => {{
                 let site = &mut sites[$site as usize];
                 let Some(to) = head.look(site).and_then(|next| site.table.get(next)) else { break };
-                at = to;
-                continue;
+                run = ops[to..].iter();
             }};
         }
-        loop {
-            match ops[at] {
+        while let Some(op) = run.next() {
+            match *op {
                 Op::Choose(site) => choose!(site),
                 Op::Advance(site) => {
                     head.consume();
@@ -106,8 +106,7 @@ impl Machine<'_> {
                     let Some(to) = code.nodes.returned(node) else {
                         return Ok(Halt::Returned { node, sees: false });
                     };
-                    at = to;
-                    continue;
+                    run = ops[to..].iter();
                 }
                 Op::ReturnSeeing => {
                     let node = leave(frames, labels, target);
@@ -116,13 +115,9 @@ impl Machine<'_> {
                         sites[site].after_return.get(head.ahead.terminal)
                     });
                     let Some(to) = to else { return Ok(Halt::Returned { node, sees: true }) };
-                    at = to;
-                    continue;
+                    run = ops[to..].iter();
                 }
-                Op::Jump(to) => {
-                    at = to as usize;
-                    continue;
-                }
+                Op::Jump(to) => run = ops[to as usize..].iter(),
 
                 Op::Keep(slot) => labels.keep(slot, Kept::Token(*head.last)),
                 Op::Round(slot) => labels.clear_from(slot),
@@ -191,9 +186,8 @@ impl Machine<'_> {
                 }
                 _ => break,
             }
-            at += 1;
         }
-        Ok(Halt::At(at))
+        Ok(Halt::At(ops.len() - run.len() - 1))
     }
 }
 

@@ -200,6 +200,11 @@ impl<'a> Scene<'a> {
     #[inline]
     pub fn charge(&self, bytes: usize) -> Result<(), Diagnostic> {
         self.limits.check(Limit::ValueSize, bytes, "a string")?;
+        self.go_over(bytes)
+    }
+
+    #[inline(always)]
+    fn go_over(&self, bytes: usize) -> Result<(), Diagnostic> {
         self.handled.set(self.handled.get() + bytes);
         cost::check_work(self.limits, self.handled.get() / cost::BYTES_PER_INSTRUCTION)
     }
@@ -208,7 +213,7 @@ impl<'a> Scene<'a> {
     #[inline(always)]
     pub fn text<'v>(&self, view: &'v View) -> Result<Cow<'v, str>, Diagnostic> {
         match view.borrowed() {
-            Some(text) => self.charge(text.len()).map(|()| text.into()),
+            Some(text) => self.go_over(text.len()).map(|()| text.into()),
             None => self.spell(view),
         }
     }

@@ -123,7 +123,13 @@ pub(super) fn quoted(
                 .filter(|&next| next == '\\' || next == delimiter)
                 .map_or(0, char::len_utf8);
         }
-        length += 1;
+        let is_ordinary =
+            |byte: &&u8| byte.is_ascii() && **byte != b'\\' && char::from(**byte) != delimiter;
+        let ordinary = input.text.as_bytes()[end..]
+            .iter()
+            .take_while(|byte| may_be_string && is_ordinary(byte))
+            .count();
+        (end, length) = (end + ordinary, length + 1 + ordinary);
     }
     Ok(Some((body, Err(if may_be_string { Class::Unclosed } else { Class::BadCharacter }))))
 }
