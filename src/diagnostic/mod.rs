@@ -136,6 +136,8 @@ impl Diagnostic {
 impl std::error::Error for Diagnostic {}
 
 const LONGEST_QUOTE: usize = 60;
+/// How many names are compared with a misspelt one.
+const MOST_CANDIDATES: usize = 5000;
 
 /// A name may be megabytes long, so any such word of a message is cut short.
 fn bounded(message: impl Into<String>) -> String {
@@ -159,6 +161,7 @@ fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&
     known
         .into_iter()
         .filter(|candidate| candidate.len() <= 2 * LONGEST_QUOTE)
+        .take(MOST_CANDIDATES)
         .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= tolerated && distance < name.len())
         .min()

@@ -5,6 +5,7 @@ use foldhash::HashSet;
 use super::Machine;
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Limit, Limits};
+use crate::notation::Template;
 use crate::value::{Output, Value};
 
 /// Handling this many bytes of text counts as one instruction.
@@ -51,6 +52,13 @@ impl Machine<'_> {
             None => self.take_census()?,
         }
         self.spend(bytes / BYTES_PER_INSTRUCTION)
+    }
+
+    /// Accounts for a template's text, and for each of its parts as for an instruction.
+    #[inline]
+    pub(super) fn handle_template(&mut self, template: &Template) -> Result<(), Diagnostic> {
+        self.work += template.parts.len();
+        self.handle(template.span.range.len())
     }
 
     /// Values share their text and carry no count of it, so now and then it is added up.

@@ -137,7 +137,7 @@ impl Machine<'_> {
                 made => self.charge(made.size()).map(|()| made)?,
             },
             Operand::Template(template) => {
-                self.handle(template.span.range.len())?;
+                self.handle_template(template)?;
                 let output =
                     self.capture(|machine| machine.write_template(template, Escape::None))?;
                 Value::String(self.flatten(output)?)

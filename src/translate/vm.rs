@@ -44,7 +44,7 @@ impl Machine<'_> {
 
     #[inline]
     fn emit(&mut self, template: &Template) -> Result<(), Diagnostic> {
-        self.handle(template.span.range.len())?;
+        self.handle_template(template)?;
         self.write_template(template, self.escape)
     }
 
@@ -288,13 +288,16 @@ impl Machine<'_> {
             _ => None,
         };
         let Some(delimiter) = delimiter else { return self.write_value(value, Escape::None) };
-        let mut quoted = String::from(delimiter);
-        for character in self.text(value)?.chars() {
-            quoted.extend((character == delimiter || character == '\\').then_some('\\'));
-            quoted.push(character);
+        let (text, mut written, buffer) = (self.text(value)?, 0, &mut [0; 4]);
+        let mark = &*delimiter.encode_utf8(buffer);
+        self.target.write(mark)?;
+        for (at, _) in text.match_indices([delimiter, '\\']) {
+            self.target.write(&text[written..at])?;
+            self.target.write("\\")?;
+            written = at;
         }
-        quoted.push(delimiter);
-        self.target.write(&quoted)
+        self.target.write(&text[written..])?;
+        self.target.write(mark)
     }
 
     /// A count below zero writes nothing.
