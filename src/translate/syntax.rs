@@ -25,7 +25,12 @@ impl Machine<'_> {
     /// The lookahead. A contextual lexer knows only what fits, so it is asked again with no context.
     pub(super) fn found(&mut self) -> Result<Token, Diagnostic> {
         let mut token = self.reader.ahead;
-        if token.class != Class::UnknownCharacter {
+        // The automaton may give a token that fits only with another stack, if it has no rival.
+        let is_by_context = self.language.settings().contextual
+            && token.terminal != UNKNOWN
+            && token.end > token.start
+            && !self.language.setup().reserved.contains(&token.terminal);
+        if token.class != Class::UnknownCharacter && !is_by_context {
             return Ok(token);
         } else if let Scanned::Token(any) = self.scan(None, token.start)?
             && any.end > any.start
