@@ -79,9 +79,10 @@ fn a_long_source_translates_and_its_last_error_has_its_place() {
         let text = format!("{LANGUAGE}{}", if switches { SWITCH } else { "" });
         let language = load(&text).unwrap();
         let mut writer = Writer { rng: &mut rng, source: String::new(), target: String::new() };
-        writer.items(600, switches);
+        while writer.source.len() < 200_000 {
+            writer.items(200, switches);
+        }
         let Writer { mut source, target, .. } = writer;
-        assert!(source.len() > 100_000);
         let outcome = agreed(&[Way::Plain, Way::Scanner, Way::Trickle], &language, &text, &source);
         assert!(outcome.target == Some(target), "{:?}", outcome.reported);
 
