@@ -1,6 +1,7 @@
 //! `extra LANG SOURCE TARGET`.
 
 use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 use std::path::Path;
 
 use extra::{Language, Options, Summary};
@@ -33,7 +34,8 @@ pub fn run(args: &Translate, console: &Console) -> Result<Exit, Failure> {
     args.load.claim(&mut claims)?;
     claims.write(target_path, "the target".into())?;
 
-    let language = args.load.load(console, is_stdout(target_path))?;
+    // Freeing it would take a tenth of a short run.
+    let language = ManuallyDrop::new(args.load.load(console, is_stdout(target_path))?);
     let source = Source::open(source_path, console)?;
     let target = Target::open(target_path)?;
     if files::is_standard(source_path) && io::stdin().is_terminal() {

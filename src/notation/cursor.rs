@@ -1,5 +1,6 @@
 //! The tokens of the short notation and of instructions, and a cursor over them.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use logos::{Lexer, Logos};
@@ -98,6 +99,8 @@ pub(super) struct Cursor<'a> {
     pub fragments: Option<&'a Fragments>,
     /// The opener of a template in this entry that seems to run over the next rule.
     pub runaway: Option<usize>,
+    /// The offset last looked at, and the token there.
+    peeked: Cell<Option<(usize, (Token, usize, usize))>>,
 }
 
 impl<'a> Cursor<'a> {
@@ -110,6 +113,7 @@ impl<'a> Cursor<'a> {
             code: codes::NOTATION,
             fragments: None,
             runaway: None,
+            peeked: Cell::new(None),
         }
     }
 
@@ -125,11 +129,21 @@ impl<'a> Cursor<'a> {
         self.span(start..self.at).trim()
     }
 
+    /// The parsers look at most tokens several times.
     fn lex(&self) -> (Token, Range<usize>) {
+        let (token, start, end) = match self.peeked.get() {
+            Some((at, found)) if at == self.at => found,
+            _ => self.lex_anew(),
+        };
+        self.peeked.set(Some((self.at, (token, start, end))));
+        (token, start..end)
+    }
+
+    fn lex_anew(&self) -> (Token, usize, usize) {
         let mut lexer = Token::lexer(self.rest());
         let token = lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Unknown));
         let start = self.at + lexer.span().start;
-        (token, start..self.text.ceil_char_boundary(self.at + lexer.span().end))
+        (token, start, self.text.ceil_char_boundary(self.at + lexer.span().end))
     }
 
     pub fn peek(&self) -> Token {
@@ -174,10 +188,15 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Another cursor on the same text.
+    pub fn moved(&self, at: usize) -> Self {
+        Self { at, peeked: Cell::new(None), ..*self }
+    }
+
     /// Whether a name comes next, with `mark` after it.
     pub fn at_name_before(&self, mark: &str) -> bool {
         let (token, range) = self.lex();
-        token == Token::Name && Cursor { at: range.end, ..*self }.eat(mark)
+        token == Token::Name && self.moved(range.end).eat(mark)
     }
 
     /// The rest of the line, trimmed. The cursor moves past its newline.
@@ -205,6 +224,12 @@ impl<'a> Cursor<'a> {
         self.rest().is_empty() || (starts_line && self.rest().starts_with('['))
     }
 
+    /// How many bytes of its line stand before the next token.
+    pub fn indent(&self) -> usize {
+        let start = self.lex().1.start;
+        start - self.text[..start].rfind('\n').map_or(0, |newline| newline + 1)
+    }
+
     pub fn end_line(&mut self) -> Result<(), Diagnostic> {
         match self.peek_text() {
             "" | "\n" | ";" => Ok(()),
@@ -217,7 +242,7 @@ impl<'a> Cursor<'a> {
     pub fn entries(
         &mut self,
         errors: &mut Vec<Diagnostic>,
-        resumes: fn(&Self) -> bool,
+        resumes: impl Fn(&Self) -> bool,
         mut entry: impl FnMut(&mut Self) -> Result<(), Diagnostic>,
     ) {
         self.skip_blank();

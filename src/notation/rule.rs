@@ -2,6 +2,8 @@
 
 use smol_str::SmolStr;
 
+use std::cell::RefCell;
+
 use super::cursor::{Cursor, Token, literal};
 use super::{Definition, Effect, Kind, classic, habits, template};
 use crate::diagnostic::{Diagnostic, Span, codes};
@@ -61,27 +63,59 @@ pub(super) fn section(
     into: &mut Vec<Definition>,
     errors: &mut Vec<Diagnostic>,
 ) {
+    let damage = RefCell::new(None::<Damage>);
     cursor.entries(
         errors,
-        |cursor| cursor.at_name_before("="),
         |cursor| {
-            let head = cursor.take(Token::Name, "a rule, as in `Name = …`")?;
-            let bodies = right_side(cursor)
-                .inspect_err(|_| into.push(Definition::Damaged(Kind::Nonterminal, head.clone())))?;
-            into.extend(
-                bodies.into_iter().map(|body| Definition::Rule(Rule { head: head.clone(), body })),
-            );
-            Ok(())
+            cursor.at_name_before("=")
+                || damage.borrow().as_ref().is_some_and(|it| it.ends_at(cursor))
+        },
+        |cursor| {
+            let (head, mark) = match damage.take() {
+                Some(damage) if damage.ends_at(cursor) => (damage.head, "|"),
+                _ => (cursor.take(Token::Name, "a rule, as in `Name = …`")?, "="),
+            };
+            let at_mark = cursor.moved(cursor.at);
+            let outcome = right_side(cursor, mark, |body| {
+                into.push(Definition::Rule(Rule { head: head.clone(), body }))
+            });
+            outcome.inspect_err(|_| {
+                into.push(Definition::Damaged(Kind::Nonterminal, head.clone()));
+                damage.replace(Some(Damage { head, indent: at_mark.indent(), at: cursor.at }));
+            })
         },
     );
 }
 
-fn right_side(cursor: &mut Cursor) -> Result<Vec<Sequence>, Diagnostic> {
-    cursor.expect("=").map_err(|error| cursor.explain(error, habits::RULE_HEAD))?;
-    let bodies = alternatives(cursor)?;
-    match cursor.peek_text() {
-        ")" => Err(cursor.error("this `)` closes nothing")),
-        _ => Ok(bodies),
+/// A rule with an error. Reading goes on at a `|` under its `=`, to find the errors after it too.
+struct Damage {
+    head: Span,
+    indent: usize,
+    at: usize,
+}
+
+impl Damage {
+    fn ends_at(&self, cursor: &Cursor) -> bool {
+        cursor.at > self.at && cursor.peek_text() == "|" && cursor.indent() == self.indent
+    }
+}
+
+/// `mark sequence ("|" sequence)*`
+fn right_side(
+    cursor: &mut Cursor,
+    mark: &str,
+    mut found: impl FnMut(Sequence),
+) -> Result<(), Diagnostic> {
+    cursor.expect(mark).map_err(|error| cursor.explain(error, habits::RULE_HEAD))?;
+    loop {
+        let body = sequence(cursor)?;
+        if cursor.peek_text() == ")" {
+            return Err(cursor.error("this `)` closes nothing"));
+        }
+        found(body);
+        if !cursor.eat("|") {
+            return Ok(());
+        }
     }
 }
 

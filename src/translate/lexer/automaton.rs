@@ -324,7 +324,10 @@ impl Lexer {
                 let learnt = learner::transition(self, dialect, limits, state, byte)?;
                 let verdict = learnt.unwrap_or(Verdict::ASK_SCANNER);
                 match byte {
-                    Some(byte) => self.automaton.table[state][usize::from(byte)] = verdict,
+                    Some(byte) => {
+                        let alike = learner::alike(self, dialect, state, byte);
+                        self.automaton.table[state][alike].fill(verdict);
+                    }
                     None => self.automaton.at_end[state] = verdict,
                 }
                 outcome = match outcome.start == outcome.end && byte.is_some() {

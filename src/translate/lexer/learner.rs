@@ -1,5 +1,7 @@
 //! Works out the automaton's transitions, each when the source first takes it.
 
+use std::ops::RangeInclusive;
+
 use regex_automata::hybrid::LazyStateID;
 use smallvec::SmallVec;
 
@@ -75,6 +77,30 @@ pub(super) fn transition(
     // To words, numbers and symbols, the end is like any byte that does not continue them.
     Learner { lexer, dialect, limits, byte: byte.unwrap_or(0), is_at_end: byte.is_none() }
         .transition(&from)
+}
+
+/// The bytes around `byte` that nothing in a state tells from it, and that so lead the same way.
+pub(super) fn alike(
+    lexer: &Lexer,
+    dialect: &Dialect,
+    state: usize,
+    byte: u8,
+) -> RangeInclusive<usize> {
+    let (state, matchers) = (&lexer.automaton.states[state], &lexer.matchers);
+    let has_only_patterns = state.start.is_none()
+        && state.symbol.is_none()
+        && !(state.keyword || state.identifier || state.digits);
+    let bits = [escape::bit(dialect.settings().escape), escape::BACKSLASH];
+    let blemishes = |byte: u8| (byte.is_ascii(), bits.map(|bit| escape::is_plain(&[byte], bit)));
+    let is_alike = |&other: &u8| {
+        let mut patterns =
+            state.patterns.iter().map(|&(index, _)| matchers.tokens[index].matchers[0]);
+        has_only_patterns
+            && blemishes(other) == blemishes(byte)
+            && patterns.all(|matcher| !matchers.all[matcher].tells_apart(byte, other))
+    };
+    let first = (0..byte).rev().take_while(is_alike).last().unwrap_or(byte);
+    first.into()..=(byte..=u8::MAX).take_while(is_alike).last().unwrap_or(byte).into()
 }
 
 /// Each of its methods gives nothing where only the scanner can tell.

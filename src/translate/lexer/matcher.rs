@@ -140,6 +140,12 @@ impl Matcher {
         !self.pattern.hir.properties().look_set_prefix_any().is_empty()
     }
 
+    #[inline]
+    pub fn tells_apart(&self, one: u8, other: u8) -> bool {
+        let classes = self.engine.as_ref().map(|engine| engine.dfa.byte_classes());
+        classes.is_none_or(|classes| classes.get(one) != classes.get(other))
+    }
+
     pub fn run<'a>(&'a mut self, limits: &'a Limits) -> Result<Run<'a>, Diagnostic> {
         let Engine { dfa, cache, goes_on } = match &mut self.engine {
             Some(engine) => &mut **engine,
