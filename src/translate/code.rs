@@ -12,6 +12,7 @@ use foldhash::HashMap;
 use super::lexer::Start;
 use super::observer::Event;
 use super::output::BLOCK;
+use super::store::Cell;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::language::{Graft, NodeId, Segment, TerminalSet};
 use crate::notation::Arithmetic;
@@ -107,23 +108,33 @@ pub(super) enum Op {
         consumes: bool,
         body: u32,
     },
-    /// `Queue`, then `fetch r`, and perhaps `push r`, which is the next body.
+    /// `Queue`, then `fetch r`, and perhaps `push r` or `pushm r`, which is the next body.
     QueueAndFetch {
         consumes: bool,
         pushes: bool,
+        moving: bool,
         register: u8,
         body: u32,
     },
     Push {
-        register: u8,
+        from: Cell,
+        moving: bool,
+        body: u32,
+    },
+    Put {
+        from: Cell,
+        moving: bool,
         body: u32,
     },
     Pop {
         register: u8,
         body: u32,
     },
-    Put {
-        register: u8,
+    /// `add`, `inc` and their like.
+    Compute {
+        operator: Arithmetic,
+        own: Cell,
+        other: Cell,
         body: u32,
     },
     /// `pop r; add s0, r` and its like.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::code::Op;
 use super::compile::Compiler;
+use super::store::Cell;
 use crate::language::{Origin, Segment};
 use crate::notation::{Escape, Expression, Filter, Instruction, Opcode, Operand, Part, Template};
 
@@ -78,7 +79,13 @@ impl Compiler<'_> {
             (Opcode::Fetch, &[Operand::Register(register)]) if last == Some(Op::Queue) => {
                 self.code.ops.pop();
                 let consumes = self.takes_over_consume();
-                Op::QueueAndFetch { consumes, pushes: false, register: register as u8, body }
+                Op::QueueAndFetch {
+                    consumes,
+                    pushes: false,
+                    moving: false,
+                    register: register as u8,
+                    body,
+                }
             }
             (Opcode::Integer(operator), &[Operand::Slot(0), Operand::Register(register)])
                 if last
@@ -90,22 +97,29 @@ impl Compiler<'_> {
             (Opcode::Push { .. }, [Operand::Expression(label)]) if self.is_last_token(label) => {
                 Op::PushToken { consumes: self.takes_over_consume(), body }
             }
-            (Opcode::Push { moving: false }, &[Operand::Register(pushed)])
+            (Opcode::Push { moving: moves }, &[Operand::Register(pushed)])
                 if let Some(Op::QueueAndFetch {
                     pushes: pushes @ false,
+                    moving,
                     register,
                     body: fetch,
                     ..
                 }) = self.last_op()
                     && (usize::from(*register), *fetch + 1) == (pushed, body) =>
             {
-                return *pushes = true;
+                return (*pushes, *moving) = (true, moves);
             }
-            (Opcode::Push { moving: false }, &[Operand::Register(register)]) => {
-                Op::Push { register: register as u8, body }
+            (Opcode::Push { moving }, [from]) if let Some(from) = Cell::of(from) => {
+                Op::Push { from, moving, body }
             }
-            (Opcode::Put { moving: false }, &[Operand::Register(register)]) => {
-                Op::Put { register: register as u8, body }
+            (Opcode::Put { moving }, [from]) if let Some(from) = Cell::of(from) => {
+                Op::Put { from, moving, body }
+            }
+            (Opcode::Integer(operator) | Opcode::Step(operator), [own, other @ ..])
+                if let Some(own) = Cell::of(own)
+                    && let Some(other) = other.first().map_or(Some(Cell::Small(1)), Cell::of) =>
+            {
+                Op::Compute { operator, own, other, body }
             }
             (Opcode::Pop, &[Operand::Register(register)]) => {
                 Op::Pop { register: register as u8, body }

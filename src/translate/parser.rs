@@ -82,7 +82,8 @@ impl Machine<'_> {
             Op::Execute(body)
             | Op::Push { body, .. }
             | Op::Pop { body, .. }
-            | Op::Put { body, .. } => {
+            | Op::Put { body, .. }
+            | Op::Compute { body, .. } => {
                 self.execute_alone(body)?;
             }
             Op::PushToken { body, .. } => self.push_last_token(body)?,

@@ -148,7 +148,7 @@ impl Machine<'_> {
                         _ => break,
                     }
                 }
-                Op::QueueAndFetch { consumes, register, pushes, .. } => {
+                Op::QueueAndFetch { consumes, register, pushes, moving, .. } => {
                     if consumes {
                         head.consume();
                     }
@@ -156,23 +156,32 @@ impl Machine<'_> {
                     let number =
                         head.last.short_integer(window).filter(|_| is_next && store.has_room());
                     let Some(number) = number else { break };
-                    store.set_integer(register, number);
+                    store.set_register(
+                        register,
+                        if moving { Value::Unset } else { Value::Integer(number) },
+                    );
                     if pushes {
                         store.stack.push(Value::Integer(number));
                     }
                 }
-                Op::Push { register, .. } => match store.integer(register) {
-                    Some(number) if store.has_room() => store.stack.push(Value::Integer(number)),
-                    _ => break,
-                },
+                Op::Push { from, moving, .. } if store.has_room() => {
+                    let Some(number) = store.take_integer(from, moving) else { break };
+                    store.stack.push(Value::Integer(number));
+                }
                 Op::Pop { register, .. } => match store.stack[..] {
                     [.., Value::Integer(number)] => store.pop_integer(register, number),
                     _ => break,
                 },
-                Op::Put { register, .. } => match store.integer(register) {
-                    Some(number) => target.write_integer(number)?,
-                    None => break,
-                },
+                Op::Put { from, moving, .. } => {
+                    let Some(number) = store.take_integer(from, moving) else { break };
+                    target.write_integer(number)?;
+                }
+                Op::Compute { operator, own, other, .. } => {
+                    let Some(right) = store.take_integer(other, false) else { break };
+                    let Some(left) = store.integer_mut(own) else { break };
+                    let Some(result) = arithmetic::checked(operator, *left, right) else { break };
+                    *left = result;
+                }
                 Op::Combine { operator, register, .. } => {
                     let [.., Value::Integer(ref mut left), Value::Integer(right)] = store.stack[..]
                     else {

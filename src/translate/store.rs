@@ -25,6 +25,27 @@ pub(super) struct Store {
     most_values: usize,
 }
 
+/// An operand that the parser's inner loop can reach by itself.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Cell {
+    Register(u8),
+    Slot(u8),
+    Variable(u16),
+    Small(i16),
+}
+
+impl Cell {
+    pub fn of(operand: &Operand) -> Option<Self> {
+        match operand {
+            Operand::Register(index) => (*index).try_into().ok().map(Self::Register),
+            Operand::Slot(index) => (*index).try_into().ok().map(Self::Slot),
+            Operand::Variable(variable) => variable.id.try_into().ok().map(Self::Variable),
+            Operand::Constant(Value::Integer(number)) => (*number).try_into().ok().map(Self::Small),
+            _ => None,
+        }
+    }
+}
+
 impl Store {
     pub fn new(limits: &Limits) -> Self {
         Self { most_values: limits.get(Limit::Values), ..Self::default() }
@@ -54,19 +75,41 @@ impl Store {
         self.stack.len() < self.most_values
     }
 
-    #[inline]
-    pub fn integer(&self, register: u8) -> Option<i64> {
-        match self.registers[usize::from(register)] {
-            Value::Integer(number) => Some(number),
-            _ => None,
+    #[inline(always)]
+    fn at(&mut self, cell: Cell) -> Option<&mut Value> {
+        match cell {
+            Cell::Register(index) => self.registers.get_mut(usize::from(index)),
+            Cell::Slot(index) => self.stack.iter_mut().nth_back(index.into()),
+            Cell::Variable(id) => self.variables.get_mut(usize::from(id)),
+            Cell::Small(_) => None,
         }
     }
 
-    #[inline]
-    pub fn set_integer(&mut self, register: u8, number: i64) {
-        match &mut self.registers[usize::from(register)] {
-            Value::Integer(old) => *old = number,
-            other => *other = Value::Integer(number),
+    #[inline(always)]
+    pub fn integer_mut(&mut self, cell: Cell) -> Option<&mut i64> {
+        if let Value::Integer(number) = self.at(cell)? { Some(number) } else { None }
+    }
+
+    /// If it holds an integer, gives that, and for a moving instruction leaves it unset.
+    #[inline(always)]
+    pub fn take_integer(&mut self, cell: Cell, moving: bool) -> Option<i64> {
+        if let Cell::Small(number) = cell {
+            return Some(number.into());
+        }
+        let value = self.at(cell)?;
+        let Value::Integer(number) = *value else { return None };
+        if moving {
+            std::mem::forget(std::mem::take(value));
+        }
+        Some(number)
+    }
+
+    #[inline(always)]
+    pub fn set_register(&mut self, register: u8, value: Value) {
+        let old = std::mem::replace(&mut self.registers[usize::from(register)], value);
+        // This spares the usual values a call.
+        if matches!(old, Value::Integer(_) | Value::Unset) {
+            std::mem::forget(old);
         }
     }
 
@@ -74,7 +117,7 @@ impl Store {
     #[inline]
     pub fn pop_integer(&mut self, register: u8, number: i64) {
         std::mem::forget(self.stack.pop());
-        self.set_integer(register, number);
+        self.set_register(register, Value::Integer(number));
     }
 }
 
