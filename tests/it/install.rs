@@ -21,7 +21,10 @@ fn cargo(folder: &Folder) -> Command {
 
 /// Installs from `origin`, and runs `wiki2xml` in an empty folder.
 fn install_and_translate(folder: Folder, origin: &[&str]) {
-    run(cargo(&folder).args(["install", "--locked", "--root", "installed"]).args(origin));
+    // What is in question is the files that get there, so the quicker build will do.
+    run(cargo(&folder)
+        .args(["install", "--locked", "--debug", "--root", "installed"])
+        .args(origin));
     let binary = folder.path(&format!("installed/bin/extra{EXE_SUFFIX}"));
     let empty = tempfile::tempdir().unwrap();
     let mut extra = assert_cmd::Command::new(binary);
