@@ -88,6 +88,9 @@ fn unescaped(text: &str) -> impl Iterator<Item = (usize, char)> {
     )
 }
 
+/// A token, and where it starts and ends.
+type Lexed = (Token, usize, usize);
+
 pub(super) struct Cursor<'a> {
     whole: &'a Span,
     text: &'a str,
@@ -97,10 +100,12 @@ pub(super) struct Cursor<'a> {
     pub code: Code,
     /// What a regex here may name. Text defined at run time has none.
     pub fragments: Option<&'a Fragments>,
+    /// This text is bundled, and so are all the patterns that it may name.
+    pub is_trusted: bool,
     /// The opener of a template in this entry that seems to run over the next rule.
     pub runaway: Option<usize>,
     /// The offset last looked at, and the token there.
-    peeked: Cell<Option<(usize, (Token, usize, usize))>>,
+    peeked: Cell<Option<(usize, Lexed)>>,
 }
 
 impl<'a> Cursor<'a> {
@@ -112,6 +117,7 @@ impl<'a> Cursor<'a> {
             depth: 0,
             code: codes::NOTATION,
             fragments: None,
+            is_trusted: false,
             runaway: None,
             peeked: Cell::new(None),
         }
@@ -139,7 +145,7 @@ impl<'a> Cursor<'a> {
         (token, start..end)
     }
 
-    fn lex_anew(&self) -> (Token, usize, usize) {
+    fn lex_anew(&self) -> Lexed {
         let mut lexer = Token::lexer(self.rest());
         let token = lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Unknown));
         let start = self.at + lexer.span().start;

@@ -56,6 +56,7 @@ pub(crate) struct Contents {
     pub files: Vec<Arc<Text>>,
     short_notation: bool,
     fragments: Rc<Fragments>,
+    has_users_patterns: bool,
     finished: Vec<Location>,
     open: Vec<Location>,
 }
@@ -90,6 +91,8 @@ impl Contents {
         cursor.fragments = Some(&fragments);
         cursor.skip_blank();
         while !cursor.rest().is_empty() && self.errors.len() <= MOST_ERRORS {
+            cursor.is_trusted =
+                matches!(file.location, Location::Bundled(_)) && !self.has_users_patterns;
             // An included file is read at once, since the next section may use its patterns.
             for definition in self.section(cursor) {
                 match definition {
@@ -132,6 +135,7 @@ impl Contents {
         match section_header(&cursor.take_line()) {
             Ok((name, section)) => {
                 self.short_notation |= name == "Rules";
+                self.has_users_patterns |= name == "Patterns" && !cursor.is_trusted;
                 section(cursor, &mut definitions, &mut self.errors);
             }
             Err(error) => {

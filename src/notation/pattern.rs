@@ -27,7 +27,10 @@ const LONGEST: usize = 128 << 10;
 /// A regex in which `^` and `$` are the start and end of a line.
 #[derive(Debug)]
 pub(crate) struct Pattern {
-    pub hir: Hir,
+    text: String,
+    hir: OnceLock<Hir>,
+    /// It is bundled, so the tests have checked it, and it is read only if a run needs it.
+    pub is_trusted: bool,
     /// With its slashes.
     pub span: Span,
     searcher: OnceLock<Option<meta::Regex>>,
@@ -46,43 +49,35 @@ impl Pattern {
             return Err(Diagnostic::new(codes::REGEX, message).at(span));
         }
         let text = fragment::expand(&inner, cursor.fragments)?;
-        let mut parser = regex_syntax::ParserBuilder::new().multi_line(true).nest_limit(64).build();
-        let hir = parser.parse(&text).map_err(|error| {
-            let (cause, at) = match &error {
-                regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
-                regex_syntax::Error::Translate(error) => {
-                    (error.kind().to_string(), Some(error.span()))
-                }
-                other => (other.to_string(), None),
-            };
-            let at = at.filter(|_| text == inner.as_str());
-            let place = at.map_or(inner.clone(), |at| inner.part(at.start.offset..at.end.offset));
-            let error = Diagnostic::new(codes::REGEX, format!("bad regex: {cause}")).at(place);
-            let hint = HINTS.iter().find(|(words, _)| cause.contains(words));
-            hint.into_iter().fold(error, |error, (_, help)| error.help(*help))
-        })?;
-        Ok(Arc::new(Self {
-            hir,
-            span,
-            searcher: OnceLock::new(),
-            whole: OnceLock::new(),
-            automaton: OnceLock::new(),
-        }))
+        let hir = match cursor.is_trusted {
+            true => OnceLock::new(),
+            false => read(&text, &inner)?.into(),
+        };
+        let (text, is_trusted) = (text.into_owned(), cursor.is_trusted);
+        let (searcher, whole, automaton) = Default::default();
+        Ok(Arc::new(Self { text, hir, is_trusted, span, searcher, whole, automaton }))
+    }
+
+    pub fn hir(&self) -> &Hir {
+        self.hir.get_or_init(|| read(&self.text, &self.span).unwrap_or_else(|_| Hir::fail()))
     }
 
     pub fn can_be_empty(&self) -> bool {
-        self.hir.properties().minimum_len() == Some(0)
+        self.hir().properties().minimum_len() == Some(0)
     }
 
     /// Whether it has a lazy quantifier, and so matches as the `regex` crate would.
     pub fn is_lazy(&self) -> bool {
-        any_part(&self.hir, &mut |part| matches!(part, HirKind::Repetition(inner) if !inner.greedy))
+        any_part(
+            self.hir(),
+            &mut |part| matches!(part, HirKind::Repetition(inner) if !inner.greedy),
+        )
     }
 
     /// The index of the group with this name or number.
     pub fn group(&self, name: &str) -> Option<usize> {
         let mut index = None;
-        any_part(&self.hir, &mut |part| {
+        any_part(self.hir(), &mut |part| {
             if let HirKind::Capture(group) = part
                 && (group.name.as_deref() == Some(name) || name.parse() == Ok(group.index))
             {
@@ -93,10 +88,10 @@ impl Pattern {
         index
     }
 
-    /// About how many bytes its automaton takes before it runs.
+    /// About how many bytes its automaton takes before it runs, if that counts against a limit.
     pub fn size(&self) -> usize {
         const BYTES_PER_STATE: usize = 64;
-        states(&self.hir).saturating_mul(BYTES_PER_STATE)
+        if self.is_trusted { 0 } else { states(self.hir()).saturating_mul(BYTES_PER_STATE) }
     }
 
     /// The regex for searching and for groups. Tokens are matched by `translate::lexer` instead.
@@ -104,7 +99,7 @@ impl Pattern {
         let build = || {
             // Linking has bounded its size.
             let config = meta::Config::new().nfa_size_limit(None).dfa(false);
-            meta::Builder::new().configure(config).build_from_hir(&self.hir).ok()
+            meta::Builder::new().configure(config).build_from_hir(self.hir()).ok()
         };
         self.searcher.get_or_init(build).as_ref().ok_or_else(|| self.too_big())
     }
@@ -116,7 +111,7 @@ impl Pattern {
     /// The lazy DFA that matches it as a token. It fails rather than forget a state.
     pub fn automaton(&self, limits: &Limits) -> Result<Arc<DFA>, Diagnostic> {
         let build = || {
-            let nfa = super::bytewise::compile(&self.hir)?;
+            let nfa = super::bytewise::compile(self.hir())?;
             let config = DFA::config()
                 .match_kind(if self.is_lazy() { MatchKind::LeftmostFirst } else { MatchKind::All })
                 .unicode_word_boundary(true)
@@ -131,7 +126,7 @@ impl Pattern {
     /// The bytes that a match may start with: all, if it can be empty.
     pub fn first_bytes(&self) -> [bool; 256] {
         let mut bytes = [self.can_be_empty(); 256];
-        mark_first_bytes(&self.hir, &mut bytes);
+        mark_first_bytes(self.hir(), &mut bytes);
         bytes
     }
 
@@ -140,7 +135,7 @@ impl Pattern {
         let build = || {
             // A token is the longest match, which need not be the one that a search prefers.
             let whole =
-                Hir::concat(vec![self.hir.clone(), Hir::look(regex_syntax::hir::Look::End)]);
+                Hir::concat(vec![self.hir().clone(), Hir::look(regex_syntax::hir::Look::End)]);
             let config = meta::Config::new()
                 .nfa_size_limit(None)
                 .dfa(false)
@@ -159,7 +154,7 @@ impl Pattern {
 
     /// Whether [`Self::first_match`] would give any text.
     pub fn has_match(&self, text: &str) -> Result<bool, Diagnostic> {
-        match self.can_be_empty() || self.hir.properties().explicit_captures_len() > 0 {
+        match self.can_be_empty() || self.hir().properties().explicit_captures_len() > 0 {
             true => Ok(!self.first_match(text)?.is_empty()),
             false => Ok(self.searcher()?.is_match(text)),
         }
@@ -167,9 +162,26 @@ impl Pattern {
 
     /// The first match in `text`, or its first group if the regex has one; else empty.
     pub fn first_match<'t>(&self, text: &'t str) -> Result<&'t str, Diagnostic> {
-        let group = self.hir.properties().explicit_captures_len().min(1);
+        let group = self.hir().properties().explicit_captures_len().min(1);
         Ok(&text[group_in(self.searcher()?, &Input::new(text), group).unwrap_or_default()])
     }
+}
+
+/// `text` is `inner` with its patterns spelt out.
+fn read(text: &str, inner: &Span) -> Result<Hir, Diagnostic> {
+    let mut parser = regex_syntax::ParserBuilder::new().multi_line(true).nest_limit(64).build();
+    parser.parse(text).map_err(|error| {
+        let (cause, at) = match &error {
+            regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
+            regex_syntax::Error::Translate(error) => (error.kind().to_string(), Some(error.span())),
+            other => (other.to_string(), None),
+        };
+        let at = at.filter(|_| text == inner.as_str());
+        let place = at.map_or(inner.clone(), |at| inner.part(at.start.offset..at.end.offset));
+        let error = Diagnostic::new(codes::REGEX, format!("bad regex: {cause}")).at(place);
+        let hint = HINTS.iter().find(|(words, _)| cause.contains(words));
+        hint.into_iter().fold(error, |error, (_, help)| error.help(*help))
+    })
 }
 
 /// Nothing if the regex does not match, and an empty range if only the group does not.
@@ -239,6 +251,6 @@ impl Search {
 
 impl PartialEq for Search {
     fn eq(&self, other: &Self) -> bool {
-        self.0.hir == other.0.hir
+        self.0.text == other.0.text
     }
 }

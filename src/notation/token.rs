@@ -184,7 +184,7 @@ fn unknown_word(cursor: &Cursor) -> Diagnostic {
 
 fn filled_pattern(cursor: &mut Cursor) -> Result<Arc<Pattern>, Diagnostic> {
     let pattern = Pattern::parse(cursor)?;
-    if pattern.can_be_empty() {
+    if !pattern.is_trusted && pattern.can_be_empty() {
         let help = match pattern.span.as_str() {
             "//" => SLASH_HELP,
             _ => "write `+` for `*`, and make the token optional in the rule",

@@ -145,7 +145,7 @@ impl Mode {
     pub(super) fn patterns_starting<'a>(&'a self, byte: u8, matchers: &Matchers) -> &'a [usize] {
         let byte = usize::from(byte);
         let starts =
-            |&index: &usize| matchers.all[matchers.tokens[index].matchers[0]].first_bytes[byte];
+            |&index: &usize| matchers.all[matchers.tokens[index].matchers[0]].first_bytes()[byte];
         self.by_first_byte[byte]
             .get_or_init(|| self.patterns.iter().copied().filter(starts).collect())
     }

@@ -61,8 +61,8 @@ impl Machine<'_> {
     /// The next offset in the window at which a pattern may match or a note may lie.
     fn next_candidate(&self, matchers: [Option<usize>; 4], at: usize) -> usize {
         let closer = matchers[1].unwrap_or_default();
-        let tables =
-            matchers.map(|matcher| &self.lexer.matchers.all[matcher.unwrap_or(closer)].first_bytes);
+        let tables = matchers
+            .map(|matcher| self.lexer.matchers.all[matcher.unwrap_or(closer)].first_bytes());
         let bytes = self.reader.input.text.as_bytes();
         let end = at.next_multiple_of(STRIDE).min(bytes.len());
         let starts_one =

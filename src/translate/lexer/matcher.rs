@@ -1,5 +1,6 @@
 //! Runs one user's pattern at one offset, in time that stays linear over the whole source.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -33,7 +34,7 @@ pub(super) struct Matcher {
     pattern: Arc<Pattern>,
     /// Made when it first runs: most patterns of a big language never meet their first byte.
     engine: Option<Box<Engine>>,
-    pub first_bytes: [bool; 256],
+    first_bytes: OnceCell<[bool; 256]>,
 }
 
 struct Engine {
@@ -68,7 +69,7 @@ impl Matchers {
                 let fresh = || Matcher {
                     pattern: pattern.clone(),
                     engine: None,
-                    first_bytes: pattern.first_bytes(),
+                    first_bytes: OnceCell::new(),
                 };
                 self.all.push(old.remove(&Arc::as_ptr(pattern)).unwrap_or_else(fresh));
                 self.all.len() - 1
@@ -97,7 +98,7 @@ impl Matchers {
         limits: &Limits,
     ) -> Result<Option<usize>, Diagnostic> {
         let matcher = &mut self.all[index];
-        if input.byte(at)?.is_some_and(|byte| !matcher.first_bytes[usize::from(byte)]) {
+        if input.byte(at)?.is_some_and(|byte| !matcher.first_bytes()[usize::from(byte)]) {
             return Ok(None);
         }
         let behind = at.checked_sub(1).map(|before| input.text.as_bytes()[before]);
@@ -136,8 +137,13 @@ impl Matchers {
 }
 
 impl Matcher {
+    #[inline]
+    pub fn first_bytes(&self) -> &[bool; 256] {
+        self.first_bytes.get_or_init(|| self.pattern.first_bytes())
+    }
+
     pub fn looks_behind(&self) -> bool {
-        !self.pattern.hir.properties().look_set_prefix_any().is_empty()
+        !self.pattern.hir().properties().look_set_prefix_any().is_empty()
     }
 
     #[inline]

@@ -22,7 +22,7 @@ impl Machine<'_> {
         let misses = tokens.filter(|token| token.rule.skip || expected.contains(token.terminal));
         let misses = misses.filter_map(|token| {
             let matcher = &mut matchers.all[token.matchers[0]];
-            matcher.first_bytes[usize::from(*bytes.first()?)].then_some(())?;
+            matcher.first_bytes()[usize::from(*bytes.first()?)].then_some(())?;
             let mut run = matcher.run(&self.limits).ok()?;
             let mut state = run.start(behind).ok()??;
             for (length, &byte) in bytes.iter().enumerate() {
