@@ -23,7 +23,7 @@ struct Bench {
     #[arg(long, default_value_t = 1.0)]
     scale: f64,
     /// How often each program runs
-    #[arg(long, default_value = "5")]
+    #[arg(long, default_value = "7")]
     rounds: NonZeroUsize,
     /// The binary to measure
     #[arg(long, default_value = env!("CARGO_BIN_EXE_extra"), hide_default_value = true)]

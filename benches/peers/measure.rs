@@ -55,8 +55,8 @@ impl Program {
     }
 }
 
-/// Runs each program once a round, so that a busy spell hits them all. Gives each one's median
-/// times and its highest peak of memory.
+/// Runs each program once a round, so that a busy spell hits them all. Noise only ever adds time,
+/// so it gives each one's least times, and its highest peak of memory.
 pub fn in_turn(rounds: usize, programs: &[Program]) -> Result<Vec<Cost>> {
     let mut costs = vec![Vec::new(); programs.len()];
     for _ in 0..rounds {
@@ -65,16 +65,11 @@ pub fn in_turn(rounds: usize, programs: &[Program]) -> Result<Vec<Cost>> {
         }
     }
     let overall = |costs: &Vec<Cost>| Cost {
-        cpu: median(costs.iter().map(|cost| cost.cpu).collect()),
-        wall: median(costs.iter().map(|cost| cost.wall).collect()),
+        cpu: costs.iter().map(|cost| cost.cpu).fold(f64::INFINITY, f64::min),
+        wall: costs.iter().map(|cost| cost.wall).fold(f64::INFINITY, f64::min),
         mebibytes: costs.iter().map(|cost| cost.mebibytes).fold(0.0, f64::max),
     };
     Ok(costs.iter().map(overall).collect())
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    f64::midpoint(values[(values.len() - 1) / 2], values[values.len() / 2])
 }
 
 /// Fails unless the two files hold the same bytes.
