@@ -45,8 +45,7 @@ impl Machine<'_> {
     fn write_view(&mut self, expression: &Expression, escape: Escape) -> Result<(), Diagnostic> {
         let scene = scene!(self);
         let view = scene.view(expression, escape)?;
-        // Output that goes into a capture is spliced, whatever its length.
-        if self.target.depth() == 0 || !matches!(view.value(), Some(Value::Output(_))) {
+        if !view.value().is_some_and(|value| self.target.may_splice(value)) {
             scene.charge(view.size())?;
         }
         self.target.write_view(&view, escape)?;
@@ -69,8 +68,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn write_value(&mut self, value: &Value, escape: Escape) -> Result<(), Diagnostic> {
-        // Output that goes into a capture is spliced, whatever its length.
-        if self.target.depth() == 0 || !matches!(value, Value::Output(_)) {
+        if !self.target.may_splice(value) {
             self.charge(value.size())?;
         }
         self.target.write_value(value, escape)

@@ -173,6 +173,12 @@ impl<'a> Target<'a> {
         }
     }
 
+    /// Output that goes into a capture costs the same whatever its length.
+    #[inline]
+    pub fn may_splice(&self, value: &Value) -> bool {
+        !self.holds.is_empty() && matches!(value, Value::Output(_))
+    }
+
     /// Begins a capture.
     #[inline]
     pub fn hold(&mut self) {

@@ -141,7 +141,22 @@ impl Machine<'_> {
                     self.address(Entry::At(self.language.forest.trees(nonterminal).tail)),
                 ));
             }
-            _ => return Ok(Then::Stop),
+            Op::Finish => return Ok(Then::Stop),
+            // `sprint` leaves nothing of these. They are named so that a new one cannot be forgotten.
+            Op::Consume
+            | Op::Enter(_)
+            | Op::Leave
+            | Op::Return
+            | Op::ReturnSeeing
+            | Op::Jump(_)
+            | Op::Keep(_)
+            | Op::Round(_)
+            | Op::Taken { .. }
+            | Op::OpenCapture
+            | Op::CloseCapture(_)
+            | Op::Write(_)
+            | Op::WriteToken
+            | Op::WriteRawToken => {}
         }
         Ok(Then::Next)
     }
