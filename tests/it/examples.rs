@@ -37,7 +37,7 @@ fn xml_text(xml: &str) -> String {
 }
 
 /// Builds the outside program of `exelib`, which `cargo test --test it` does not.
-fn strlen() -> String {
+pub fn strlen() -> String {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--example", "strlen", "--message-format", "json"]);
     let built = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();

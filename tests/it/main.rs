@@ -11,6 +11,7 @@ mod files;
 mod fuzz;
 mod install;
 mod properties;
+mod release;
 mod runaway;
 mod serve;
 mod support;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::support::{CALCULATOR, EXTRA, Folder};
 
-struct Server {
+pub struct Server {
     process: Child,
     /// As in `127.0.0.1:7878`.
     host: String,
@@ -21,7 +21,7 @@ impl Drop for Server {
 }
 
 impl Server {
-    fn start(folder: &Folder, arguments: &str) -> Self {
+    pub fn start(folder: &Folder, arguments: &str) -> Self {
         let mut command = folder.command(EXTRA);
         command.args(["serve", "-q", "--port", "0"]).args(arguments.split_whitespace());
         let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
@@ -41,7 +41,7 @@ impl Server {
         (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.into())
     }
 
-    fn call(&self, request: &str, body: &str) -> (u16, String) {
+    pub fn call(&self, request: &str, body: &str) -> (u16, String) {
         self.send(request, &format!("Host: {}\r\n", self.host), body)
     }
 
