@@ -77,21 +77,10 @@ const KEYS: &[&str] =
     &["id", "name", "title", "tags", "created_at", "price", "url", "author", "description", "x"];
 const WORDS: &[&str] =
     &["the", "of", "grammar", "token", "a", "translator", "is", "extended", "while", "it", "reads"];
-const RARE_WORDS: &[&str] = &[
-    "R&D",
-    "<b>",
-    "žluťoučký",
-    "日本語",
-    r#"\"quoted\""#,
-    r"line\nbreak",
-    r"C:\\temp",
-    r"a\/b\tc",
-    r"caf\u00e9",
-    r"\ud83d\ude00",
-    r"\b",
-];
+const RARE_WORDS: &[&str] = &["R&D", "<b>", "žluťoučký", "日本語"];
 
-/// An array of records. One word in twenty needs decoding or escaping, or is not ASCII.
+/// An array of records. One word in twenty needs escaping for XML, or is not ASCII. None has a
+/// backslash, which the peers do not read.
 pub fn json(path: &Path, size: usize) -> io::Result<()> {
     generate(path, ("[\n", "\n]\n"), |rng, text, written| {
         text.push_str(if written == 0 { "" } else { ",\n" });

@@ -1,6 +1,7 @@
-//! Times `extra` against flex and Bison, LPeg and pandoc: `cargo bench --bench peers`.
+//! Times `extra` against flex and Bison, LPeg, luac and pandoc: `cargo bench --bench peers`.
 
 mod inputs;
+mod lua;
 mod measure;
 mod works;
 
@@ -25,7 +26,7 @@ struct Bench {
     /// How often each program runs
     #[arg(long, default_value = "7")]
     rounds: NonZeroUsize,
-    /// The binary to measure
+    /// The binary to measure. With `cargo bench --profile dev`, no release is built
     #[arg(long, default_value = env!("CARGO_BIN_EXE_extra"), hide_default_value = true)]
     extra: PathBuf,
     /// Leave out LPeg's calculator and JSON, which take most of those works' time
@@ -44,7 +45,11 @@ enum Work {
     Json,
     /// The calculator in the classic notation
     Classic,
-    /// Those three on ten times the input
+    /// Lua with full brackets, on TeX Live's files (needs texlive-xetex)
+    Lua,
+    /// The calculator, JSON and Lua with ErrorRecovery, on clean sources
+    Recovery,
+    /// The calculators and JSON on ten times the input
     Memory,
     /// Local changes, each ended (needs ../shared)
     Changes,

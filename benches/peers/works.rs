@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::inputs::{self, Changes};
-use crate::measure::{Cost, Program, in_turn, require_identical};
-use crate::{Bench, Result, Row, Work};
+use crate::measure::{Program, Runs, in_turn, require_identical};
+use crate::{Bench, Result, Row, Work, lua};
 
 const PROGRAMS: &str = "benches/peers/programs";
+const LUA: &str = "benches/languages/lua.lng";
 const EXTPAS: &str = "../shared/classic/extpas.lng";
 const WIKI_PAGES: &str = "../shared/wiki/pages";
 
@@ -51,6 +52,8 @@ impl Bench {
             Work::Calculator => self.throughput(&CALCULATOR)?,
             Work::Json => self.throughput(&JSON)?,
             Work::Classic => self.throughput(&CLASSIC)?,
+            Work::Lua => self.lua()?,
+            Work::Recovery => return self.recovery(),
             Work::Memory => {
                 return [CALCULATOR, JSON, CLASSIC].iter().map(|it| self.memory(it)).collect();
             }
@@ -65,14 +68,18 @@ impl Bench {
         ((amount as f64 * self.scale) as usize).max(1)
     }
 
-    fn extra(&self, language: &str) -> Program {
-        Program::new(&self.extra).with(["-q", "-w", language])
+    fn extra(&self, language: impl AsRef<Path>) -> Program {
+        Program::new(&self.extra).with(["-q", "-w"]).with([language.as_ref()])
+    }
+
+    fn source(&self, translator: &Translator) -> Result<PathBuf> {
+        let source = scratch(&format!("{}.txt", translator.peer));
+        (translator.generate)(&source, self.scaled(SOURCE_SIZE))?;
+        Ok(source)
     }
 
     fn throughput(&self, translator: &Translator) -> Result<Row> {
-        let source = scratch(&format!("{}.txt", translator.peer));
-        (translator.generate)(&source, self.scaled(SOURCE_SIZE))?;
-        self.race(translator, &source, self.rounds.get(), !self.no_lpeg)
+        self.race(translator, &self.source(translator)?, self.rounds.get(), !self.no_lpeg)
     }
 
     /// One round is enough to see the peak. The files are too big to keep.
@@ -91,48 +98,104 @@ impl Bench {
         translator: &Translator,
         source: &Path,
         rounds: usize,
-        lpeg: bool,
+        with_lpeg: bool,
     ) -> Result<Row> {
         let targets = ["extra.out", "bison.out", "lpeg.out"].map(scratch);
         let mut programs = vec![
-            self.extra(translator.language).with([source, &targets[0]]),
-            compile(translator.peer)?.with([source, &targets[1]]),
+            self.extra(translator.language).with([source]).writing(&targets[0]),
+            compile(translator.peer)?.with([source]).writing(&targets[1]),
         ];
-        programs.extend(lpeg.then(|| lua(translator.peer).with([source, &targets[2]])));
-        let costs = in_turn(rounds, &programs)?;
+        programs
+            .extend(with_lpeg.then(|| lpeg(translator.peer).with([source]).writing(&targets[2])));
+        let runs = in_turn(rounds, &programs)?;
         for theirs in &targets[1..programs.len()] {
             require_identical(&targets[0], theirs)?;
         }
-        let (size, extra, bison) = (megabytes(source)?, costs[0], costs[1]);
-        let lpeg = costs.get(2).map(|&lpeg| format!("; LPeg {}", speed(size, lpeg)));
+        let (size, extra, bison) = (megabytes(source)?, &runs[0], &runs[1]);
+        let lpeg = runs.get(2).map(|lpeg| format!("; LPeg {}", speed(size, lpeg)));
         Ok(Row {
             work: format!("{}, {size:.0} MB", translator.title),
             extra: speed(size, extra),
-            mebibytes: extra.mebibytes,
+            mebibytes: extra.mebibytes(),
             peer: format!("flex + Bison {}{}", speed(size, bison), lpeg.unwrap_or_default()),
-            comparison: format!("{:.2}× the time of flex + Bison", extra.cpu / bison.cpu),
+            comparison: format!("{:.2}× the time of flex + Bison", extra.ratio_to(bison)),
+        })
+    }
+
+    /// The joined source, and how many of how many files it holds.
+    fn lua_source(&self) -> Result<(PathBuf, usize, usize)> {
+        let (source, mut files) = (scratch("texlive.lua"), lua::files()?);
+        files.truncate(self.scaled(files.len()));
+        let joined = lua::join(&files, &source)?;
+        Ok((source, joined, files.len()))
+    }
+
+    fn lua(&self) -> Result<Row> {
+        let ((source, joined, all), target) = (self.lua_source()?, scratch("reprint.lua"));
+        let extra = self.extra(LUA).with([&source]).writing(&target);
+        let runs = in_turn(self.rounds.get(), &[extra, lua::luac(&source)])?;
+        lua::require_same_code(&source, &target)?;
+        let (size, extra, luac) = (megabytes(&source)?, &runs[0], &runs[1]);
+        Ok(Row {
+            work: format!("Lua with full brackets, {joined} of {all} files, {size:.1} MB"),
+            extra: speed(size, extra),
+            mebibytes: extra.mebibytes(),
+            peer: format!("`luac5.4 -p` {}", speed(size, luac)),
+            comparison: format!("{:.2}× the time of `luac5.4 -p`", extra.ratio_to(luac)),
+        })
+    }
+
+    fn recovery(&self) -> Result<Vec<Row>> {
+        Ok(vec![
+            self.recovering(CALCULATOR.title, CALCULATOR.language, &self.source(&CALCULATOR)?)?,
+            self.recovering(JSON.title, JSON.language, &self.source(&JSON)?)?,
+            self.recovering("Lua", LUA, &self.lua_source()?.0)?,
+        ])
+    }
+
+    fn recovering(&self, title: &str, language: &str, source: &Path) -> Result<Row> {
+        let (recovering, rules) = (scratch("recovering.lng"), fs::read_to_string(language)?);
+        fs::write(&recovering, format!("[Language]\nErrorRecovery = Yes\n{rules}"))?;
+        let targets = ["recovering.out", "extra.out"].map(scratch);
+        let programs = [
+            self.extra(recovering).with([source]).writing(&targets[0]),
+            self.extra(language).with([source]).writing(&targets[1]),
+        ];
+        let runs = in_turn(self.rounds.get(), &programs)?;
+        require_identical(&targets[0], &targets[1])?;
+        let (size, with, without) = (megabytes(source)?, &runs[0], &runs[1]);
+        Ok(Row {
+            work: format!("{title} with `ErrorRecovery`, {size:.0} MB with no error"),
+            extra: speed(size, with),
+            mebibytes: with.mebibytes(),
+            peer: format!("itself without it: {}", speed(size, without)),
+            comparison: format!("{:.2}× the time", with.ratio_to(without)),
         })
     }
 
     fn changes(&self) -> Result<Row> {
         let (count, lpeg_count) = (self.scaled(CHANGES), self.scaled(LPEG_CHANGES));
         // The targets are empty, so agreement means accepting and rejecting the same sources.
-        for program in [self.extra(EXTPAS), lua("pascal")] {
+        for program in [self.extra(EXTPAS), lpeg("pascal")] {
             if program.with(pascal("late", 1, Changes::UsedTooLate)?).succeeds()? {
                 return Err("a statement was accepted after its change had ended".into());
             }
         }
         let extra = self.extra(EXTPAS).with(pascal("changes", count, Changes::Ended)?);
-        let lpeg = lua("pascal").with(pascal("changes-lpeg", lpeg_count, Changes::Ended)?);
-        let costs = in_turn(self.rounds.get(), &[extra, lpeg])?;
-        let (extra, lpeg) = (costs[0], costs[1]);
-        let (ours, theirs) = (extra.cpu * 1e6 / count as f64, lpeg.cpu * 1e6 / lpeg_count as f64);
+        let lpeg = lpeg("pascal").with(pascal("changes-lpeg", lpeg_count, Changes::Ended)?);
+        let runs = in_turn(self.rounds.get(), &[extra, lpeg])?;
+        let (extra, lpeg) = (&runs[0], &runs[1]);
+        let (ours, theirs) =
+            (extra.cpu() * 1e6 / count as f64, lpeg.cpu() * 1e6 / lpeg_count as f64);
         Ok(Row {
             work: format!("{count} local changes, each used and ended"),
             extra: format!("{ours:.1} µs a change"),
-            mebibytes: extra.mebibytes,
+            mebibytes: extra.mebibytes(),
             peer: format!("LPeg {theirs:.0} µs a change, over {lpeg_count}"),
-            comparison: format!("{:.0}× as fast", theirs / ours),
+            comparison: format!(
+                "{:.0}× as fast",
+                lpeg.ratio_to(extra) * count as f64 / lpeg_count as f64
+            ),
         })
     }
 
@@ -140,14 +203,14 @@ impl Bench {
         let (many, few) = (self.scaled(NESTED_CHANGES), self.scaled(NESTED_CHANGES / 10));
         let long = self.extra(EXTPAS).with(pascal("nested", many, Changes::LeftInForce)?);
         let short = self.extra(EXTPAS).with(pascal("nested-tenth", few, Changes::LeftInForce)?);
-        let costs = in_turn(self.rounds.get(), &[long, short])?;
-        let (long, short) = (costs[0], costs[1]);
+        let runs = in_turn(self.rounds.get(), &[long, short])?;
+        let (long, short) = (&runs[0], &runs[1]);
         Ok(Row {
             work: format!("{many} local changes left in force"),
-            extra: milliseconds(long.cpu),
-            mebibytes: long.mebibytes,
-            peer: format!("itself on {few}: {}", milliseconds(short.cpu)),
-            comparison: format!("{:.1}× the time", long.cpu / short.cpu),
+            extra: milliseconds(long.cpu()),
+            mebibytes: long.mebibytes(),
+            peer: format!("itself on {few}: {}", milliseconds(short.cpu())),
+            comparison: format!("{:.1}× the time", long.ratio_to(short)),
         })
     }
 
@@ -160,7 +223,7 @@ impl Bench {
         all.truncate(self.scaled(all.len()));
         let pandoc = Program::new("pandoc")
             .with(["--quiet", "--file-scope", "-f", "mediawiki", "-t", "docbook", "-o"])
-            .with([scratch("pandoc.out")]);
+            .writing(&scratch("pandoc.out"));
         let (mut pages, mut size) = (Vec::new(), 0.0);
         for page in &all {
             if pandoc.clone().with([page]).succeeds()? {
@@ -168,27 +231,31 @@ impl Bench {
                 size += megabytes(page)?;
             }
         }
-        let extra = self.extra("wiki2xml").with(["-j1", "--out-dir"]).with([scratch("wiki")]);
-        let costs = in_turn(self.rounds.get(), &[extra.with(&pages), pandoc.with(&pages)])?;
-        let (extra, pandoc) = (costs[0], costs[1]);
+        let extra = self.extra("wiki2xml").with(["-j1", "--out-dir"]).writing(&scratch("wiki"));
+        let runs = in_turn(self.rounds.get(), &[extra.with(&pages), pandoc.with(&pages)])?;
+        let (extra, pandoc) = (&runs[0], &runs[1]);
         Ok(Row {
             work: format!("`wiki2xml`, {} of {} pages, {size:.2} MB", pages.len(), all.len()),
             extra: speed(size, extra),
-            mebibytes: extra.mebibytes,
-            peer: format!("pandoc to DocBook {:.2} MB/s", size / pandoc.cpu),
-            comparison: format!("{:.0}× as fast", pandoc.cpu / extra.cpu),
+            mebibytes: extra.mebibytes(),
+            peer: format!("pandoc to DocBook {:.2} MB/s", size / pandoc.cpu()),
+            comparison: format!("{:.0}× as fast", pandoc.ratio_to(extra)),
         })
     }
 
     fn startup(&self) -> Result<Row> {
         let source = scratch("line.wiki");
         fs::write(&source, "A '''bold''' [[link|word]].\n")?;
-        let extra = self.extra("wiki2xml").with([source, scratch("extra.out")]);
-        let extra = in_turn(10 * self.rounds.get(), &[extra])?[0];
+        let extra = self.extra("wiki2xml").with([source]).writing(&scratch("extra.out"));
+        let extra = &in_turn(10 * self.rounds.get(), &[extra])?[0];
         Ok(Row {
             work: "`wiki2xml` on one line".into(),
-            extra: format!("{} ({} elapsed)", milliseconds(extra.cpu), milliseconds(extra.wall)),
-            mebibytes: extra.mebibytes,
+            extra: format!(
+                "{} ({} elapsed)",
+                milliseconds(extra.cpu()),
+                milliseconds(extra.wall())
+            ),
+            mebibytes: extra.mebibytes(),
             peer: String::new(),
             comparison: String::new(),
         })
@@ -209,7 +276,7 @@ fn compile(name: &str) -> Result<Program> {
     Ok(Program::new(made("bin")))
 }
 
-fn lua(name: &str) -> Program {
+fn lpeg(name: &str) -> Program {
     Program::new("lua5.4").with([format!("{PROGRAMS}/{name}.lua")])
 }
 
@@ -224,8 +291,8 @@ fn megabytes(file: &Path) -> io::Result<f64> {
     Ok(file.metadata()?.len() as f64 / 1e6)
 }
 
-fn speed(megabytes: f64, cost: Cost) -> String {
-    format!("{:.1} MB/s", megabytes / cost.cpu)
+fn speed(megabytes: f64, runs: &Runs) -> String {
+    format!("{:.1} MB/s", megabytes / runs.cpu())
 }
 
 fn milliseconds(seconds: f64) -> String {

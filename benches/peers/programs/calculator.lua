@@ -1,24 +1,31 @@
--- lua5.4 calculator.lua SOURCE TARGET
+-- lua5.4 calculator.lua IN OUT
 local lpeg = require "lpeg"
-local P, R, S, V, Cf, Cp = lpeg.P, lpeg.R, lpeg.S, lpeg.V, lpeg.Cf, lpeg.Cp
+local P, R, S, V, Cf, Cp, Ct = lpeg.P, lpeg.R, lpeg.S, lpeg.V, lpeg.Cf, lpeg.Cp, lpeg.Ct
 
-local space = S " \t\n" ^ 0
-local sum = P {
-  "Sum",
-  Sum = Cf(V "Term" * ("+" * space * V "Term") ^ 0, function(a, b) return a + b end),
-  Term = Cf(V "Atom" * ("*" * space * V "Atom") ^ 0, function(a, b) return a * b end),
-  Atom = (R "09" ^ 1 / tonumber + "(" * space * V "Sum" * ")") * space,
+local ws = S" \t\r\n"^0
+local function add(a, b) return a + b end
+local function mul(a, b) return a * b end
+local expr = P{ "sum",
+  sum = Cf(V"product" * ("+" * ws * V"product")^0, add),
+  product = Cf(V"factor" * ("*" * ws * V"factor")^0, mul),
+  factor = (R"09"^1 / tonumber + "(" * ws * V"sum" * ")") * ws,
 }
--- A line at a time keeps the list of captures short.
-local line = sum * ";" * space * Cp()
+-- Lines are matched in batches, which keeps LPeg's capture list small and hot.
+local lines = P{ "batch", batch = V"line" * V"line"^-63, line = expr * ";" * ws }
+local batch = Ct(lines) * Cp()
+lpeg.setmaxstack(10000)
 
-local source = assert(io.open(arg[1], "rb")):read "a"
-local target = assert(io.open(arg[2], "wb"))
-target:setvbuf("full", 1 << 16)
-local at = space:match(source)
-while at <= #source do
-  local value
-  value, at = line:match(source, at)
-  target:write(assert(value, "syntax error"), "\n")
+local input = assert(io.open(arg[1], "rb"))
+local size = assert(input:seek("end"))
+input:seek("set")
+local text = input:read(size) or ""
+local out = assert(io.open(arg[2], "wb"))
+out:setvbuf("full", 1 << 16)
+local pos = ws:match(text)
+while pos <= #text do
+  local values
+  values, pos = batch:match(text, pos)
+  if not values then error("syntax error", 0) end
+  out:write(table.concat(values, "\n"), "\n")
 end
-assert(target:close())
+assert(out:close())

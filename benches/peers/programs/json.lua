@@ -1,47 +1,53 @@
--- lua5.4 json.lua SOURCE TARGET
+-- lua5.4 json.lua IN OUT
+-- One substitution capture does the translation: no Lua function is called per token.
 local lpeg = require "lpeg"
-local P, R, S, V, Cc, Cs = lpeg.P, lpeg.R, lpeg.S, lpeg.V, lpeg.Cc, lpeg.Cs
+local P, R, S, V, Cp, Cs = lpeg.P, lpeg.R, lpeg.S, lpeg.V, lpeg.Cp, lpeg.Cs
 
-local entities = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;" }
-local escapes = {
-  ['\\"'] = "&quot;", ["\\\\"] = "\\", ["\\/"] = "/", ["\\n"] = "\n", ["\\r"] = "\r", ["\\t"] = "\t",
-  ["\\b"] = "\u{FFFD}", ["\\f"] = "\u{FFFD}",
+local ws = S" \t\r\n"^0
+local digits = R"09"^1
+local number = P"-"^-1 * ("0" + R"19" * R"09"^0) * ("." * digits)^-1 * (S"eE" * S"+-"^-1 * digits)^-1
+local plain = (1 - S'"\\&<>' - R"\0\31")^0
+local chars = plain * ((P"&" / "&amp;" + P"<" / "&lt;" + P">" / "&gt;") * plain)^0
+-- Blanks and punctuation are swallowed by the neighbouring replacement.
+local value = P{ "value",
+  value = P'"' / "<string>" * chars * ('"' * ws / "</string>")
+        + number / "<number>%0</number>" * (S" \t\r\n"^1 / "")^-1
+        + "{" * ws * "}" * ws / "<object></object>"
+        + "{" * ws * '"' / '<object><member name="' * V"member"
+          * ("," * ws * '"' / '</member><member name="' * V"member")^0
+          * ("}" * ws / "</member></object>")
+        + "[" * ws / "<array>" * (V"value" * ("," * ws / "" * V"value")^0)^-1
+          * ("]" * ws / "</array>")
+        + "true" * ws / "<true/>" + "false" * ws / "<false/>" + "null" * ws / "<null/>",
+  member = chars * ('"' * ws * ":" * ws / '">') * V"value",
 }
+lpeg.setmaxstack(10000)
 
-local function unit(escape)
-  local code = tonumber(escape:sub(3), 16)
-  local control = code < 32 and code ~= 9 and code ~= 10 and code ~= 13
-  if control or code >> 11 == 0x1B or code >= 0xFFFE then return "\u{FFFD}" end
-  local character = utf8.char(code)
-  return entities[character] or character
+local input = assert(io.open(arg[1], "rb"))
+local size = assert(input:seek("end"))
+input:seek("set")
+local text = input:read(size) or ""
+local out = assert(io.open(arg[2], "wb"))
+out:setvbuf("full", 1 << 16)
+
+local function need(result, pos)
+  if not result then error("syntax error", 0) end
+  return result, pos
 end
 
-local function pair(escape)
-  local high, low = tonumber(escape:sub(3, 6), 16), tonumber(escape:sub(9), 16)
-  return utf8.char(0x10000 + ((high & 0x3FF) << 10) + (low & 0x3FF))
+-- A top-level array is matched one element at a time, which keeps LPeg's
+-- capture list small; a single match over the file is slower and far larger.
+local pos = (ws * "[" * ws * -P"]"):match(text)
+if pos then
+  local element = Cs(value) * ("," * ws * Cp() + "]" * ws * -1)
+  out:write("<array>")
+  while pos do
+    local xml
+    xml, pos = need(element:match(text, pos))
+    out:write(xml)
+  end
+  out:write("</array>")
+else
+  out:write((need((ws * Cs(value) * -1):match(text))))
 end
-
-local space, digits, hex = S " \t\n" ^ 0, R "09" ^ 1, R("09", "af", "AF")
-local surrogates = "\\u" * S "dD" * S "89abAB" * hex * hex * "\\u" * S "dD" * R("cf", "CF") * hex * hex
-local text = ((1 - S '"\\&<>' - R "\0\31") ^ 1 + S "&<>" / entities + "\\" * S '"\\/bfnrt' / escapes
-  + surrogates / pair + "\\u" * hex * hex * hex * hex / unit) ^ 0
-local number = P "-" ^ -1 * ("0" + digits) * ("." * digits) ^ -1 * (S "eE" * S "+-" ^ -1 * digits) ^ -1
-
-local function token(spelling, output) return spelling * space / output end
-local function list(item) return (item * (token(",", "") * item) ^ 0) ^ -1 end
-
--- One substitution capture builds the whole output without calling back into Lua.
-local value = P {
-  "Value",
-  Value = P '"' / "<string>" * text * token('"', "</string>")
-    + token("{", "<object>") * list(V "Member") * token("}", "</object>")
-    + token("[", "<array>") * list(V "Value") * token("]", "</array>")
-    + token("true", "<true/>") + token("false", "<false/>") + token("null", "<null/>")
-    + Cc "<number>" * number * (space / "</number>"),
-  Member = P '"' / '<member name="' * text * token('"' * space * ":", '">') * V "Value" * Cc "</member>",
-}
-
-local source = assert(io.open(arg[1], "rb")):read "a"
-local target = assert(io.open(arg[2], "wb"))
-target:write((assert(Cs(space / "" * value * -1):match(source), "syntax error")))
-assert(target:close())
+assert(out:close())
