@@ -29,7 +29,12 @@ fn translate_with(options: &Options, page: &str) -> (String, Vec<String>) {
 /// Gives the folder with `page.pdf` and `page.log`.
 #[track_caller]
 fn compile(latex: &str) -> Folder {
-    let folder = Folder::new().with("page.tex", latex);
+    compile_in(Folder::new(), latex)
+}
+
+#[track_caller]
+fn compile_in(folder: Folder, latex: &str) -> Folder {
+    let folder = folder.with("page.tex", latex);
     let mut xelatex = folder.command("xelatex");
     let run = xelatex.args(["-halt-on-error", "-interaction=nonstopmode", "page.tex"]).output();
     let run = run.unwrap();
@@ -48,8 +53,12 @@ fn compile_together(pages: impl IntoIterator<Item = String>) {
 }
 
 fn printed(page: &str) -> String {
-    let folder = compile(&translate(&LATEX, page));
-    Run::from(folder.command("pdftotext").args(["page.pdf", "-"]).output().unwrap()).exits(0).stdout
+    inspect(&compile(&translate(&LATEX, page)), "pdftotext", ["page.pdf", "-"])
+}
+
+#[track_caller]
+fn inspect(folder: &Folder, program: &str, arguments: [&str; 2]) -> String {
+    Run::from(folder.command(program).args(arguments).output().unwrap()).exits(0).stdout
 }
 
 #[test]
@@ -165,6 +174,43 @@ fn no_note_or_tall_cell_is_lost() {
         assert!(printed.contains(word), "no {word} in {printed}");
     }
     assert_eq!(printed.matches("line").count(), 150);
+}
+
+#[test]
+#[ignore = "needs xelatex and poppler"]
+fn a_file_is_found_under_any_spelling_of_its_name() {
+    let names = [
+        ("Gull Rock.png", "Gull_Rock.png"),
+        ("gull__Rock.png#top", "Gull_Rock.png"),
+        ("Two_words.png", "Two words.png"),
+        ("A.Png", "A.Png"),
+        ("Éb.jPeG", "éb.jPeG"),
+        ("(R&D) 5% ~+!.v2.png", "(R&D)_5%_~+!.v2.png"),
+    ];
+    let pdf = fs::read(compile(&translate(&LATEX, "inside")).path("page.pdf")).unwrap();
+    let mut folder = Folder::new().with("C.Pdf", pdf).with("Broken.png", "<html>");
+    let mut page = "[[File:C.Pdf|thumb]] [[File:Broken.png]] [[File:Absent.png]]".to_owned();
+    for (in_page, on_disk) in names {
+        folder = folder.with(on_disk, include_bytes!("../../data/wiki/square.png"));
+        page += &format!(" [[File:{in_page}]]");
+    }
+    let folder = compile_in(folder, &translate(&LATEX, &page));
+    let images = inspect(&folder, "pdfimages", ["-list", "page.pdf"]);
+    assert_eq!(images.matches(" rgb ").count(), names.len(), "{images}");
+    let text = inspect(&folder, "pdftotext", ["page.pdf", "-"]);
+    assert!(["inside", "Broken.png", "Absent.png"].iter().all(|it| text.contains(it)), "{text}");
+}
+
+#[test]
+#[ignore = "needs xelatex and poppler"]
+fn an_address_reaches_the_pdf_as_it_is() {
+    let addresses = ["http://[::1]/a$b", "http://a.org/~b_c)((d'--e?f=%20&g,,h#i", "mailto:a@b.c"];
+    let places = |to| format!("[{to} a]<ref>[{to} b]</ref>\n{{|\n|[{to} c]\n|}}\n");
+    let folder = compile(&translate(&LATEX, &addresses.map(places).concat()));
+    let links = inspect(&folder, "pdfinfo", ["-url", "page.pdf"]);
+    for address in addresses {
+        assert_eq!(links.matches(&format!(" {address}\n")).count(), 3, "{address} in\n{links}");
+    }
 }
 
 #[test]
