@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8};
 
-use super::encoding;
+use super::damage::Utf8Evidence;
+use super::encoding::{self, Misfit};
 use crate::diagnostic::Diagnostic;
 
 const CHUNK: usize = 64 << 10;
@@ -16,6 +17,12 @@ const LONGEST_MARK: usize = 4;
 /// How much of the first non-ASCII word chooses between UTF-8 and a code page. One character is
 /// too little: `Úž` in windows-1250 is also valid UTF-8.
 const DECIDING_BYTES: usize = 64;
+
+/// How much of its line can show that such a word is UTF-8 with a damaged byte.
+const DECIDING_LINE: usize = 1024;
+
+/// How much text is looked at to explain bad bytes.
+const LARGEST_SAMPLE: usize = 4 * CHUNK;
 
 enum Mode {
     /// Nothing is read yet, and a byte-order mark would overrule both.
@@ -36,6 +43,9 @@ pub(crate) struct Decoder<'a> {
     input: Input<'a>,
     mode: Mode,
     newlines: Newlines,
+    is_marked: bool,
+    /// Of the text that was read as UTF-8.
+    utf8: Utf8Evidence,
     /// The flag that names this file's encoding, for errors.
     flag: &'static str,
 }
@@ -52,6 +62,8 @@ impl<'a> Decoder<'a> {
             input: Input { reader, bytes: vec![0; CHUNK], unread: 0..0, ended: false },
             mode: Mode::Start { named, code_page: locale.and_then(encoding::of_locale) },
             newlines: Newlines::default(),
+            is_marked: false,
+            utf8: Utf8Evidence::default(),
             flag: "--encoding",
         })
     }
@@ -92,6 +104,7 @@ impl<'a> Decoder<'a> {
         encoding::refuse_utf32(head)?;
         self.mode = if let Some((marked, length)) = Encoding::for_bom(head) {
             self.input.consume(length);
+            self.is_marked = true;
             Mode::reading(marked)
         } else if let Some(named) = named {
             Mode::reading(named)
@@ -123,8 +136,19 @@ impl<'a> Decoder<'a> {
             Some(end) => utf8_prefix(&bytes[..end]).1.is_none(),
             None => str::from_utf8(bytes).is_ok(),
         };
+        let is_utf8 = is_utf8 || self.line_is_damaged_utf8()?;
         self.mode = Mode::reading(if is_utf8 { UTF_8 } else { code_page });
         Ok(())
+    }
+
+    /// A code page would read such a line with no error, and garble all the text.
+    fn line_is_damaged_utf8(&mut self) -> Result<bool, Diagnostic> {
+        let end = |bytes: &[u8]| {
+            let newline = bytes.iter().take(DECIDING_LINE).position(|byte| b"\r\n".contains(byte));
+            newline.or((bytes.len() >= DECIDING_LINE).then_some(DECIDING_LINE))
+        };
+        let bytes = self.input.fill_until(|bytes| end(bytes).is_some())?;
+        Ok(Utf8Evidence::of(&bytes[..end(bytes).unwrap_or(bytes.len())]).is_sure())
     }
 
     fn copy_utf8(&mut self, buffer: &mut String) -> Result<(), Diagnostic> {
@@ -136,8 +160,9 @@ impl<'a> Decoder<'a> {
             self.mode = Mode::Finished;
         } else if bad_length.is_some() || length == 0 {
             let bad = length..bad_length.map_or(bytes.len(), |bad_length| length + bad_length);
-            return Err(encoding::misfit(UTF_8, self.input.chunk(), self.input.at(bad), self.flag));
+            return Err(self.misfit(UTF_8, bad));
         }
+        self.utf8.add(text.as_bytes());
         self.input.consume(length);
         Ok(())
     }
@@ -152,14 +177,22 @@ impl<'a> Decoder<'a> {
         self.newlines.append(&text, buffer);
         if let DecoderResult::Malformed(length, after) = result {
             let end = read.saturating_sub(after.into());
-            let bad = self.input.at(end.saturating_sub(length.into())..end);
-            return Err(encoding::misfit(decoder.encoding(), self.input.chunk(), bad, self.flag));
+            let expected = decoder.encoding();
+            return Err(self.misfit(expected, end.saturating_sub(length.into())..end));
         }
         self.input.consume(read);
         if last {
             self.mode = Mode::Finished;
         }
         Ok(())
+    }
+
+    /// The error for a range of the unread bytes.
+    fn misfit(&mut self, expected: &'static Encoding, bad: Range<usize>) -> Diagnostic {
+        let (sample, mut utf8) = (self.input.sample(), self.utf8);
+        utf8.add(&sample);
+        Misfit { bytes: &sample[bad], expected, is_marked: self.is_marked, sample: &sample, utf8 }
+            .explain(self.flag)
     }
 }
 
@@ -217,13 +250,16 @@ impl Input<'_> {
         self.unread.start += length;
     }
 
-    fn chunk(&self) -> &[u8] {
-        &self.bytes[..self.unread.end]
-    }
-
-    /// Where a range of the unread bytes lies in the chunk.
-    fn at(&self, range: Range<usize>) -> Range<usize> {
-        self.unread.start + range.start..self.unread.start + range.end
+    /// The unread bytes, and what follows for as long as reads fill the chunk, as a file's do. A
+    /// terminal is not waited for. Nothing can be decoded after this.
+    fn sample(&mut self) -> Vec<u8> {
+        let mut sample = self.bytes[self.unread.clone()].to_vec();
+        let mut length = self.unread.end;
+        while length == CHUNK && sample.len() < LARGEST_SAMPLE {
+            length = self.reader.read(&mut self.bytes).unwrap_or(0);
+            sample.extend_from_slice(&self.bytes[..length]);
+        }
+        sample
     }
 }
 

@@ -1,10 +1,8 @@
 //! Finds an encoding by its name or by a locale, and explains bytes that do not fit one.
 
-use std::ops::Range;
-
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::damage::{Utf8Evidence, legacy_encoding};
 use crate::diagnostic::{Diagnostic, codes, quote};
 
 /// Names to suggest. Every other label of the WHATWG Encoding Standard works too.
@@ -95,32 +93,52 @@ pub(super) fn refuse_unmarked_utf16(head: &[u8], flag: &str) -> Result<(), Diagn
     Ok(())
 }
 
-/// The error for `chunk[bad]`, which `expected` cannot decode.
-pub(super) fn misfit(
-    expected: &'static Encoding,
-    chunk: &[u8],
-    bad: Range<usize>,
-    flag: &str,
-) -> Diagnostic {
-    let spelt: Vec<_> = chunk[bad].iter().map(|byte| format!("0x{byte:02X}")).collect();
-    let subject = match spelt.as_slice() {
-        [] => "a character is cut short, and is".to_owned(),
-        [byte] => format!("the byte {byte} is"),
-        bytes => format!("the bytes {} are", bytes.join(" ")),
-    };
-    let message = format!("{subject} not valid {}", expected.name());
-    let fault = Diagnostic::new(codes::ENCODING, message);
+/// Bytes that the expected encoding cannot decode.
+pub(super) struct Misfit<'a> {
+    pub bytes: &'a [u8],
+    pub expected: &'static Encoding,
+    /// Whether a byte-order mark has named that encoding, so that no flag can change it.
+    pub is_marked: bool,
+    /// The text around the bytes.
+    pub sample: &'a [u8],
+    /// Of the sample, and of all the text before it.
+    pub utf8: Utf8Evidence,
+}
 
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(chunk, false);
-    let utf8 = if expected == UTF_8 { Utf8Detection::Deny } else { Utf8Detection::Allow };
-    let likely = detector.guess(None, utf8);
-    if likely == expected || expected == UTF_16LE || expected == UTF_16BE {
-        return fault.help(format!("the file is damaged, or `{flag} NAME` must name its encoding"));
+impl Misfit<'_> {
+    pub fn explain(&self, flag: &str) -> Diagnostic {
+        let Self { expected, utf8, .. } = *self;
+        let spelt: Vec<_> = self.bytes.iter().map(|byte| format!("0x{byte:02X}")).collect();
+        let subject = match spelt.as_slice() {
+            [] => "a character is cut short, and is".to_owned(),
+            [byte] => format!("the byte {byte} is"),
+            bytes => format!("the bytes {} are", bytes.join(" ")),
+        };
+        let name = expected.name();
+        let fault = Diagnostic::new(codes::ENCODING, format!("{subject} not valid {name}"));
+
+        let likely = if self.is_marked || expected == UTF_16LE || expected == UTF_16BE {
+            expected
+        } else if utf8.is_likely() {
+            UTF_8
+        } else {
+            legacy_encoding(self.sample)
+        };
+        if likely != expected {
+            let note = format!("the likely encoding is {}", likely.name());
+            return fault.note(note).help(advice(likely, flag));
+        }
+        let fault = fault
+            .note(format!("the text is {name} with a damaged byte"))
+            .help("type the character here again, or take a sound copy of the file");
+        if self.is_marked || expected == UTF_8 && utf8.is_sure() {
+            return fault;
+        }
+        fault.help(format!("if the text is not {name} after all, `{flag} NAME` names its encoding"))
     }
-    fault.note(format!("the likely encoding is {}", likely.name())).help(advice(likely, flag))
 }
 
 fn advice(likely: &'static Encoding, flag: &str) -> String {
-    format!("pass `{flag} {}`, or save the file as UTF-8", likely.name().to_lowercase())
+    let other_way = if likely == UTF_8 { "" } else { ", or save the file as UTF-8" };
+    format!("pass `{flag} {}`{other_way}", likely.name().to_lowercase())
 }

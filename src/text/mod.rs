@@ -1,5 +1,6 @@
 //! Turns files, as people save them, into UTF-8 with `\n` for every newline.
 
+mod damage;
 mod decoder;
 mod encoding;
 #[cfg(test)]

@@ -93,6 +93,88 @@ fn an_error_gives_the_place_the_likely_encoding_and_the_flag() {
     }
 }
 
+const JAPANESE: &str = "吾輩は猫である。名前はまだ無い。どこで生れたかとんと見当がつかぬ。";
+
+fn with_byte(bytes: &[u8], at: usize, byte: u8) -> Vec<u8> {
+    [&bytes[..at], &[byte], &bytes[at..]].concat()
+}
+
+fn explained(bytes: &[u8], encoding: Option<&str>) -> String {
+    decode_file("a", bytes, encoding).unwrap_err().to_string()
+}
+
+#[track_caller]
+fn assert_damaged(bytes: &[u8], encoding: Option<&str>, name: &str) {
+    let fault = explained(bytes, encoding);
+    assert!(fault.contains(&format!("the text is {name} with a damaged byte")), "{fault}");
+    assert!(!fault.contains("likely") && !fault.contains("pass `"), "{fault}");
+}
+
+#[test]
+fn utf8_with_a_byte_added_or_lost_is_called_damaged() {
+    for text in [JAPANESE, "Příliš žluťoučký kůň", "Съешь же ещё", "a 😀 b 😀 c 😀", "né à côté"]
+    {
+        let bytes = text.as_bytes();
+        for at in 0..bytes.len() {
+            assert_damaged(&with_byte(bytes, at, 0xFF), None, "UTF-8");
+            if !bytes[at].is_ascii() {
+                assert_damaged(&[&bytes[..at], &bytes[at + 1..]].concat(), None, "UTF-8");
+            }
+        }
+    }
+    assert_damaged(&[JAPANESE.as_bytes(), &[0xFF; 500]].concat(), Some("utf-8"), "UTF-8");
+}
+
+#[test]
+fn the_evidence_for_utf8_may_be_in_another_chunk() {
+    let gap = b"plain text\n".repeat(7000);
+    assert_damaged(&[JAPANESE.as_bytes(), &gap, b"\xFF"].concat(), None, "UTF-8");
+    assert_damaged(&[b"\xFF", &gap[..], JAPANESE.as_bytes()].concat(), None, "UTF-8");
+}
+
+#[test]
+fn no_flag_is_advised_that_a_mark_would_overrule() {
+    for (bytes, name) in
+        [(&b"\xEF\xBB\xBFcaf\xE9 "[..], "UTF-8"), (b"\xFF\xFE\0\xD8a\0", "UTF-16LE")]
+    {
+        assert_damaged(bytes, None, name);
+        assert!(!explained(bytes, None).contains("--lang-encoding"));
+    }
+}
+
+#[test]
+fn other_encodings_are_named_whether_sound_or_damaged() {
+    use encoding_rs::*;
+    for (encoding, text) in [
+        (SHIFT_JIS, JAPANESE),
+        (EUC_JP, JAPANESE),
+        (GBK, "这是一个简单的中文句子，我们用它来测试文件的编码是否正确。"),
+        (BIG5, "這是一個簡單的中文句子，我們用它來測試檔案的編碼是否正確。"),
+        (EUC_KR, "이것은 파일의 인코딩을 시험하기 위한 간단한 한국어 문장입니다."),
+        (WINDOWS_1251, "Съешь же ещё этих мягких французских булок, да выпей чаю"),
+        (IBM866, "Съешь же ещё этих мягких французских булок, да выпей чаю"),
+        (WINDOWS_1253, "Αυτή είναι μια απλή πρόταση για τη δοκιμή της κωδικοποίησης"),
+        (WINDOWS_1252, "Voilà un café très apprécié à côté de l'hôtel"),
+    ] {
+        let (bytes, name) = (encoding.encode(text).0, encoding.name());
+        let advice = format!("pass `--lang-encoding {}`", name.to_lowercase());
+        assert!(explained(&bytes, None).contains(&advice), "{}", explained(&bytes, None));
+        if !encoding.is_single_byte() {
+            let damaged = [&bytes[..], b" \x81 ", &bytes].concat();
+            assert!(explained(&damaged, None).contains(&advice), "{}", explained(&damaged, None));
+            assert_damaged(&damaged, Some(name), name);
+        }
+    }
+    let damaged = with_byte(JAPANESE.as_bytes(), 9, 0xFF);
+    assert!(explained(&damaged, Some("shift_jis")).contains("pass `--lang-encoding utf-8`"));
+}
+
+#[test]
+fn a_locale_does_not_garble_damaged_utf8() {
+    let damaged = with_byte("a žluťoučký kůň\n".as_bytes(), 5, 0xFF);
+    assert_eq!(decode(&damaged, None, Some("czech")), "a žl<E003>");
+}
+
 #[test]
 fn utf16_without_a_mark_is_named() {
     let bytes = utf16("1+2;\n", u16::to_be_bytes);

@@ -42,6 +42,14 @@ fn a_code_page_is_named_and_then_read() {
 }
 
 #[test]
+fn a_damaged_byte_is_not_taken_for_a_code_page() {
+    let source = ["吾輩は猫である\n名前は".as_bytes(), b"\xFF", "まだ無い".as_bytes()].concat();
+    let run = Folder::new().with("words.lng", WORDS).pipe("words.lng", source).exits(1);
+    let run = run.says("<stdin>:2:4").says("UTF-8 with a damaged byte");
+    assert!(!run.stderr.contains("--encoding"), "{}", run.stderr);
+}
+
+#[test]
 fn a_language_file_has_an_encoding_of_its_own() {
     let folder = Folder::new().with("cz.lng", windows_1250(&format!("; {CZECH}\n{WORDS}")));
     folder.extra("cz.lng").exits(2).says("cz.lng:1:4").says("--lang-encoding windows-1250");
