@@ -7,11 +7,14 @@ use std::{fs, thread};
 
 use extra::{Diagnostic, Language, Options, Summary};
 
-use super::args::Translate;
-use super::console::count;
-use super::files::{self, Claims, Source, quoted};
+use super::console::{Console, count};
+use super::files::{self, Claims, Source};
+use super::flags::Translate;
+use super::languages;
+use super::outcome::{Exit, Failure};
+use super::paths::{is_standard, quoted};
+use super::target::Target;
 use super::translate::translate;
-use super::{Console, Exit, Failure, Target, languages};
 
 /// As much as the main thread has, so that a source fares the same alone and in a batch.
 const STACK_SIZE: usize = 8 << 20;
@@ -70,7 +73,7 @@ pub fn run(args: &Translate, folder: &Path, console: &Console) -> Result<Exit, F
 
 /// Pairs each source with its target, or refuses the whole call.
 fn plan<'a>(args: &'a Translate, folder: &Path) -> Result<Vec<Job<'a>>, Failure> {
-    if args.files.is_empty() || args.files.iter().any(|file| files::is_standard(file)) {
+    if args.files.is_empty() || args.files.iter().any(|file| is_standard(file)) {
         let help = "each target is named after its source, so stdin cannot be one";
         return Err(Failure::usage("`--out-dir` needs source files", help));
     }

@@ -8,7 +8,7 @@ use anstream::{AutoStream, ColorChoice};
 use extra::{Diagnostic, Notice};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::{Exit, Failure};
+use super::outcome::{Exit, Failure};
 
 /// Work that ends sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(300);

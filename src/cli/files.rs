@@ -7,20 +7,10 @@ use std::path::{Path, PathBuf};
 
 use extra::Diagnostic;
 
+use super::console::Console;
+use super::outcome::Failure;
+use super::paths::{follow_links, is_standard, is_stdout, quoted};
 use super::system::FileId;
-use super::target::{follow_links, is_stdout};
-use super::{Console, Failure};
-
-/// The name of stdin and stdout.
-pub const STANDARD: &str = "-";
-
-pub fn is_standard(path: &Path) -> bool {
-    path.as_os_str() == STANDARD
-}
-
-pub fn quoted(path: &Path) -> String {
-    format!("`{}`", path.display())
-}
 
 /// A source that moves the progress bar as it is read.
 pub struct Source<'a> {

@@ -4,9 +4,12 @@ use std::path::Path;
 
 use extra::{Bundled, Diagnostic, Language, Loader};
 
-use super::args::Load;
-use super::files::{Claims, quoted};
-use super::{Console, Exit, Failure, Target, print};
+use super::console::Console;
+use super::files::Claims;
+use super::flags::Load;
+use super::outcome::{Exit, Failure};
+use super::paths::quoted;
+use super::target::{Target, print};
 
 impl Load {
     /// Claims the language file and the listing. Sources are claimed before, targets after.
@@ -45,19 +48,32 @@ impl Load {
 
 /// The bundled language that `path` stands for, if it names no file.
 pub fn bundled_instead_of(path: &Path) -> Result<Option<Bundled>, Failure> {
-    let is_word = path.extension().is_none() && path.file_name() == Some(path.as_os_str());
-    if !is_word || path.exists() && !path.is_dir() {
-        return Ok(None);
+    if is_unknown_word(path) {
+        let message = format!("{} is neither a file nor a bundled language", quoted(path));
+        return Err(unknown(&message).suggest(&path.to_string_lossy(), names()).into());
     }
-    let name = path.to_string_lossy();
-    let found = extra::bundled().find(|bundled| bundled.name() == name);
-    if found.is_some() || path.is_dir() {
-        return Ok(found);
+    Ok(extra::bundled().find(|bundled| path == Path::new(bundled.name()) && is_word(path)))
+}
+
+/// Refuses a first argument that names nothing, and may be a misspelling of a command of `cli`.
+pub fn refuse_unknown(path: &Path, cli: fn() -> clap::Command) -> Result<(), Failure> {
+    if !is_unknown_word(path) {
+        return Ok(());
     }
-    let cli = <super::Cli as clap::CommandFactory>::command();
+    let cli = cli();
     let commands = cli.get_subcommands().map(clap::Command::get_name);
     let message = format!("{} is not a file, a bundled language or a command", quoted(path));
-    Err(unknown(&message).suggest(&name, names().chain(commands)).into())
+    Err(unknown(&message).suggest(&path.to_string_lossy(), names().chain(commands)).into())
+}
+
+/// Whether `path` has no folder or extension, and no file has that name.
+fn is_word(path: &Path) -> bool {
+    let is_bare = path.extension().is_none() && path.file_name() == Some(path.as_os_str());
+    is_bare && (!path.exists() || path.is_dir())
+}
+
+fn is_unknown_word(path: &Path) -> bool {
+    is_word(path) && !path.is_dir() && !names().any(|name| path == Path::new(name))
 }
 
 fn unknown(message: &str) -> Diagnostic {

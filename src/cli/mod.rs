@@ -3,10 +3,14 @@
 mod args;
 mod batch;
 mod console;
+mod draft;
 mod files;
+mod flags;
 mod languages;
 mod manual;
 mod outcome;
+mod paths;
+mod signals;
 mod system;
 mod target;
 mod translate;
@@ -17,10 +21,13 @@ use clap::CommandFactory;
 use args::{Cli, Command};
 use console::Console;
 use outcome::{Exit, Failure};
-use target::{Target, print};
+use target::print;
+
+const BANNER: &str =
+    concat!("extra ", env!("CARGO_PKG_VERSION"), ", a run-time extensible translator");
 
 pub fn run() -> Exit {
-    system::survive_file_size_limit();
+    signals::survive_file_size_limit();
     let cli = Cli::from_env();
     let console = Console::new(cli.quiet, cli.no_warnings);
     dispatch(cli, &console).unwrap_or_else(|failure| console.fail(&failure))
@@ -28,7 +35,12 @@ pub fn run() -> Exit {
 
 fn dispatch(cli: Cli, console: &Console) -> Result<Exit, Failure> {
     let Some(command) = cli.command else {
-        return translate::run(&cli.translate, console);
+        console.remark(BANNER);
+        languages::refuse_unknown(cli.translate.load.language(), Cli::command)?;
+        return match &cli.translate.out_dir {
+            Some(folder) => batch::run(&cli.translate, folder, console),
+            None => translate::run(&cli.translate, console),
+        };
     };
     match command {
         Command::Check(check) => languages::check(&check, console),

@@ -1,4 +1,4 @@
-//! What differs between operating systems.
+//! What differs between operating systems' files.
 
 pub use platform::*;
 
@@ -9,12 +9,8 @@ mod platform {
     use std::os::fd::{AsFd, AsRawFd};
     use std::os::unix::fs::{MetadataExt, fchown};
     use std::path::Path;
-    use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-    use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
     use rustix::fs::{AtFlags, CWD, linkat};
-    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
-    use signal_hook::{flag, low_level};
     use xattr::FileExt;
 
     /// The same for every name of a regular file. Devices and pipes have none, since reading and
@@ -43,8 +39,13 @@ mod platform {
             return Err(io::ErrorKind::TooManyLinks.into());
         }
         fchown(new, Some(metadata.uid()), Some(metadata.gid()))?;
-        for name in old.list_xattr().into_iter().flatten() {
-            new.set_xattr(&name, &old.get_xattr(&name)?.unwrap_or_default())?;
+        // The new file may have attributes that the old one lacks, such as its folder's default ACL.
+        for name in [old, new].iter().flat_map(|file| file.list_xattr()).flatten() {
+            match (old.get_xattr(&name)?, new.get_xattr(&name)?) {
+                (wanted, found) if wanted == found => {}
+                (Some(wanted), _) => new.set_xattr(&name, &wanted)?,
+                (None, _) => new.remove_xattr(&name)?,
+            }
         }
         new.set_permissions(metadata.permissions())
     }
@@ -53,38 +54,6 @@ mod platform {
     pub fn name_file(file: &File, path: &Path) -> io::Result<()> {
         let descriptor = format!("/proc/self/fd/{}", file.as_raw_fd());
         Ok(linkat(CWD, descriptor, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
-    }
-
-    /// Turns a write past `ulimit -f` from a core dump into an error.
-    pub fn survive_file_size_limit() {
-        let _ = flag::register(SIGXFSZ, Arc::default());
-    }
-
-    /// Runs `work`, and lets Ctrl-C or `kill` take effect only after it.
-    pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
-        struct Gate {
-            open: Arc<AtomicBool>,
-            waiting: Arc<AtomicUsize>,
-        }
-        static GATE: LazyLock<Mutex<Gate>> = LazyLock::new(|| {
-            let gate = Gate { open: Arc::new(true.into()), waiting: Arc::default() };
-            for signal in [SIGINT, SIGTERM] {
-                // If the first fails the signal keeps its usual effect, which is safe enough.
-                let _ =
-                    flag::register_conditional_default(signal, gate.open.clone()).and_then(|_| {
-                        flag::register_usize(signal, gate.waiting.clone(), signal as usize)
-                    });
-            }
-            Mutex::new(gate)
-        });
-        let gate = GATE.lock().unwrap_or_else(PoisonError::into_inner);
-        gate.open.store(false, SeqCst);
-        let result = work();
-        gate.open.store(true, SeqCst);
-        if let signal @ 1.. = gate.waiting.load(SeqCst) {
-            let _ = low_level::emulate_default_handler(signal as i32);
-        }
-        result
     }
 }
 
@@ -113,11 +82,5 @@ mod platform {
 
     pub fn name_file(_: &File, _: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
-    }
-
-    pub fn survive_file_size_limit() {}
-
-    pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
-        work()
     }
 }

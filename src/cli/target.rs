@@ -1,18 +1,14 @@
 //! Writes a file as `cat > FILE` would, except that a regular file changes only on success.
-//!
-//! The output goes to a file that has no name, so no crash or signal can leave it behind.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
 
 use extra::Diagnostic;
 
-use super::files::{is_standard, quoted};
-use super::{Exit, Failure, system};
-
-/// As many symbolic links in a row as Linux follows.
-const LONGEST_CHAIN: usize = 40;
+use super::draft::Draft;
+use super::outcome::{Exit, Failure};
+use super::paths::{can_name_a_file, follow_links, is_descriptor, is_stdout, quoted};
 
 pub struct Target {
     name: String,
@@ -32,12 +28,6 @@ enum Sink {
 /// Writes `text` to stdout, as the whole work of a command.
 pub fn print(text: impl AsRef<[u8]>) -> Result<Exit, Failure> {
     Target::stdout().fill(text.as_ref()).map(|()| Exit::Success)
-}
-
-/// Whether writing to `path` means writing to stdout.
-pub fn is_stdout(path: &Path) -> bool {
-    let aliases = ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"];
-    is_standard(path) || aliases.iter().any(|alias| follow_links(path) == Path::new(alias))
 }
 
 impl Target {
@@ -80,7 +70,7 @@ impl Target {
     /// Puts what was written in place. Dropping the target instead leaves the old file whole.
     pub fn commit(mut self) -> Result<(), Failure> {
         let result = match &mut self.sink {
-            Sink::Draft(draft) => system::uninterrupted(|| draft.publish()),
+            Sink::Draft(draft) => draft.publish(),
             sink => sink.writer().flush(),
         };
         result.map_err(|error| self.failure(&error))
@@ -132,12 +122,7 @@ impl Sink {
             Err(error) if error.kind() == ErrorKind::NotFound && can_name_a_file(&path) => None,
             Err(error) => return Err(error),
         };
-        let file = match tempfile::tempfile_in(folder_of(&path)) {
-            // A file may be writable in a folder that is not.
-            Err(_) if old.is_some() => tempfile::tempfile(),
-            beside => beside,
-        }?;
-        Ok(Self::Draft(Draft { file, path, old }))
+        Draft::new(path, old).map(Self::Draft)
     }
 
     fn writer(&mut self) -> &mut dyn Write {
@@ -146,82 +131,4 @@ impl Sink {
             Self::Stream(file) | Self::Draft(Draft { file, .. }) => file,
         }
     }
-}
-
-/// The future content of the regular file at `path`.
-struct Draft {
-    file: File,
-    path: PathBuf,
-    old: Option<File>,
-}
-
-impl Draft {
-    fn publish(&self) -> io::Result<()> {
-        match (self.replace(), &self.old) {
-            // It has other names, an owner that we cannot give, or a fixed place in its folder.
-            (Err(_), Some(old)) => self.overwrite(old),
-            (result, _) => result,
-        }
-    }
-
-    /// Swaps the old file for the new in one step.
-    fn replace(&self) -> io::Result<()> {
-        let imitate = |new| self.old.as_ref().map_or(Ok(()), |old| system::imitate(old, new));
-        imitate(&self.file)?;
-        let folder = folder_of(&self.path);
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".extra-");
-        if let Ok(named) = builder.make_in(folder, |path| system::name_file(&self.file, path)) {
-            return Ok(named.persist(&self.path)?);
-        }
-        let copy = builder.make_in(folder, |path| File::create_new(path))?;
-        imitate(copy.as_file())?;
-        self.copy_to(copy.as_file(), 0..u64::MAX)?;
-        copy.persist(&self.path)?;
-        Ok(())
-    }
-
-    /// Copies into the old file. It grows first, so that a full disk finds it still whole.
-    fn overwrite(&self, old: &File) -> io::Result<()> {
-        let old_length = old.metadata()?.len();
-        let length = self.file.metadata()?.len();
-        if let Err(error) = self.copy_to(old, old_length..length) {
-            return old.set_len(old_length).and(Err(error));
-        }
-        self.copy_to(old, 0..old_length)?;
-        old.set_len(length)
-    }
-
-    fn copy_to(&self, mut other: &File, range: std::ops::Range<u64>) -> io::Result<()> {
-        (&self.file).seek(SeekFrom::Start(range.start))?;
-        other.seek(SeekFrom::Start(range.start))?;
-        let mut part = (&self.file).take(range.end.saturating_sub(range.start));
-        io::copy(&mut part, &mut other).map(drop)
-    }
-}
-
-/// The file that writing to `path` reaches, whether or not it exists yet.
-pub fn follow_links(path: &Path) -> PathBuf {
-    let mut path = path.to_owned();
-    for _ in 0..LONGEST_CHAIN {
-        match fs::read_link(&path) {
-            Ok(link) if !is_descriptor(&path) => path = folder_of(&path).join(link),
-            _ => break,
-        }
-    }
-    path
-}
-
-/// Whether `path` stands for a file that is already open, and not for a name in a folder.
-fn is_descriptor(path: &Path) -> bool {
-    let in_proc = path.starts_with("/proc") && folder_of(path).ends_with("fd");
-    in_proc || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout")
-}
-
-fn can_name_a_file(path: &Path) -> bool {
-    path.file_name().is_some() && !path.to_string_lossy().ends_with(std::path::is_separator)
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -6,20 +6,15 @@ use std::path::Path;
 
 use extra::{Language, Options, Summary};
 
-use super::args::Translate;
-use super::console::count;
-use super::files::{self, Claims, STANDARD, Source};
-use super::target::is_stdout;
-use super::{Console, Exit, Failure, Target, batch, languages};
-
-const BANNER: &str =
-    concat!("extra ", env!("CARGO_PKG_VERSION"), ", a run-time extensible translator");
+use super::console::{Console, count};
+use super::files::{self, Claims, Source};
+use super::flags::Translate;
+use super::languages;
+use super::outcome::{Exit, Failure};
+use super::paths::{STANDARD, is_standard, is_stdout};
+use super::target::Target;
 
 pub fn run(args: &Translate, console: &Console) -> Result<Exit, Failure> {
-    console.remark(BANNER);
-    if let Some(folder) = &args.out_dir {
-        return batch::run(args, folder, console);
-    }
     let (source_path, target_path): (&Path, &Path) = match args.files.as_slice() {
         [] => (STANDARD.as_ref(), STANDARD.as_ref()),
         [source] => (source, STANDARD.as_ref()),
@@ -38,7 +33,7 @@ pub fn run(args: &Translate, console: &Console) -> Result<Exit, Failure> {
     let language = ManuallyDrop::new(args.load.load(console, is_stdout(target_path))?);
     let source = Source::open(source_path, console)?;
     let target = Target::open(target_path)?;
-    if files::is_standard(source_path) && io::stdin().is_terminal() {
+    if is_standard(source_path) && io::stdin().is_terminal() {
         let key = if cfg!(windows) { "Ctrl-Z" } else { "Ctrl-D" };
         console.remark(&format!("type the source, and end it with {key}"));
     } else if !target.is_terminal() {

@@ -8,9 +8,11 @@ use clap::{Arg, Args, ValueHint};
 use extra::workbench::{self, Format, Grammar, Method, Notation, Options, Table, Transformation};
 use extra::{Diagnostic, Limit};
 
-use super::args::LimitFlags;
+use super::console::Console;
+use super::flags::LimitFlags;
 use super::languages::bundled_instead_of;
-use super::{Console, Exit, Failure, print};
+use super::outcome::{Exit, Failure};
+use super::target::print;
 use crate::serve::{self, Bounds, Server, Start};
 
 /// The port of `serve` if none is given. If it is taken, any free one will do.

@@ -163,3 +163,116 @@ fn open_descriptors_are_written_directly() {
     folder.shell(r#""$EXTRA" calc.lng in /dev/fd/3 3>&1"#).exits(0).prints("3\n");
     folder.extra("-q calc.lng in /dev/stderr").exits(0).says("3\n");
 }
+
+/// An access list that also lets the user 4321 read and write, as Linux stores it.
+#[cfg(target_os = "linux")]
+fn access_list(others: u8) -> Vec<u8> {
+    let entries =
+        [(0x01, 6, !0), (0x02, 6, 4321), (0x04, 4, !0), (0x10, 6, !0), (0x20, others, !0)];
+    let entry = |(tag, rights, id): (u8, u8, u32)| [[tag, 0, rights, 0], id.to_le_bytes()].concat();
+    [2, 0, 0, 0].into_iter().chain(entries.into_iter().flat_map(entry)).collect()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs a file system with ACLs and user attributes"]
+fn a_default_acl_goes_to_a_new_target_and_not_to_an_old_one() {
+    const ACCESS: &str = "system.posix_acl_access";
+    let folder = folder().with("own", OLD);
+    folder.shell("chmod 640 out").exits(0);
+    xattr::set(folder.path("out"), "user.note", b"kept").unwrap();
+    xattr::set(folder.path("own"), ACCESS, &access_list(0)).unwrap();
+    xattr::set(folder.path(""), "system.posix_acl_default", &access_list(4)).unwrap();
+    let inode = |name| folder.path(name).metadata().unwrap().ino();
+    for name in ["out", "own"] {
+        let old = inode(name);
+        folder.extra(&format!("calc.lng in {name}")).exits(0);
+        assert_ne!(inode(name), old, "{name} was not replaced in one step");
+    }
+    folder.extra("calc.lng in new").exits(0);
+    let attribute = |name, key| xattr::get(folder.path(name), key).unwrap();
+    assert_eq!(attribute("out", ACCESS), None);
+    assert_eq!(attribute("out", "user.note").unwrap(), b"kept");
+    assert_eq!(folder.path("out").metadata().unwrap().mode() & 0o7777, 0o640);
+    assert_eq!(attribute("own", ACCESS), Some(access_list(0)));
+    assert_eq!(attribute("new", ACCESS), Some(access_list(4)));
+}
+
+/// The second source is a FIFO, so the signal comes once the first target is written.
+#[test]
+#[cfg(target_os = "linux")]
+fn only_an_ignored_signal_lets_a_batch_go_on() {
+    for signal in ["HUP", "INT", "QUIT", "TERM", "USR1"] {
+        let run = |setup: &str| {
+            let folder = folder();
+            let script = format!(
+                r#"ulimit -c 0; mkfifo slow; {setup}
+                (exec > slow; kill -s {signal} $$; echo '2;') 2> /dev/null &
+                exec "$EXTRA" calc.lng -j1 --out-dir . in slow"#
+            );
+            let run = folder.shell(&script);
+            assert_eq!(folder.read("in.out"), "3\n");
+            (run.code, fs::read_to_string(folder.path("slow.out")).ok())
+        };
+        assert_eq!(run(&format!("trap '' {signal}")), (Some(0), Some("2\n".into())), "{signal}");
+        // The others are ignored already if the tests run in the background.
+        if matches!(signal, "TERM" | "USR1") {
+            assert_eq!(run(""), (None, None), "{signal}");
+        }
+    }
+}
+
+/// Runs `extra` under strace, with every signal at its default, and gives the calls that it made.
+#[cfg(target_os = "linux")]
+fn traced(folder: &Folder, flags: &str, arguments: &str) -> String {
+    let strace = format!("env --default-signal strace -f -o /dev/stdout {flags}");
+    folder.shell(&format!(r#"ulimit -c 0; {strace} "$EXTRA" -q {arguments}"#)).stdout
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs strace"]
+fn a_signal_waits_until_the_target_is_whole() {
+    for signal in ["HUP", "INT", "QUIT", "TERM", "USR1", "USR2", "ALRM", "XCPU"] {
+        // Each call comes when the work is half done: a copy in place, or a draft with a name.
+        for (call, is_linked) in [("copy_file_range", true), ("linkat", false)] {
+            let folder = folder().with("in", "1;".repeat(100));
+            let elsewhere = Folder::new();
+            if is_linked {
+                fs::hard_link(folder.path("out"), elsewhere.path("twin")).unwrap();
+            }
+            let flags = format!("-e trace={call} -e inject={call}:signal={signal}:when=1");
+            let calls = traced(&folder, &flags, "calc.lng in out");
+            assert!(calls.contains(&format!("killed by SIG{signal}")), "{calls}");
+            assert_eq!(folder.read("out"), "1\n".repeat(100), "{signal} at {call}");
+            assert_eq!(folder.list(""), ["calc.lng", "in", "out"]);
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs strace"]
+fn a_target_is_on_the_disk_before_it_replaces_a_file() {
+    let calls = |flags: &str, arguments| {
+        let folder = folder().with("in.out", OLD);
+        let log = traced(&folder, &format!("-e trace=fsync,linkat,/^rename {flags}"), arguments);
+        let names = log.lines().filter_map(|line| line.split_once('(')?.0.rsplit(' ').next());
+        let names = names.map(|name| if name.starts_with("rename") { "rename" } else { name });
+        names.collect::<Vec<_>>().join(" ")
+    };
+    for arguments in ["calc.lng in out", "calc.lng --out-dir . in", "check calc.lng -l out"] {
+        assert_eq!(calls("", arguments), "fsync linkat rename");
+    }
+    assert_eq!(calls("", "calc.lng in new"), "linkat rename");
+    // Where a draft cannot be given a name, it is copied.
+    assert_eq!(
+        calls("-e inject=linkat:error=EPERM", "calc.lng in out"),
+        "fsync linkat fsync rename"
+    );
+
+    let folder = folder();
+    let log = traced(&folder, "-e trace=fsync -e inject=fsync:error=EIO", "calc.lng in out");
+    assert!(log.contains("exited with 2"), "{log}");
+    assert_untouched(&folder);
+}
