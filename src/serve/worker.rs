@@ -4,8 +4,9 @@
 //! and stop it as soon as the page has a newer question.
 
 use std::io::{self, Read, Write};
+use std::panic;
 use std::path::PathBuf;
-use std::process::{ExitStatus, Stdio};
+use std::process::{self, ExitStatus, Stdio};
 use std::time::Duration;
 
 use axum::http::StatusCode;
@@ -19,6 +20,8 @@ use super::{MEBIBYTE, Refusal};
 
 const MOST_WORKERS: usize = 4;
 const LARGEST_ANSWER: usize = 64 * MEBIBYTE;
+/// Rust's own exit code for a panic.
+const PANICKED: i32 = 101;
 
 /// What one request may cost.
 #[derive(Debug, Clone, Copy)]
@@ -61,8 +64,7 @@ impl Workers {
                 "{} MiB for one answer. The command line has none",
                 LARGEST_ANSWER / MEBIBYTE
             ))),
-            // A Rust program says this, and aborts, when it is refused memory.
-            Ended::Failed(_, said) if said.contains("memory allocation") => Err(over(format!(
+            Ended::Failed(status, _) if was_refused_memory(status) => Err(over(format!(
                 "{mebibytes} MiB of memory. `extra serve --max-memory N` raises it"
             ))),
             Ended::Failed(status, said) => Err(broken(format!("{status}\n{said}"))),
@@ -108,6 +110,11 @@ enum Ended {
 /// The worker's side: one job on stdin, and its answer on stdout.
 pub fn work(bounds: Bounds) -> io::Result<()> {
     confine(bounds);
+    // A release build aborts on a panic, which the server would take for a lack of memory.
+    panic::set_hook(Box::new(|panic| {
+        let _ = writeln!(io::stderr(), "{panic}");
+        process::exit(PANICKED);
+    }));
     let mut job = Vec::new();
     io::stdin().read_to_end(&mut job)?;
     io::stdout().write_all(serde_json::from_slice::<Job>(&job)?.answer().as_bytes())
@@ -128,5 +135,16 @@ fn confine(bounds: Bounds) {
     }
 }
 
+/// A Rust program aborts when it is refused memory.
+#[cfg(unix)]
+fn was_refused_memory(status: ExitStatus) -> bool {
+    std::os::unix::process::ExitStatusExt::signal(&status) == Some(signal_hook::consts::SIGABRT)
+}
+
 #[cfg(not(unix))]
 fn confine(_: Bounds) {}
+
+#[cfg(not(unix))]
+fn was_refused_memory(_: ExitStatus) -> bool {
+    false
+}
