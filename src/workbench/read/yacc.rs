@@ -19,7 +19,7 @@ const IGNORED: &str = "code debug define defines destructor error-verbose expect
     locations name-prefix no-lines nondeterministic-parser output param parse-param printer \
     pure-parser require skeleton token-table type union verbose yacc";
 
-/// A symbol where it is written. The key is a name, or a literal's decoded text in its quotes.
+/// A symbol where it is written. See [`mention`] for its key.
 #[derive(Debug, Clone)]
 struct Mention {
     key: SmolStr,
@@ -40,10 +40,12 @@ struct Declared {
     nonterminals: Vec<Mention>,
     /// The token that each string is an alias of.
     aliases: HashMap<SmolStr, SmolStr>,
+    /// The tokens that have an alias.
+    aliased: HashSet<SmolStr>,
     end_of_input: Option<SmolStr>,
     precedence: Vec<(Mention, Precedence)>,
     only_stated_precedence: bool,
-    start: Option<Mention>,
+    starts: Vec<Mention>,
     rules: Vec<Rule>,
 }
 
@@ -59,11 +61,16 @@ pub(super) fn read(text: &Arc<Text>, faults: &mut Faults) -> Grammar {
         faults,
     };
     parser.file();
-    let declared = parser.declared;
+    let mut declared = parser.declared;
     if declared.rules.is_empty() && !faults.has_errors() {
         faults.add(no_rules(text, "list: %empty | list ITEM ;"));
     }
-    if faults.has_errors() { Grammar::default() } else { declared.resolve(faults) }
+    if faults.has_errors() {
+        return Grammar::default();
+    }
+    declared.add_implied_tokens();
+    declared.join_starts();
+    declared.resolve(faults)
 }
 
 /// The tokens up to the second `%%`.
@@ -151,7 +158,13 @@ impl Parser<'_> {
             "right" => self.token_list(Some(Associativity::Right)),
             "nonassoc" | "binary" => self.token_list(Some(Associativity::Forbidden)),
             "precedence" => self.token_list(Some(Associativity::Unstated)),
-            "start" => self.declared.start = Some(self.symbol("the start symbol")?),
+            "start" => loop {
+                let start = self.symbol("a start symbol")?;
+                self.declared.starts.push(start);
+                if self.argument().is_none() {
+                    break;
+                }
+            },
             "default-prec" => self.declared.only_stated_precedence = false,
             "no-default-prec" => self.declared.only_stated_precedence = true,
             _ if name == "nterm" || IGNORED.split(' ').any(|known| known == name) => {
@@ -179,7 +192,7 @@ impl Parser<'_> {
         while let Some(token) = self.argument() {
             let mut span = self.take();
             match token {
-                Token::Number if span.as_str() == "0" => {
+                Token::Number if span.as_str().trim_matches(['0', 'x', 'X']).is_empty() => {
                     self.declared.end_of_input = latest.clone()
                 }
                 Token::Number | Token::Tag => {}
@@ -192,7 +205,7 @@ impl Parser<'_> {
                         let precedence = Precedence { level: self.levels, associativity };
                         self.declared.precedence.push((symbol.clone(), precedence));
                     } else if let Some(named) = latest.take_if(|_| symbol.key.starts_with('"')) {
-                        self.declared.aliases.insert(symbol.key, named);
+                        self.declared.alias(symbol.key, named);
                         continue;
                     }
                     self.declared.tokens.insert(symbol.key.clone());
@@ -306,6 +319,38 @@ impl Parser<'_> {
 }
 
 impl Declared {
+    /// As in Bison, the first alias of a token counts, and the first token of an alias. The
+    /// built-in tokens have theirs already.
+    fn alias(&mut self, string: SmolStr, token: SmolStr) {
+        let is_built_in = matches!(token.as_str(), "error" | "YYUNDEF");
+        if !is_built_in && !self.aliases.contains_key(&string) && self.aliased.insert(token.clone())
+        {
+            self.aliases.insert(string, token);
+        }
+    }
+
+    /// `%prec` declares its token.
+    fn add_implied_tokens(&mut self) {
+        let nonterminals: HashSet<_> = self.nonterminals.iter().map(|it| &it.key).collect();
+        let stated = self.rules.iter().filter_map(|rule| Some(&rule.precedence_of.as_ref()?.key));
+        self.tokens.extend(stated.filter(|key| !nonterminals.contains(key)).cloned());
+    }
+
+    /// Several start symbols become one. As in Bison, a token in front tells which is meant.
+    fn join_starts(&mut self) {
+        let mut seen = HashSet::default();
+        self.starts.retain(|start| seen.insert(start.key.clone()));
+        let [first, _, ..] = &self.starts[..] else { return };
+        let left = Mention { key: "$accept".into(), span: first.span.clone() };
+        self.nonterminals.push(left.clone());
+        for start in std::mem::replace(&mut self.starts, vec![left.clone()]) {
+            let (key, span) = (format_smolstr!("YY_PARSE_{}", start.key), start.span.clone());
+            self.tokens.insert(key.clone());
+            let right = vec![Mention { key, span: span.clone() }, start];
+            self.rules.push(Rule { left: left.clone(), right, precedence_of: None, span });
+        }
+    }
+
     fn resolve(&self, faults: &mut Faults) -> Grammar {
         let mut grammar = Grammar::default();
         for left in &self.nonterminals {
@@ -362,12 +407,12 @@ impl Declared {
         }
         for (alias, token) in &self.aliases {
             if let Some(&terminal) = terminals.get(token.as_str()) {
-                grammar.alias(&alias[1..alias.len() - 1], terminal);
+                grammar.alias(&literal_text(alias), terminal);
             }
         }
         let first_written =
             self.rules.iter().map(|rule| &rule.left).find(|it| !it.key.starts_with('$'));
-        if let Some(start) = self.start.as_ref().or(first_written) {
+        if let Some(start) = self.starts.first().or(first_written) {
             match grammar.find_nonterminal(&start.key) {
                 Some(start) => grammar.cfg.set_start(start),
                 None => faults.add(misused(start, "is the start symbol, but has no rules")),
@@ -391,18 +436,25 @@ impl Declared {
         if key == self.end_of_input.as_deref().unwrap_or("YYEOF") {
             grammar.name_end(key);
         }
-        let bare = key.starts_with(['\'', '"']).then(|| &key[1..key.len() - 1]);
+        let bare = match key.chars().next() {
+            Some('"') => Some(literal_text(key)),
+            Some('\'') => Some(key[1..key.len() - 1].to_owned()),
+            _ => None,
+        };
         let is_free = |bare: &&str| !self.is_token(bare) && !grammar.spellings.contains_key(*bare);
-        let text = bare.filter(is_free).unwrap_or(key);
+        let text = bare.as_deref().filter(is_free).unwrap_or(key);
         grammar.terminal(text)
     }
 }
 
+/// Spellings that Bison takes for one symbol get one key: `'\x41'` is `'A'`, but `"\x41"` is not `"A"`.
 fn mention(span: Span) -> Mention {
-    let written = span.as_str();
-    let key = match written.chars().next() {
-        Some(quote @ ('\'' | '"')) => format_smolstr!("{quote}{}{quote}", literal_text(written)),
-        _ => written.into(),
+    let key = match span.as_str() {
+        "YYerror" => "error".into(),
+        character if character.starts_with('\'') => {
+            format_smolstr!("'{}'", literal_text(character))
+        }
+        written => written.into(),
     };
     Mention { key, span }
 }

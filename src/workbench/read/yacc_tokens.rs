@@ -15,7 +15,8 @@ pub(super) enum Flaw {
 #[logos(error = Flaw)]
 #[logos(skip r"[ \t\n\x0B\x0C,]+")]
 // A named reference, as in `exp[left]`.
-#[logos(skip r"\[[ \t]*[A-Za-z_.][A-Za-z0-9_.-]*[ \t]*\]")]
+#[logos(subpattern gap = r"([ \t\n]|/\*([^*]|\*+[^*/])*\*+/)*")]
+#[logos(skip r"\[(?&gap)[A-Za-z_.][A-Za-z0-9_.-]*(?&gap)\]")]
 pub(super) enum Token {
     #[regex(r"[A-Za-z_.][A-Za-z0-9_.-]*")]
     Name,
@@ -33,7 +34,7 @@ pub(super) enum Token {
     #[token("%{", |lexer| skip_code(lexer, false))]
     Prologue,
     #[token("{", |lexer| skip_code(lexer, true))]
-    #[token("%?{", |lexer| skip_code(lexer, true))]
+    #[regex(r"%\?[ \t\n]*\{", |lexer| skip_code(lexer, true))]
     Code,
     #[token("<", skip_tag)]
     Tag,
@@ -75,10 +76,13 @@ fn skip_code(lexer: &mut Lexer<'_, Token>, is_braced: bool) -> Result<(), Flaw> 
         match rest {
             [b'{', ..] if is_braced => depth += 1,
             [b'}', ..] if is_braced => depth -= 1,
+            [b'<', b'<', ..] => at += 1,
+            // C's other spellings of braces. As in Bison, only a real one ends the block.
+            [b'<', b'%', ..] if is_braced => (at, depth) = (at + 1, depth + 1),
+            [b'%', b'>', ..] if is_braced && depth > 1 => (at, depth) = (at + 1, depth - 1),
             [b'%', b'}', ..] if !is_braced => (at, depth) = (at + 1, 0),
-            [b'/', second @ (b'/' | b'*'), rest @ ..] => {
-                at += 1 + comment_length(*second == b'*', rest).unwrap_or(rest.len());
-            }
+            [b'/', b'*', rest @ ..] => at += 1 + comment_length(true, rest).unwrap_or(rest.len()),
+            [b'/', b'/', rest @ ..] => at += 1 + continued_line_length(rest),
             [b'"', rest @ ..] => at += quoted_length(b'"', rest).unwrap_or(0),
             // A quote that is not closed soon is a digit separator or a lifetime.
             [b'\'', rest @ ..] => {
@@ -89,6 +93,11 @@ fn skip_code(lexer: &mut Lexer<'_, Token>, is_braced: bool) -> Result<(), Flaw> 
     }
     lexer.bump(at);
     if depth == 0 { Ok(()) } else { Err(Flaw::Unclosed("block of code")) }
+}
+
+/// The distance to the first line end that has no backslash before it.
+fn continued_line_length(rest: &[u8]) -> usize {
+    memchr::memchr_iter(b'\n', rest).find(|&at| !rest[..at].ends_with(b"\\")).unwrap_or(rest.len())
 }
 
 /// The distance past the closing `quote`, if that is on the same line.
@@ -129,7 +138,12 @@ pub(super) fn literal_text(literal: &str) -> String {
     let mut text = String::new();
     while let Some((before, escape)) = rest.split_once('\\') {
         text += before;
-        let (skip, radix, most) = if escape.starts_with('x') { (1, 16, 8) } else { (0, 8, 3) };
+        let (skip, radix, most) = match escape.chars().next() {
+            Some('x') => (1, 16, usize::MAX),
+            Some('u') => (1, 16, 4),
+            Some('U') => (1, 16, 8),
+            _ => (0, 8, 3),
+        };
         let digits = escape[skip..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
         let code = u32::from_str_radix(&escape[skip..skip + digits], radix).ok();
         let first = escape.chars().next().unwrap_or('\\');

@@ -1,4 +1,5 @@
-//! State counts and conflicts against Bison's, on seeded random grammars with precedence.
+//! State counts and conflicts against Bison's: on each way to write a yacc file, and on seeded random
+//! grammars with precedence.
 
 use std::fmt::Write;
 
@@ -80,4 +81,54 @@ fn lalr1_and_lr1_agree_with_bison() {
         }
     }
     assert!(fitting > 50 && compared - fitting > 50, "{fitting} of {compared} fit");
+}
+
+/// Each text, with Bison's count of states and whether it fits.
+fn forms() -> impl Iterator<Item = (String, (usize, bool))> {
+    let lines = include_str!("../../data/workbench/yacc-forms.txt").lines();
+    lines.filter(|line| !line.starts_with('#')).map(|line| {
+        let [states, verdict, text] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        (text.replace('⏎', "\n") + "\n", (states.parse().unwrap(), verdict == "fits"))
+    })
+}
+
+#[test]
+fn every_form_gets_bisons_verdict() {
+    let verdict = |text: &str| {
+        let lalr1 = &analysis(text)["methods"]["lalr1"];
+        (lalr1["states"].as_u64().unwrap() as usize, lalr1["fits"] == true)
+    };
+    for (text, wanted) in forms() {
+        assert_eq!(verdict(&text), wanted, "{text}");
+        // Whatever its symbols are called, its plain rules load again.
+        grammar(&transformed(&text, &[]));
+    }
+}
+
+#[test]
+#[ignore = "needs Bison"]
+fn the_forms_hold_bisons_verdicts() {
+    let folder = Folder::new();
+    for (text, wanted) in forms() {
+        let found = by_bison(&folder, &text, "-Dlr.type=lalr");
+        assert_eq!(
+            found.map(|(states, conflicts)| (states, conflicts == 0)),
+            Some(wanted),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_token_in_front_chooses_the_start_symbol() {
+    let text = "%start a b\n%start c a\n%%\na: 'x'; b: a a; c: \"\\u0079\";";
+    let added = ["$accept -> YY_PARSE_a a", "$accept -> YY_PARSE_b b", "$accept -> YY_PARSE_c c"];
+    assert_eq!(rules(&analysis(text))[3..], added);
+    for (word, accepted) in
+        [("YY_PARSE_b x x", true), ("YY_PARSE_a x x", false), ("YY_PARSE_c y", true)]
+    {
+        assert_eq!(parse(text, word, Method::Lalr1)["accepted"], accepted, "{word}");
+    }
 }
