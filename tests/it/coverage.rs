@@ -2,9 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use extra::Limit;
+use extra::workbench::{self, Grammar, Method, Table, Transformation};
+use extra::{Diagnostic, Error, Limit, Loader};
 
 use crate::cases::{all_cases, read};
+use crate::support::CALCULATOR;
 
 /// The string literals in the part of a source file from `start` up to `end`.
 fn literals(path: &str, start: &str, end: &str) -> Vec<String> {
@@ -50,14 +52,61 @@ fn every_setting() {
     assert_all_in(&names, &keys.collect::<Vec<_>>().join(" "), "a case");
 }
 
+fn codes(diagnostics: &[Diagnostic]) -> Vec<String> {
+    diagnostics.iter().map(|found| found.code().to_owned()).collect()
+}
+
+/// The codes of the errors of files, which no case can hold.
+fn raised_by_files() -> Vec<String> {
+    let calculator = Loader::new().text("calc.lng", CALCULATOR).unwrap();
+    let errors = [
+        Loader::new().file("no such file").unwrap_err(),
+        calculator.translate(&b"1;"[..], &mut [0_u8; 0][..]).unwrap_err(),
+        calculator.translate(&b"\xFF"[..], Vec::new()).unwrap_err(),
+        Loader::new().bundled("no such language").unwrap_err(),
+    ];
+    errors.iter().flat_map(|error| codes(error.diagnostics())).collect()
+}
+
 #[test]
 fn every_error_code() {
-    let codes = literals("src/diagnostic/codes.rs", "use super::Code;", "\0");
-    assert_all_in(&codes, &read("docs/errors.md"), "the manual");
-    let expected =
-        all_cases().into_iter().flat_map(|case| case.diagnostics).map(|(at, _)| at + " ");
-    let of_files = read("tests/it/faults.rs") + &read("tests/it/files.rs");
-    assert_all_in(&codes, &(expected.collect::<String>() + &of_files), "a test");
+    let names = literals("src/diagnostic/codes.rs", "use super::Code;", "\0");
+    assert_all_in(&names, &read("docs/errors.md"), "the manual");
+    // A case fails unless its run raises just the codes that it names.
+    let of_cases = all_cases().into_iter().flat_map(|case| case.diagnostics).map(|(at, _)| at);
+    let raised: Vec<_> = of_cases.chain(raised_by_files()).collect();
+    assert_all_in(&names, &raised.join(" "), "what a test raises");
+}
+
+#[test]
+fn every_error_code_of_the_workbench() {
+    let names = literals("src/workbench/codes.rs", "use crate::diagnostic::Code;", "\0");
+    assert_all_in(&names, &read("docs/workbench.md"), "the manual");
+
+    let options = &workbench::Options::default();
+    let of_grammar = |text| -> Result<_, Error> {
+        let grammar = Grammar::from_text("grammar", text, options)?;
+        workbench::transform(&grammar, &[Transformation::Reduce], options)?;
+        workbench::parse(&grammar, "a", Method::Lalr1, options)?;
+        Ok(codes(grammar.warnings()))
+    };
+    let of_table = |cells| -> Result<_, Error> {
+        let table =
+            Table::from_text("table", &format!("[Rules]\n1: S -> a\n2: S -> S\n{cells}"), options)?;
+        table.parse("a", options)?;
+        Ok(codes(table.warnings()))
+    };
+    let grammars =
+        ["oops", "%%\na: 1", "%%\na: b", "", "S -> a | a", "S -> S", "S -> a | Name", "S -> a | λ"];
+    let tables = [
+        "[Actions]\n0 a -> oops",
+        "[Actions]\n0 a -> r1\n0 $ -> acc",
+        "[Actions]\n0 a -> s1\n1 $ -> r1\n2 $ -> r2\n0 $ -> acc\n[Put]\n0 S -> 2",
+        "[Actions]\n0 a -> s1\n1 $ -> r1\n2 $ -> acc\n3 $ -> r1\n[Put]\n0 S -> 2",
+    ];
+    let outcomes = grammars.map(of_grammar).into_iter().chain(tables.map(of_table));
+    let raised = outcomes.flat_map(|it| it.unwrap_or_else(|error| codes(error.diagnostics())));
+    assert_all_in(&names, &raised.collect::<Vec<_>>().join(" "), "what a test raises");
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod examples;
 mod faults;
 mod files;
 mod fuzz;
+mod imports;
 mod install;
 mod properties;
 mod release;
