@@ -93,7 +93,7 @@ fn every_error_code_of_the_workbench() {
     let of_table = |cells| -> Result<_, Error> {
         let table =
             Table::from_text("table", &format!("[Rules]\n1: S -> a\n2: S -> S\n{cells}"), options)?;
-        table.parse("a", options)?;
+        table.parse("a a", options)?;
         Ok(codes(table.warnings()))
     };
     let grammars =
@@ -101,7 +101,7 @@ fn every_error_code_of_the_workbench() {
     let tables = [
         "[Actions]\n0 a -> oops",
         "[Actions]\n0 a -> r1\n0 $ -> acc",
-        "[Actions]\n0 a -> s1\n1 $ -> r1\n2 $ -> r2\n0 $ -> acc\n[Put]\n0 S -> 2",
+        "[Actions]\n0 a -> s1\n1 a -> r1\n2 a -> r2\n2 $ -> acc\n[Put]\n0 S -> 2",
         "[Actions]\n0 a -> s1\n1 $ -> r1\n2 $ -> acc\n3 $ -> r1\n[Put]\n0 S -> 2",
     ];
     let outcomes = grammars.map(of_grammar).into_iter().chain(tables.map(of_table));

@@ -442,7 +442,7 @@ impl Declared {
             _ => None,
         };
         let is_free = |bare: &&str| !self.is_token(bare) && !grammar.spellings.contains_key(*bare);
-        let text = bare.as_deref().filter(is_free).unwrap_or(key);
+        let text = bare.as_deref().filter(|bare| !bare.is_empty()).filter(is_free).unwrap_or(key);
         grammar.terminal(text)
     }
 }
