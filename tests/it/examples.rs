@@ -1,5 +1,6 @@
 //! The bundled examples. Their edge cases are in `tests/data/cases/example-*.txt`.
 
+mod csv;
 mod json;
 mod latex;
 mod mini;

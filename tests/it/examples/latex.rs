@@ -19,16 +19,20 @@ const SPECIAL: [&str; 12] = [
     "žluť€",
 ];
 
-/// The text of the PDF.
 fn typeset(name: &str, source: &str) -> String {
-    let tex = load(name).translate_str(source).unwrap_or_else(|error| panic!("{error}"));
+    printed(&load(name).translate_str(source).unwrap_or_else(|error| panic!("{error}")))
+}
+
+/// The text of the PDF, in which nothing may stick out of its column.
+pub(super) fn printed(tex: &str) -> String {
     let folder = Folder::new().with("page.tex", tex);
     let run = |program, arguments: [&str; 3]| {
         let run = Run::from(folder.command(program).args(arguments).output().unwrap());
         assert_eq!(run.code, Some(0), "{}", run.stdout);
         run.stdout
     };
-    run("xelatex", ["-halt-on-error", "-interaction=nonstopmode", "page.tex"]);
+    let said = run("xelatex", ["-halt-on-error", "-interaction=nonstopmode", "page.tex"]);
+    assert!(!said.contains("Overfull"), "{said}");
     run("pdftotext", ["-layout", "page.pdf", "-"])
 }
 
@@ -64,14 +68,4 @@ fn a_deep_or_long_outline_loses_nothing() {
     let deep = (0..40).map(|depth| format!("{}item\n", " ".repeat(depth)));
     let source: String = deep.chain((0..3000).map(|_| "item\n".to_owned())).collect();
     assert_eq!(typeset("outline", &source).matches("item").count(), 3040);
-}
-
-#[test]
-#[ignore = "needs TeX"]
-fn a_wide_or_long_table_loses_nothing() {
-    for (columns, rows) in [(300, 3), (3, 2000)] {
-        let record = |field| vec![field; columns].join(",") + "\n";
-        let text = typeset("csv2tex", &(record("head") + &record("cell").repeat(rows)));
-        assert_eq!(text.matches("cell").count(), columns * rows);
-    }
 }
