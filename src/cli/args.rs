@@ -51,7 +51,7 @@ pub enum Command {
     Check(Load),
     /// Show a grammar's sets, and which parsing methods fit it and why not
     Analyze(super::workbench::Analyze),
-    /// Parse a word step by step, by an LL, LR or kind method or by a table
+    /// Parse a word step by step, by an LL, LR, kind or Earley parser or by a table
     Parse(super::workbench::Parse),
     /// Print a grammar reduced, without left recursion, or left-factored
     Transform(super::workbench::Transform),

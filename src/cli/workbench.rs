@@ -1,6 +1,7 @@
 //! The commands `analyze`, `parse`, `transform` and `serve`.
 
 use std::io;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -26,6 +27,19 @@ macro_rules! one_of {
     };
 }
 
+/// Earley's method builds no tables, so it is a choice of `parse` alone.
+#[derive(Clone, Copy)]
+enum Parser {
+    Tables(Method),
+    Earley,
+}
+
+fn parsers() -> impl TypedValueParser<Value = Parser> {
+    let names = Method::ALL.iter().map(|method| method.name()).chain(["earley"]);
+    PossibleValuesParser::new(names)
+        .map(|name| Method::from_name(&name.to_lowercase()).map_or(Parser::Earley, Parser::Tables))
+}
+
 /// Most limits are on a translation, and would only crowd the help of a command that runs none.
 fn hide_idle_limit(arg: Arg) -> Arg {
     let is_idle = |limit: &Limit| !matches!(limit, Limit::Analysis) && arg.get_id() == limit.flag();
@@ -38,6 +52,9 @@ pub struct Reading {
     /// How plain rules are cut into symbols; compact is one a character [default: a guess]
     #[arg(long, value_parser = one_of!(Notation))]
     notation: Option<Notation>,
+    /// The start symbol [default: the grammar's own]
+    #[arg(long, value_name = "NAME")]
+    start: Option<String>,
     /// The encoding of a file that is neither UTF-8 nor marked as UTF-16
     #[arg(long, visible_alias = "encoding", value_name = "NAME")]
     lang_encoding: Option<String>,
@@ -85,6 +102,7 @@ pub struct Analyze {
         extra parse [OPTIONS] --table FILE WORD",
     after_help = "Examples:
   extra parse rules.txt 'id + id' --method slr1
+  extra parse rules.txt 'id + id + id' --method earley
   extra analyze rules.txt --method slr1 --format table > my.table
   extra parse --table my.table 'id + id'
 
@@ -98,9 +116,12 @@ pub struct Parse {
     /// Terminals with spaces between them; without spaces, it is split into the longest ones
     #[arg(allow_hyphen_values = true, required_unless_present = "table")]
     word: Option<String>,
-    /// How to parse
-    #[arg(long, ignore_case = true, value_parser = one_of!(Method), required_unless_present = "table", conflicts_with = "table")]
-    method: Option<Method>,
+    /// How to parse; earley takes any grammar, and gives every tree
+    #[arg(long, ignore_case = true, value_parser = parsers(), required_unless_present = "table", conflicts_with = "table")]
+    method: Option<Parser>,
+    /// Give at most N trees of a word under earley [default: 100]
+    #[arg(long, value_name = "N")]
+    max_trees: Option<NonZeroUsize>,
     /// Run the shift/reduce table in FILE, as `analyze --format table` writes one
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     table: Option<PathBuf>,
@@ -165,6 +186,7 @@ impl Reading {
     fn options(&self) -> Options {
         let mut options = Options::default();
         options.notation = self.notation;
+        options.start.clone_from(&self.start);
         options.encoding.clone_from(&self.lang_encoding);
         options.limits = self.limits.0;
         options
@@ -201,15 +223,19 @@ pub fn analyze(args: &Analyze, console: &Console) -> Result<Exit, Failure> {
 }
 
 pub fn parse(args: &Parse, console: &Console) -> Result<Exit, Failure> {
-    let options = &args.reporting.options(&args.reading);
+    let options = &mut args.reporting.options(&args.reading);
+    options.trees = args.max_trees.map(NonZeroUsize::get);
     let parse = match (&args.table, &args.grammar, &args.word, args.method) {
         (Some(path), Some(word), None, _) => {
             let table = Table::open(path, options)?;
             table.warnings().iter().for_each(|warning| console.report(warning));
             table.parse(&word.to_string_lossy(), options)?
         }
-        (None, Some(path), Some(word), Some(method)) => {
+        (None, Some(path), Some(word), Some(Parser::Tables(method))) => {
             workbench::parse(&open(path, options, console)?, word, method, options)?
+        }
+        (None, Some(path), Some(word), Some(Parser::Earley)) => {
+            workbench::earley(&open(path, options, console)?, word, options)?
         }
         _ => {
             let help = "a table holds its own rules; put a word with spaces in quotes";

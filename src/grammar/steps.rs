@@ -79,6 +79,11 @@ impl Steps {
         }
     }
 
+    /// Marks the record as unfinished, where the steps that are left cannot even be counted.
+    pub fn break_off(&mut self) {
+        self.runs.last_mut().into_iter().for_each(|run| run.omitted += 1);
+    }
+
     #[inline]
     pub fn record(&mut self, step: impl FnOnce() -> Step) {
         let Some(run) = self.runs.last_mut() else { return };

@@ -63,7 +63,7 @@ impl WordSet {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Entry {
+struct TrieNode {
     prefix: Word,
     last: Terminal,
     length: usize,
@@ -73,16 +73,16 @@ struct Entry {
 #[derive(Debug, Clone)]
 pub(crate) struct Words {
     k: usize,
-    entries: Vec<Entry>,
+    trie: Vec<TrieNode>,
     longer: HashMap<(Word, Terminal), Word>,
     open: FixedBitSet,
 }
 
 impl Words {
     pub fn new(cfg: &Cfg, k: usize) -> Self {
-        let empty = Entry { prefix: Word::EMPTY, last: Terminal::END, length: 0 };
+        let empty = TrieNode { prefix: Word::EMPTY, last: Terminal::END, length: 0 };
         let open = WordSet::of(Word::EMPTY).0;
-        let mut words = Self { k, entries: vec![empty], longer: HashMap::default(), open };
+        let mut words = Self { k, trie: vec![empty], longer: HashMap::default(), open };
         for terminal in std::iter::once(Terminal::END).chain(cfg.terminals()) {
             words.extend(Word::EMPTY, terminal);
         }
@@ -96,9 +96,9 @@ impl Words {
     pub fn terminals(&self, mut word: Word) -> SmallVec<[Terminal; 4]> {
         let mut terminals = SmallVec::new();
         while word != Word::EMPTY {
-            let entry = self.entries[word.0 as usize];
-            terminals.push(entry.last);
-            word = entry.prefix;
+            let node = self.trie[word.0 as usize];
+            terminals.push(node.last);
+            word = node.prefix;
         }
         terminals.reverse();
         terminals
@@ -156,11 +156,11 @@ impl Words {
             let group = heads.split_off(heads.partition_point(|&head| self.length(head) < length));
             let tails = self.cut(right, self.k - length, budget)?;
             for head in group {
-                let known = self.entries.len();
+                let known = self.trie.len();
                 for tail in &tails {
                     result.insert(tail.iter().fold(head, |word, &next| self.extend(word, next)));
                 }
-                budget.spend(tails.len() + WORD_COST * (self.entries.len() - known))?;
+                budget.spend(tails.len() + WORD_COST * (self.trie.len() - known))?;
             }
         }
         budget.spend_bits(result.0.len())?;
@@ -178,7 +178,7 @@ impl Words {
         let mut prefixes = WordSet::default();
         for mut word in set.iter() {
             while self.length(word) > room {
-                word = self.entries[word.0 as usize].prefix;
+                word = self.trie[word.0 as usize].prefix;
             }
             prefixes.insert(word);
         }
@@ -186,17 +186,17 @@ impl Words {
     }
 
     fn length(&self, word: Word) -> usize {
-        self.entries[word.0 as usize].length
+        self.trie[word.0 as usize].length
     }
 
     fn extend(&mut self, prefix: Word, last: Terminal) -> Word {
         let length = self.length(prefix) + 1;
         *self.longer.entry((prefix, last)).or_insert_with(|| {
             if length < self.k && last != Terminal::END {
-                self.open.grow_and_insert(self.entries.len());
+                self.open.grow_and_insert(self.trie.len());
             }
-            self.entries.push(Entry { prefix, last, length });
-            Word(self.entries.len() as u32 - 1)
+            self.trie.push(TrieNode { prefix, last, length });
+            Word(self.trie.len() as u32 - 1)
         })
     }
 }

@@ -6,7 +6,7 @@ use super::{Cfg, RuleId};
 
 /// Yields the waiting rules in sweeps, down the grammar and back up. Facts then travel along a chain
 /// of rules in one sweep, whichever way round the chain is written.
-pub(super) struct Worklist {
+pub(crate) struct Worklist {
     waiting: BTreeSet<RuleId>,
     last: RuleId,
     downwards: bool,

@@ -35,14 +35,20 @@ pub enum Task {
         method: String,
         word: String,
     },
+    /// Every tree of a word, by Earley's method.
+    Trees {
+        grammar: GrammarText,
+        word: String,
+    },
     Transform {
         grammar: GrammarText,
         transformation: String,
     },
-    /// One method's tables as a file to edit.
+    /// One method's report in some format. Without one, its tables as a file to edit.
     Export {
         grammar: GrammarText,
         method: String,
+        format: Option<String>,
     },
     /// A parse by such a file.
     Run {
@@ -59,6 +65,7 @@ pub struct GrammarText {
     text: String,
     notation: Option<String>,
     k: Option<usize>,
+    start: Option<String>,
 }
 
 /// A task, and what the command line adds to it.
@@ -111,6 +118,7 @@ impl Work {
     /// The result as JSON.
     fn run(&mut self, task: &Task) -> Result<String, Failure> {
         let method = |name| named(name, Method::from_name);
+        self.options.skip_words = matches!(task, Task::Tables { .. } | Task::Steps { .. });
         Ok(match task {
             Task::Overview { grammar, glance } => {
                 self.options.conflicts = Some(0);
@@ -128,18 +136,25 @@ impl Work {
             }
             Task::Steps { grammar, method: name } => {
                 (self.options.steps, self.options.conflicts) = (true, Some(0));
+                // The page lays out a top-down table that is being filled like the finished one.
+                self.options.tables =
+                    matches!(method(name)?, Method::Kind | Method::Ll1 | Method::Llk);
                 workbench::analyze(&self.read(grammar)?, Some(method(name)?), &self.options)?
             }
             Task::Parse { grammar, method: name, word } => {
                 workbench::parse(&self.read(grammar)?, word, method(name)?, &self.options)?.report
+            }
+            Task::Trees { grammar, word } => {
+                workbench::earley(&self.read(grammar)?, word, &self.options)?.report
             }
             Task::Transform { grammar, transformation } => {
                 let wanted = [named(transformation, Transformation::from_name)?];
                 let text = workbench::transform(&self.read(grammar)?, &wanted, &self.options)?;
                 Value::from(text).to_string()
             }
-            Task::Export { grammar, method: name } => {
-                self.options.format = Format::Table;
+            Task::Export { grammar, method: name, format } => {
+                self.options.format =
+                    named(format.as_deref().unwrap_or("table"), Format::from_name)?;
                 let grammar = self.read(grammar)?;
                 let text = workbench::analyze(&grammar, Some(method(name)?), &self.options)?;
                 Value::from(text).to_string()
@@ -159,6 +174,7 @@ impl Work {
     fn read(&mut self, grammar: &GrammarText) -> Result<Grammar, Failure> {
         let notation = grammar.notation.as_ref().map(|name| named(name, Notation::from_name));
         (self.options.notation, self.options.k) = (notation.transpose()?, grammar.k);
+        self.options.start.clone_from(&grammar.start);
         Ok(Grammar::from_text(&grammar.name, &grammar.text, &self.options)?)
     }
 }
@@ -179,6 +195,7 @@ fn describe(diagnostic: &Diagnostic) -> Value {
     });
     json!({
         "error": diagnostic.is_error(),
+        "code": diagnostic.code(),
         "message": diagnostic.message(),
         "place": place,
         "text": diagnostic.to_string(),

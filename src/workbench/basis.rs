@@ -4,7 +4,7 @@ use super::Grammar;
 use crate::Limits;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{
-    self, Budget, Cfg, First, Follow, Marks, Nonterminal, Shortest, Steps, WordSet,
+    self, Budget, Cfg, First, Follow, Marks, Nonterminal, RuleId, Shortest, Steps, WordSet, Words,
 };
 
 /// What a word of a set costs in steps once it is written out.
@@ -49,6 +49,10 @@ impl Sets {
     ) -> Result<Self, Diagnostic> {
         let budget = &mut Budget::new(limits, format!("finding FIRST and FOLLOW for k = {k}"));
         let mut first = First::new(&reduced.productive, k, budget, steps)?;
+        if steps.is_on() {
+            let budget = &mut Budget::new(limits, "recording FOLLOW");
+            grammar::tell_textbook_follow(&reduced.cfg, first.clone(), budget, steps);
+        }
         let follow = Follow::new(&reduced.cfg, &mut first, budget, steps)?;
         let sets = Self { first, follow };
         for nonterminal in reduced.cfg.nonterminals() {
@@ -106,6 +110,22 @@ impl<'a> Basis<'a> {
 
     pub fn sets_for_k(&self) -> Result<&Sets, Diagnostic> {
         self.deep_sets.as_ref().map_or(Ok(&self.sets), |sets| sets.as_ref().map_err(Clone::clone))
+    }
+
+    /// FIRST of each productive rule's right side, and the words that those sets are made of.
+    pub fn first_of_rules(
+        &self,
+        sets: &Sets,
+    ) -> Result<(Words, Vec<(RuleId, WordSet)>), Diagnostic> {
+        let (cfg, mut first) = (&self.reduced.productive, sets.first.clone());
+        let budget = &mut self.budget("finding FIRST of each right side");
+        let mut found = Vec::new();
+        for rule in cfg.rules() {
+            let set = first.of_sequence(cfg.right(rule), budget)?;
+            budget.spend(SHOWING_COST * first.words.k() * set.iter().count())?;
+            found.push((rule, set));
+        }
+        Ok((first.words, found))
     }
 
     pub fn budget(&self, what: impl Into<String>) -> Budget {

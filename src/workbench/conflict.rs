@@ -1,15 +1,19 @@
 //! A place where a method cannot decide, told the same way for every method.
 
+use foldhash::HashMap;
 use serde::Serialize;
 use smol_str::SmolStr;
 
 use super::basis::Basis;
 use super::{Grammar, codes};
 use crate::diagnostic::Diagnostic;
-use crate::grammar::{Budget, RuleId, Symbol, Terminal};
+use crate::grammar::{Budget, Cfg, RuleId, Symbol, Terminal};
 
 /// An input that reaches a conflict is cut after this many terminals.
 const LONGEST_INPUT: usize = 500;
+
+/// The kind of a conflict between a rule and itself, written again.
+pub(super) const DUPLICATE: &str = "duplicate rule";
 
 #[derive(Debug, Serialize)]
 pub(super) struct Conflict {
@@ -29,7 +33,7 @@ pub(super) struct Conflict {
 }
 
 /// Where a conflict is, and what the parser has seen when it gets there.
-pub(super) struct Site<'a> {
+pub(super) struct Situation<'a> {
     pub row: String,
     /// The row in a sentence, as in "state 5".
     pub place: String,
@@ -41,35 +45,37 @@ impl Conflict {
     pub fn new(
         basis: &Basis<'_>,
         kind: &'static str,
-        site: Site<'_>,
-        choices: Vec<(RuleId, String)>,
+        situation: Situation<'_>,
+        mut choices: Vec<(RuleId, String)>,
         budget: &mut Budget,
     ) -> Result<Self, Diagnostic> {
         let name = |terminal: Terminal| SmolStr::from(basis.cfg().name(terminal));
-        let word = basis.shortest.word(basis.cfg(), site.before);
+        let word = basis.shortest.word(basis.cfg(), situation.before);
         let mut input: Vec<_> = word.take(LONGEST_INPUT + 1).map(name).collect();
         if let Some(beyond) = input.get_mut(LONGEST_INPUT) {
             *beyond = "…".into();
         }
         let consumed = input.len();
-        input
-            .extend(site.lookahead.iter().filter(|&&next| next != Terminal::END).map(|&t| name(t)));
+        input.extend(
+            situation.lookahead.iter().filter(|&&next| next != Terminal::END).map(|&t| name(t)),
+        );
+        let kind = if name_duplicates(basis.cfg(), &mut choices) { DUPLICATE } else { kind };
         let (mut rules, choices): (Vec<_>, Vec<_>) =
             choices.into_iter().map(|(rule, choice)| (rule.0, choice)).unzip();
         rules.sort_unstable();
         rules.dedup();
         let text: usize = choices.iter().map(|choice| 4 + choice.len() / 16).sum();
-        budget.spend(32 + site.before.len() + 2 * input.len() + text)?;
-        let lookahead = site.lookahead.iter().map(|&next| name(next)).collect();
+        budget.spend(32 + situation.before.len() + 2 * input.len() + text)?;
+        let lookahead = situation.lookahead.iter().map(|&next| name(next)).collect();
         Ok(Self {
             kind,
-            row: site.row,
+            row: situation.row,
             lookahead,
             rules,
             choices,
             input,
             consumed,
-            place: site.place,
+            place: situation.place,
         })
     }
 
@@ -101,4 +107,17 @@ impl Conflict {
         let error = self.choices.iter().take(MOST_SHOWN).fold(error, Diagnostic::note);
         error.note(format!("shortest input: {}", self.example()))
     }
+}
+
+/// Marks each choice whose rule repeats another's, and tells whether that is all the conflict.
+fn name_duplicates(cfg: &Cfg, choices: &mut [(RuleId, String)]) -> bool {
+    let (mut firsts, mut has_duplicate) = (HashMap::default(), false);
+    for (rule, choice) in choices {
+        let first = *firsts.entry((cfg.left(*rule), cfg.right(*rule))).or_insert(*rule);
+        if first != *rule {
+            *choice += &format!(" (a duplicate of rule {})", first.0);
+            has_duplicate = true;
+        }
+    }
+    has_duplicate && firsts.len() == 1
 }

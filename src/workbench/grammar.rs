@@ -19,6 +19,8 @@ pub struct Grammar {
     pub(super) spellings: HashMap<SmolStr, Terminal>,
     /// Each terminal's text. Its name is that text, in quotes where it could be misread.
     pub(super) texts: HashMap<Terminal, SmolStr>,
+    /// Whether plain rules have names in brackets, such as `<S>`.
+    pub(super) has_brackets: bool,
     spans: HashMap<RuleId, Span>,
     terminals: HashMap<SmolStr, Terminal>,
     nonterminals: HashMap<SmolStr, Nonterminal>,

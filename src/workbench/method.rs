@@ -87,7 +87,9 @@ impl<'a> Verdict<'a> {
         let unlisted = tables.conflict_count() - errors.len();
         errors.extend(self.cut_short.clone());
         if let Some(last) = errors.pop() {
-            errors.push(self.advice(basis).into_iter().fold(last, Diagnostic::help));
+            let advice = self.advice(basis).into_iter();
+            let advice = advice.chain(["`--method earley` parses by any grammar"]);
+            errors.push(advice.fold(last, Diagnostic::help));
         }
         if let Some(last) = errors.pop_if(|_| unlisted > 0) {
             let name = self.method.name();

@@ -1,7 +1,7 @@
 //! The grammar workbench: why a grammar is refused, and how LL and LR parsing work on it.
 //!
-//! Read a [`Grammar`], and give it to [`analyze`], [`parse`] or [`transform`]. Each returns a report
-//! in the [`Format`] that the [`Options`] ask for; `docs/workbench.md` describes them all.
+//! Read a [`Grammar`], and give it to [`analyze`], [`parse`], [`earley`] or [`transform`]. Each returns
+//! a report in the [`Format`] that the [`Options`] ask for; `docs/workbench.md` describes them all.
 //!
 //! ```
 //! use extra::workbench::{Grammar, Method, Options, analyze, parse};
@@ -13,10 +13,13 @@
 //! # Ok::<(), extra::Error>(())
 //! ```
 
+mod ambiguity;
 mod basis;
 mod codes;
 mod conflict;
 mod context;
+mod earley;
+mod examples;
 mod grammar;
 mod kind;
 mod ll;
@@ -28,6 +31,7 @@ mod report;
 mod search;
 mod trace;
 mod transform;
+mod tree;
 mod word;
 
 use self::basis::Basis;
@@ -44,6 +48,9 @@ use crate::{Error, ErrorKind};
 /// overview, and in the error of a parse.
 const CONFLICTS_IN_BRIEF: usize = 5;
 
+/// How many trees of a word are given, unless the caller says.
+const USUAL_TREES: usize = 100;
+
 /// The outcome of parsing a word.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -54,7 +61,8 @@ pub struct Parse {
     pub report: String,
 }
 
-/// Reports the sets and a verdict for each method, or the tables and conflicts of one.
+/// Reports the sets and a verdict for each method, or the tables and conflicts of one, with short
+/// words of the language and a shortest ambiguous one.
 ///
 /// A method that runs into [`Limit::Analysis`](crate::Limit::Analysis) is reported as undecided.
 ///
@@ -103,6 +111,21 @@ pub fn parse(
     let mut trace = Trace::new(&grammar.cfg, word::split(grammar, word), budget);
     tables.parse(&mut trace).map_err(failure)?;
     report::parse(&trace, Some(method), options).map_err(failure)
+}
+
+/// Parses a word by Earley's method, which takes any grammar, and reports its trees: all of them, or
+/// as many as [`Options::trees`] allows. A yacc file's precedence does not count.
+///
+/// # Errors
+///
+/// A limit is reached. Rejecting the word is no error.
+pub fn earley(grammar: &Grammar, word: &str, options: &Options) -> Result<Parse, Error> {
+    let basis = basis(grammar, options, &mut Steps::off())?;
+    let budget = basis.budget("Earley's parse");
+    let mut trace = Trace::new(&grammar.cfg, word::split(grammar, word), budget);
+    let most = options.trees.unwrap_or(USUAL_TREES).max(1);
+    let outcome = earley::parse(&basis, &mut trace, most, options.steps).map_err(failure)?;
+    report::earley(&trace, &outcome, options).map_err(failure)
 }
 
 /// Writes the grammar as plain rules that load again, with the transformations applied in the order

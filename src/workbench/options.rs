@@ -127,6 +127,8 @@ pub struct Options {
     pub encoding: Option<String>,
     /// The notation of plain rules, if it is not to be guessed.
     pub notation: Option<Notation>,
+    /// The start symbol, if it is not the one that the grammar or the table has.
+    pub start: Option<String>,
     /// The lookahead of `kind` and `llk`, from 1 to 8. By default a language file's own, or 1.
     pub k: Option<usize>,
     /// The form of the report.
@@ -137,6 +139,10 @@ pub struct Options {
     pub conflicts: Option<usize>,
     /// Whether to report each algorithm's steps.
     pub steps: bool,
+    /// How many trees [`earley`](super::earley) gives at most. By default 100.
+    pub trees: Option<usize>,
+    /// Whether to leave out the examples and the search for an ambiguous word.
+    pub skip_words: bool,
     /// [`Limit::Analysis`](crate::Limit::Analysis) bounds the work of each method apart.
     pub limits: Limits,
     /// Unstable, for `extra serve`: what a language from text can include besides bundled files.

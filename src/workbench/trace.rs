@@ -2,6 +2,7 @@
 
 use smol_str::SmolStr;
 
+use super::tree::{Node, Tree};
 use super::word::Token;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Algorithm, Budget, Cfg, RuleId, Symbol, Terminal};
@@ -63,17 +64,6 @@ pub(super) struct Configuration {
 }
 
 #[derive(Debug)]
-pub(super) struct Node {
-    pub symbol: Symbol,
-    pub rule: Option<RuleId>,
-    pub children: Vec<usize>,
-    /// The first configuration in which the node exists.
-    pub step: usize,
-    /// The first in which it has its rule.
-    pub rule_step: usize,
-}
-
-#[derive(Debug)]
 pub(super) struct Rejection {
     pub position: usize,
     pub expected: Vec<Terminal>,
@@ -89,9 +79,7 @@ pub(super) struct Trace<'a> {
     pub shows_state: bool,
     pub configurations: Vec<Configuration>,
     pub output: Vec<RuleId>,
-    pub nodes: Vec<Node>,
-    /// The nodes that have no parent yet, from left to right.
-    pub roots: Vec<usize>,
+    pub tree: Tree,
     pub rejection: Option<Rejection>,
     /// How many symbols of the input, the stack and the output a configuration shows. All of them
     /// would make the record of a long word quadratic.
@@ -110,8 +98,7 @@ impl<'a> Trace<'a> {
             shows_state: false,
             configurations: Vec::new(),
             output: Vec::new(),
-            nodes: Vec::new(),
-            roots: Vec::new(),
+            tree: Tree::default(),
             rejection: None,
             budget,
         }
@@ -155,39 +142,38 @@ impl<'a> Trace<'a> {
     }
 
     pub fn add_node(&mut self, symbol: Symbol) -> usize {
-        let step = self.configurations.len();
-        self.nodes.push(Node { symbol, rule: None, children: Vec::new(), step, rule_step: step });
-        self.nodes.len() - 1
+        self.tree.add(symbol, self.configurations.len())
     }
 
     /// Consumes a token as a new leaf of a tree that grows from the bottom.
     pub fn shift(&mut self) {
         let leaf = self.add_node(self.peek(0).into());
-        self.roots.push(leaf);
+        self.tree.roots.push(leaf);
         self.advance();
     }
 
     /// Puts out a rule, and joins the last roots under its left side.
     pub fn reduce(&mut self, rule: RuleId) {
-        let kept = self.roots.len().saturating_sub(self.cfg.right(rule).len());
+        let kept = self.tree.roots.len().saturating_sub(self.cfg.right(rule).len());
         let node = self.add_node(self.cfg.left(rule).into());
-        self.nodes[node].children = self.roots.split_off(kept);
-        self.roots.push(node);
+        self.tree.nodes[node].children = self.tree.roots.split_off(kept);
+        self.tree.roots.push(node);
         self.apply(node, rule);
     }
 
     /// Puts out a rule as the one that a node is derived by.
     pub fn apply(&mut self, node: usize, rule: RuleId) {
-        (self.nodes[node].rule, self.nodes[node].rule_step) =
+        (self.tree.nodes[node].rule, self.tree.nodes[node].rule_step) =
             (Some(rule), self.configurations.len());
         self.output.push(rule);
     }
 
     /// Makes what a node has derived its first child, for a round of left recursion.
     pub fn push_down(&mut self, node: usize) {
-        let outer = Node { rule: None, children: vec![self.nodes.len()], ..self.nodes[node] };
-        let inner = std::mem::replace(&mut self.nodes[node], outer);
-        self.nodes.push(inner);
+        let outer =
+            Node { rule: None, children: vec![self.tree.nodes.len()], ..self.tree.nodes[node] };
+        let inner = std::mem::replace(&mut self.tree.nodes[node], outer);
+        self.tree.nodes.push(inner);
     }
 
     /// Rejects the token so many places ahead.
@@ -195,16 +181,5 @@ impl<'a> Trace<'a> {
         expected.sort_by_key(|&terminal| (terminal == Terminal::END, terminal));
         expected.dedup();
         self.rejection = Some(Rejection { position: self.position + ahead, expected });
-    }
-
-    /// The nodes in preorder, each with its depth and whether it is the last of its siblings.
-    pub fn preorder(&self) -> impl Iterator<Item = (&Node, usize, bool)> {
-        let mut pending: Vec<_> = self.roots.iter().rev().map(|&root| (root, 0, true)).collect();
-        std::iter::from_fn(move || {
-            let (node, depth, is_last) = pending.pop()?;
-            let children = self.nodes[node].children.iter().rev().enumerate();
-            pending.extend(children.map(|(index, &child)| (child, depth + 1, index == 0)));
-            Some((&self.nodes[node], depth, is_last))
-        })
     }
 }

@@ -1,9 +1,11 @@
 //! The grammar workbench, through the library and the command line.
 
+mod ambiguity;
 mod bison;
 mod commands;
 mod kind;
 mod known;
+mod printed;
 mod random;
 mod reading;
 mod reports;

@@ -4,7 +4,7 @@ use super::Trees;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, Nonterminal, RuleId, Symbol, Terminal};
 use crate::language::{Fault, NodeId};
-use crate::workbench::conflict::{Conflict, Site};
+use crate::workbench::conflict::{Conflict, DUPLICATE, Situation};
 use crate::workbench::context::Contexts;
 
 /// A branch that many rules share is told by this many of them.
@@ -56,7 +56,7 @@ impl Explainer<'_> {
     fn explain(&self, clash: &Clash, budget: &mut Budget) -> Result<Conflict, Diagnostic> {
         let (trees, forest) = (self.trees, &self.trees.link.dialect.forest);
         let (kind, rules, verb) = match *clash {
-            Clash::Twice(rules) => ("duplicate rule", rules.to_vec(), "says the same"),
+            Clash::Twice(rules) => (DUPLICATE, rules.to_vec(), "stands twice"),
             Clash::Fault(index) => match &trees.faults[index] {
                 Fault::Clash { fork, lookahead, branches } => {
                     return self.at_fork(*fork, &trees.own_lookahead(lookahead), *branches, budget);
@@ -94,8 +94,8 @@ impl Explainer<'_> {
             |&rule: &RuleId| (rule, format!("rule {} {verb}: {}", rule.0, cfg.show_rule(rule)));
         let before = &self.contexts.before(left, [&[][..]].into_iter(), &[], budget)?;
         let row = cfg.name(left).to_owned();
-        let site = Site { place: row.clone(), row, before, lookahead: &[] };
-        Conflict::new(trees.basis, kind, site, rules.iter().map(describe).collect(), budget)
+        let situation = Situation { place: row.clone(), row, before, lookahead: &[] };
+        Conflict::new(trees.basis, kind, situation, rules.iter().map(describe).collect(), budget)
     }
 
     fn at_fork(
@@ -133,8 +133,8 @@ impl Explainer<'_> {
             &[self.contexts.before(left, tails.into_iter(), known, budget)?, prefix].concat();
         let kind = if branches.contains(&fork) { "repeat/leave" } else { "branch/branch" };
         let row = trees.fork_names.get(&fork).cloned().unwrap_or_else(|| trees.show_position(fork));
-        let site = Site { place: format!("[{row}]"), row, before, lookahead };
-        let mut conflict = Conflict::new(trees.basis, kind, site, choices, budget)?;
+        let situation = Situation { place: format!("[{row}]"), row, before, lookahead };
+        let mut conflict = Conflict::new(trees.basis, kind, situation, choices, budget)?;
         conflict.rules.extend(rules.iter().map(|rule| rule.0));
         conflict.rules.sort_unstable();
         conflict.rules.dedup();

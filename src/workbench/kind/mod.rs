@@ -43,7 +43,7 @@ pub(super) struct Trees<'a> {
 }
 
 /// A lookahead in the grammar's terminals, and the branches that it leaves open.
-type Cell = (Vec<Terminal>, Vec<NodeId>);
+type Decision = (Vec<Terminal>, Vec<NodeId>);
 
 impl<'a> Trees<'a> {
     pub fn new(basis: &'a Basis<'a>, steps: &mut Steps) -> Result<Self, Diagnostic> {
@@ -109,7 +109,7 @@ impl<'a> Trees<'a> {
     }
 
     /// What each lookahead does at a fork, with the end of input last.
-    fn cells(&self, fork: NodeId) -> Vec<Cell> {
+    fn cells(&self, fork: NodeId) -> Vec<Decision> {
         let mut decisions = self.link.dialect.decisions(fork);
         let from = self
             .faults
@@ -124,7 +124,7 @@ impl<'a> Trees<'a> {
                 _ => {}
             }
         }
-        let own = |(word, branches): Cell| (self.own_lookahead(&word), branches);
+        let own = |(word, branches): Decision| (self.own_lookahead(&word), branches);
         let mut cells: Vec<_> = decisions.into_iter().map(own).collect();
         cells.sort_by_cached_key(|(word, _)| rank(word));
         cells

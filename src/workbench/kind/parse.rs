@@ -49,7 +49,7 @@ pub(super) fn run(trees: &Trees<'_>, trace: &mut Trace<'_>) -> Result<(), Diagno
     let at =
         dialect.setup().passes.last().map_or(NodeId::BOTTOM, |&it| dialect.forest.trees(it).head);
     let open = Open { node: trace.add_node(trace.cfg.start().into()), again: false };
-    trace.roots.push(open.node);
+    trace.tree.roots.push(open.node);
     let (stacks, shown, stack) = (Stacks::new(), Vec::new(), Stack::default());
     let mut parser =
         Parser { trees, trace, stacks, shown, stack, at, open, at_last_token: (at, stack) };
@@ -183,7 +183,7 @@ impl Parser<'_, '_> {
 
     fn add_child(&mut self, symbol: Symbol) -> usize {
         let child = self.trace.add_node(symbol);
-        self.trace.nodes[self.open.node].children.push(child);
+        self.trace.tree.nodes[self.open.node].children.push(child);
         child
     }
 

@@ -9,7 +9,7 @@ use serde_json::Value;
 use smallvec::SmallVec;
 
 use super::basis::{Basis, Sets};
-use super::conflict::{Conflict, Site};
+use super::conflict::{Conflict, Situation};
 use super::context::Contexts;
 use super::method::Tables;
 use super::report::Page;
@@ -172,8 +172,8 @@ impl Tables for Table<'_> {
             }
             let kind = ["follow/follow", "first/follow", "first/first"][by_first.min(2)];
             let row = cfg.name(left).to_owned();
-            let site = Site { place: row.clone(), row, before, lookahead: &lookahead };
-            found.push(Conflict::new(self.basis, kind, site, choices, budget)?);
+            let situation = Situation { place: row.clone(), row, before, lookahead: &lookahead };
+            found.push(Conflict::new(self.basis, kind, situation, choices, budget)?);
         }
         Ok(())
     }

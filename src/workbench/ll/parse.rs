@@ -23,7 +23,7 @@ pub(super) fn run(table: &Table<'_>, trace: &mut Trace<'_>) -> Result<(), Diagno
     trace.algorithm = Some(&PARSE);
     let mut stacks = Stacks::new();
     let root = trace.add_node(cfg.start().into());
-    trace.roots.push(root);
+    trace.tree.roots.push(root);
     let mut stack = stacks.push(Stack::default(), (Symbol::from(cfg.start()), root));
     let mut at_last_token = stack;
     loop {
@@ -46,7 +46,7 @@ pub(super) fn run(table: &Table<'_>, trace: &mut Trace<'_>) -> Result<(), Diagno
                     cfg.right(rule).iter().map(|&it| trace.add_node(it)).collect();
                 let entries = cfg.right(rule).iter().copied().zip(children.iter().copied());
                 stack = entries.rev().fold(below, |below, entry| stacks.push(below, entry));
-                trace.nodes[node].children = children;
+                trace.tree.nodes[node].children = children;
                 trace.apply(node, rule);
             }
             Some(((top, _), below)) if top == trace.peek(0).into() => {

@@ -8,7 +8,7 @@ use super::{BottomUp, State, terminals_in};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, RuleId, Symbol, Terminal, Word};
 use crate::workbench::Method;
-use crate::workbench::conflict::{Conflict, Site};
+use crate::workbench::conflict::{Conflict, Situation};
 use crate::workbench::search::Paths;
 
 /// A conflict before it is explained.
@@ -126,8 +126,8 @@ impl<'a> Explainer<'a> {
         let kind = if items.is_empty() { "reduce/reduce" } else { "shift/reduce" };
         let before = &self.way_to(state, &shifting, &rules, lookahead, budget)?;
         let (row, place) = (machine.name(state).into(), machine.place(state).into());
-        let site = Site { row, place, before, lookahead: lookahead.as_slice() };
-        Conflict::new(basis, kind, site, choices, budget)
+        let situation = Situation { row, place, before, lookahead: lookahead.as_slice() };
+        Conflict::new(basis, kind, situation, choices, budget)
     }
 
     fn empty_rule(&self, rule: RuleId, budget: &mut Budget) -> Result<Conflict, Diagnostic> {
@@ -141,8 +141,8 @@ impl<'a> Explainer<'a> {
         let shown = basis.cfg().show_rule(rule);
         let choice = format!("no code stands for the empty right side of rule {}: {shown}", rule.0);
         let (row, place) = (machine.name(top.0).into(), machine.place(top.0).into());
-        let site = Site { row, place, before: &self.paths.labels(top), lookahead: &[] };
-        Conflict::new(basis, "empty rule", site, vec![(rule, choice)], budget)
+        let situation = Situation { row, place, before: &self.paths.labels(top), lookahead: &[] };
+        Conflict::new(basis, "empty rule", situation, vec![(rule, choice)], budget)
     }
 
     /// The shortest stack with `state` on top after which the lookahead can really come. With any

@@ -1,6 +1,7 @@
 //! The bottom-up methods. Each ends in a [`Machine`], which one driver runs and one format saves.
 
 mod automaton;
+mod cells;
 mod coded;
 mod conflicts;
 mod file;

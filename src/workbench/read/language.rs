@@ -7,18 +7,22 @@ use foldhash::{HashMap, HashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::Faults;
-use crate::Limits;
-use crate::diagnostic::{Diagnostic, Span, codes};
+use crate::diagnostic::{Diagnostic, Span, Text, codes};
 use crate::grammar::{Nonterminal, RuleId, Symbol, Terminal};
 use crate::language::{Dialect, NodeId, is_word_character};
 use crate::notation::file::{self, File, Opener};
-use crate::notation::{Kind, Repeat};
-use crate::workbench::Grammar;
+use crate::notation::{Definition, Kind, Repeat};
 use crate::workbench::grammar::Origin;
 use crate::workbench::kind::Link;
+use crate::workbench::{Grammar, Options};
 
-pub(super) fn read(file: &File, opener: Opener, limits: &Limits, faults: &mut Faults) -> Grammar {
-    let contents = file::read(file, opener);
+pub(super) fn read(file: &File, opener: Opener, options: &Options, faults: &mut Faults) -> Grammar {
+    let (mut contents, limits) = (file::read(file, opener), &options.limits);
+    // The rule trees must start there too.
+    contents.definitions.extend(options.start.as_ref().map(|start| {
+        let [key, value] = ["StartingSymbol", start].map(|it| Text::new("--start", it).whole());
+        Definition::Setting { key, value }
+    }));
     let mut found = contents.errors;
     let mut dialect = None;
     if !found.iter().any(|error| error.is(codes::INCLUDE) || error.is(codes::ENCODING)) {

@@ -1,8 +1,10 @@
 //! Reads a grammar in whichever notation it is written.
 
 mod language;
+pub(super) mod pieces;
 pub(super) mod plain;
 mod slips;
+mod symbols;
 mod yacc;
 mod yacc_tokens;
 
@@ -10,7 +12,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Grammar, Options, codes, failure};
-use crate::diagnostic::{Diagnostic, Span, Text};
+use crate::diagnostic::{Diagnostic, Span, Text, codes::BAD_OPTION, quote};
 use crate::notation::file::{File, Location, Opener};
 use crate::translate::record::is_language;
 use crate::{Error, Loader, text};
@@ -61,13 +63,39 @@ fn read(file: &File, opener: Opener, options: &Options) -> Result<Grammar, Error
     let is_yacc = matches!(extension.as_deref(), Some("y" | "yy" | "ypp" | "yxx" | "yacc"))
         || text.content.lines().any(|line| line.trim() == "%%");
     let mut faults = Faults::default();
-    let mut grammar = match is_yacc {
-        _ if is_language(text) => language::read(file, opener, &options.limits, &mut faults),
-        true => yacc::read(text, &mut faults),
-        false => plain::read(Grammar::default(), text, lines(text), options.notation, &mut faults),
+    let mut grammar = if is_plain(text, options) || !is_yacc && !is_language(text) {
+        plain::read(Grammar::default(), text, lines(text), options.notation, &mut faults)
+    } else if is_language(text) {
+        language::read(file, opener, options, &mut faults)
+    } else {
+        yacc::read(text, &mut faults)
     };
     grammar.warnings = faults.finish()?;
+    choose_start(&mut grammar, options)?;
     Ok(grammar)
+}
+
+/// Whether a text can only be plain rules, whatever its name says: it has neither yacc's `%%` nor a
+/// language file's sections.
+fn is_plain(text: &Arc<Text>, options: &Options) -> bool {
+    let is_foreign = |line: Span| line.as_str().starts_with("%%") || line.as_str().starts_with('[');
+    let starts_with_rule = || lines(text).next().is_some_and(|line| plain::is_rule(&line));
+    (options.notation.is_some() || starts_with_rule()) && !lines(text).any(is_foreign)
+}
+
+/// Applies [`Options::start`]. A name in brackets may be given without them.
+pub(super) fn choose_start(grammar: &mut Grammar, options: &Options) -> Result<(), Error> {
+    let Some(name) = options.start.as_deref() else { return Ok(()) };
+    let cfg = &grammar.cfg;
+    let in_brackets =
+        || cfg.nonterminals().find(|&it| pieces::unbracketed(cfg.name(it)) == Some(name));
+    let start = grammar.find_nonterminal(name).or_else(in_brackets).ok_or_else(|| {
+        let message = format!("{} has no rules, so it cannot be the start symbol", quote(name));
+        let known = cfg.nonterminals().map(|it| cfg.name(it));
+        failure(Diagnostic::new(BAD_OPTION, message).suggest(name, known))
+    })?;
+    grammar.cfg.set_start(start);
+    Ok(())
 }
 
 /// The trimmed lines that are neither blank nor a `#` comment.

@@ -1,9 +1,11 @@
-//! Plain rules, as textbooks write them: `E -> E + T | T`, or `S->aSb|<epsilon>`.
+//! Plain rules, as textbooks print them: `E -> E + T | T`, `S->aSb|ε` or `1) <S> → (b<A>)`.
 
 use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::pieces::{Piece, bad_rule, bracketed, opens_name, pieces};
+use super::symbols::Unit;
 use super::{Faults, check_name, no_rules, slips};
 use crate::diagnostic::{Diagnostic, Span, Text, lookalike, quote};
 use crate::grammar::{Cfg, Symbol, Terminal};
@@ -13,31 +15,12 @@ use crate::workbench::{Grammar, Notation, codes};
 const ARROWS: [&str; 3] = ["->", "→", "::="];
 const EMPTY_WORDS: [&str; 3] = ["eps", "ε", "<epsilon>"];
 
-/// A stretch of a line between spaces and bars.
-#[derive(Debug, Clone)]
-pub(in crate::workbench) struct Piece {
-    pub span: Span,
-    /// What is between the quotes, if it has any.
-    quoted: Option<String>,
-}
-
-impl Piece {
-    pub fn text(&self) -> &str {
-        self.quoted.as_deref().unwrap_or_else(|| self.span.as_str())
-    }
-
-    /// The text, unless it was in quotes.
-    pub fn bare(&self) -> Option<&str> {
-        self.quoted.is_none().then(|| self.span.as_str())
-    }
-}
-
-/// A left side and the pieces after its arrow, bars included.
 struct Line {
+    number: Option<Span>,
     left: Span,
-    right: Vec<Piece>,
     /// The arrow or the opening bar: the place of an empty first alternative.
     opener: Span,
+    right: Span,
 }
 
 /// Adds the rules on these lines to a grammar that has none.
@@ -48,52 +31,41 @@ pub(in crate::workbench) fn read(
     notation: Option<Notation>,
     faults: &mut Faults,
 ) -> Grammar {
-    let mut rules = Vec::new();
-    let mut left = None;
-    for line in lines {
-        // The continuations of a bad line have no left side, and that is not their fault.
-        if left.is_none() && faults.has_errors() && line.as_str().starts_with('|') {
-            continue;
-        }
-        match read_line(&line, &mut left) {
-            Ok(line) => rules.push(line),
-            Err(error) => faults.add(error),
-        }
-    }
-    let guessed = notation.is_none();
-    let notation = notation.unwrap_or_else(|| guess_notation(&rules));
+    let lines = read_lines(&lines.collect::<Vec<_>>(), faults);
+    let lefts: Vec<_> = lines.iter().map(|line| grammar.nonterminal(line.left.as_str())).collect();
+    grammar.has_brackets = lines.iter().any(|line| bracketed(line.left.as_str()).is_some());
+    let right = |line| right_side(line, &grammar).map_err(|error| faults.add(error)).ok();
+    let rights: Vec<_> = lines.iter().map(right).map(Option::unwrap_or_default).collect();
+    let rights: Vec<_> = rights.iter().map(Vec::as_slice).collect();
 
-    grammar.origin = Origin::Plain { notation, guessed };
-    let lefts: Vec<_> = rules.iter().map(|line| grammar.nonterminal(line.left.as_str())).collect();
-    if guessed && notation == Notation::Compact {
-        slips::warn_of_mixture(rules.iter().map(|line| &line.right[..]), &grammar, faults);
+    let unit = Unit::new(&rights, &grammar, notation);
+    grammar.origin = Origin::Plain { notation: unit.notation(), guessed: notation.is_none() };
+    if notation.is_none() {
+        slips::warn_of_guess(unit, &rights, &grammar, faults);
     }
     let mut warned = HashSet::default();
-    for (line, &left) in rules.iter().zip(&lefts) {
-        slips::warn(&line.right, &grammar, faults);
-        let mut openers = line.right.iter().filter(|piece| is_bar(piece)).map(|bar| &bar.span);
-        let mut opener = &line.opener;
-        for pieces in line.right.split(is_bar) {
-            let span = match pieces {
-                [] => opener.clone(),
-                [first, ..] => {
-                    text.span(first.span.range.start..pieces[pieces.len() - 1].span.range.end)
-                }
+    for ((line, &left), right) in lines.iter().zip(&lefts).zip(rights) {
+        slips::warn(right, &grammar, faults);
+        let bars = right.iter().filter(|piece| piece.is_bar()).map(|bar| &bar.span);
+        let openers = std::iter::once(&line.opener).chain(bars);
+        for (pieces, opener) in right.split(Piece::is_bar).zip(openers) {
+            let span = match pieces.first().zip(pieces.last()) {
+                Some((first, last)) => text.span(first.span.range.start..last.span.range.end),
+                None => opener.clone(),
             };
-            let mut right = Vec::new();
-            for piece in pieces {
-                let symbols = match notation {
-                    Notation::Spaced => vec![piece.clone()],
-                    Notation::Compact => characters(piece, &grammar),
-                };
-                for symbol in &symbols {
-                    right.extend(resolve(symbol, &mut grammar, &mut warned, faults));
-                }
-            }
-            grammar.rule(left, right, span);
-            opener = openers.next().unwrap_or(opener);
+            let symbols: Vec<_> = pieces.iter().flat_map(|it| unit.cut(it, &grammar)).collect();
+            let symbols =
+                symbols.iter().filter_map(|it| resolve(it, &mut grammar, &mut warned, faults));
+            let symbols = symbols.collect();
+            grammar.rule(left, symbols, span);
         }
     }
+    if let Some((label, number)) =
+        misnumbered(lines.iter().flat_map(|it| &it.number), &grammar).next()
+    {
+        faults.add(slips::misnumbered(label, number));
+    }
+    slips::warn_of_duplicates(&grammar, faults);
     match lefts.first() {
         Some(&start) => grammar.cfg.set_start(start),
         None if faults.has_errors() => {}
@@ -102,16 +74,77 @@ pub(in crate::workbench) fn read(
     grammar
 }
 
-/// line = left arrow pieces | "|" pieces
-fn read_line(line: &Span, above: &mut Option<Span>) -> Result<Line, Diagnostic> {
+/// Whether a line starts a plain rule, and could be no comment or directive of another notation.
+pub(super) fn is_rule(line: &Span) -> bool {
+    !line.as_str().starts_with([';', '%', '/']) && read_line(line, None, &mut None).is_ok()
+}
+
+fn read_lines(lines: &[Span], faults: &mut Faults) -> Vec<Line> {
+    let rights = lines.iter().map(Span::as_str).map(|it| arrow(it).map_or(it, |at| &it[at.end..]));
+    let words: HashSet<_> = rights.flat_map(|right| right.split([' ', '\t', '|'])).collect();
+    let (mut read, mut left) = (Vec::new(), None);
+    for line in lines {
+        // A name may look like a number and a name, as `1.a` does. Its use on a right side tells.
+        let before_arrow = arrow(line.as_str()).map(|at| line.as_str()[..at.start].trim_end());
+        let (number, line) = match numbered(line) {
+            Some((number, rest)) if !before_arrow.is_some_and(|name| words.contains(name)) => {
+                (Some(number), rest)
+            }
+            _ => (None, line.clone()),
+        };
+        // The continuations of a bad line have no left side, and that is not their fault.
+        if left.is_none() && faults.has_errors() && line.as_str().starts_with('|') {
+            continue;
+        }
+        read.extend(read_line(&line, number, &mut left).map_err(|error| faults.add(error)));
+    }
+    read
+}
+
+/// The number of a line that starts as `1)`, `1:`, `1.`, `(1)` or `1 ` does, and the rest of it.
+pub(in crate::workbench) fn numbered(line: &Span) -> Option<(Span, Span)> {
+    let content = line.as_str();
+    let digits = content.strip_prefix('(').unwrap_or(content);
+    let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
+    let rest = after.strip_prefix([')', ':', '.', ' ', '\t'])?.trim_start();
+    let offset = |tail: &str| content.len() - tail.len();
+    let has_left_side = arrow(content).is_none_or(|at| at.start > offset(rest));
+    let is_decimal =
+        rest.len() + 1 == after.len() && rest.starts_with(|c: char| c.is_ascii_digit());
+    (after.len() < digits.len() && has_left_side && !is_decimal && !rest.is_empty())
+        .then(|| (line.part(offset(digits)..offset(after)), line.part(offset(rest)..content.len())))
+}
+
+/// The labels that differ from the number of the rule after them, each with that number.
+pub(in crate::workbench) fn misnumbered<'a>(
+    labels: impl Iterator<Item = &'a Span>,
+    grammar: &Grammar,
+) -> impl Iterator<Item = (&'a Span, usize)> {
+    let rules: Vec<_> = grammar.cfg.rules().filter_map(|rule| grammar.span(rule)).collect();
+    labels.filter_map(move |label| {
+        let number = 1 + rules.partition_point(|rule| rule.range.start < label.range.start);
+        (label.as_str().parse() != Ok(number)).then_some((label, number))
+    })
+}
+
+fn arrow(line: &str) -> Option<std::ops::Range<usize>> {
+    let found = ARROWS.iter().filter_map(|arrow| Some((line.find(arrow)?, arrow.len())));
+    found.min().map(|(at, length)| at..at + length)
+}
+
+/// line = left arrow right | "|" right
+fn read_line(
+    line: &Span,
+    number: Option<Span>,
+    above: &mut Option<Span>,
+) -> Result<Line, Diagnostic> {
     let content = line.as_str();
     let opener = if content.starts_with('|') {
         0..1
     } else {
-        let arrows = ARROWS.iter().filter_map(|arrow| Some((content.find(arrow)?, arrow.len())));
-        let (at, length) = arrows.min().ok_or_else(|| no_arrow(line))?;
-        *above = Some(left_side(line.part(0..content[..at].trim_end().len()))?);
-        at..at + length
+        let arrow = arrow(content).ok_or_else(|| no_arrow(line))?;
+        *above = Some(left_side(line.part(0..content[..arrow.start].trim_end().len()))?);
+        arrow
     };
     let Some(left) = above.clone() else {
         return Err(bad_rule(
@@ -119,22 +152,32 @@ fn read_line(line: &Span, above: &mut Option<Span>) -> Result<Line, Diagnostic> 
             line.part(0..1),
         ));
     };
-    let right = pieces(&line.part(opener.end..content.len()))?;
+    Ok(Line {
+        number,
+        left,
+        right: line.part(opener.end..content.len()),
+        opener: line.part(opener),
+    })
+}
+
+fn right_side(line: &Line, grammar: &Grammar) -> Result<Vec<Piece>, Diagnostic> {
+    let right = pieces(&line.right, |_| grammar.has_brackets)?;
     if let Some(arrow) = right.iter().find(|piece| piece.bare().is_some_and(is_arrow)) {
         let help = format!("give each rule its own line, or write `'{}'`", arrow.text());
         return Err(bad_rule("a second arrow in one rule", arrow.span.clone()).help(help));
     }
-    Ok(Line { left, right, opener: line.part(opener) })
+    Ok(right)
 }
 
 fn left_side(left: Span) -> Result<Span, Diagnostic> {
     check_name(&left)?;
     let name = left.as_str();
+    let outside_brackets = &name[bracketed(name).map_or(0, str::len)..];
     let message = if name.is_empty() {
         "this rule has no left side"
-    } else if name.contains(char::is_whitespace) || name.contains('|') {
+    } else if outside_brackets.contains(|c: char| c.is_whitespace() || c == '|') {
         let error = bad_rule("the left side of a rule must be one nonterminal", left);
-        return Err(error.help("join the words of a name with `_`, and leave out rule numbers"));
+        return Err(error.help("a name of several words goes in brackets: `<two words>`"));
     } else if name.starts_with(['\'', '"']) {
         "a symbol in quotes is a terminal, and cannot have rules"
     } else if matches!(name, "ε" | "<epsilon>" | "$") {
@@ -156,99 +199,6 @@ fn no_arrow(line: &Span) -> Diagnostic {
     }
 }
 
-/// Cuts text at spaces, and around bars and quoted symbols. A quote is doubled to stand for itself.
-pub(in crate::workbench) fn pieces(span: &Span) -> Result<Vec<Piece>, Diagnostic> {
-    let content = span.as_str();
-    let mut pieces = Vec::new();
-    let mut rest = content.trim_start();
-    while let Some(first) = rest.chars().next() {
-        let start = content.len() - rest.len();
-        let here = |length| span.part(start..start + length);
-        let (length, quoted) = match first {
-            '|' => (1, None),
-            '\'' | '"' => match unquote(rest, first) {
-                Some((length, text)) if !text.is_empty() => (length, Some(text)),
-                Some((length, _)) => {
-                    return Err(bad_rule("a terminal cannot be empty", here(length))
-                        .help("write `eps` for the empty word"));
-                }
-                None => {
-                    return Err(bad_rule("this quote is never closed", here(1))
-                        .help("for the quote itself, write `\"'\"` or `'\"'`"));
-                }
-            },
-            _ => match lookalike(first) {
-                Some((name, plain)) if first != '−' => {
-                    return Err(bad_rule(format!("this is {name}"), here(first.len_utf8()))
-                        .help(format!("write {plain} in its place, or put it in plain quotes")));
-                }
-                _ => {
-                    (rest.find(|c: char| c.is_whitespace() || c == '|').unwrap_or(rest.len()), None)
-                }
-            },
-        };
-        check_name(&here(length))?;
-        pieces.push(Piece { span: here(length), quoted });
-        rest = rest[length..].trim_start();
-    }
-    Ok(pieces)
-}
-
-/// The length and the content of the quoted symbol that `text` starts with.
-fn unquote(text: &str, quote: char) -> Option<(usize, String)> {
-    let (mut at, mut content) = (1, String::new());
-    loop {
-        let length = text[at..].find(quote)?;
-        content += &text[at..at + length];
-        at += length + 1;
-        if !text[at..].starts_with(quote) {
-            return Some((at, content));
-        }
-        content.push(quote);
-        at += 1;
-    }
-}
-
-/// Compact, if each left side is a capital and one of those stands inside a word. A capital may have
-/// primes, as in `E->TE'`, if no alternative has a space in it.
-fn guess_notation(rules: &[Line]) -> Notation {
-    let is_unspaced = |line: &Line| line.right.split(is_bar).all(|pieces| pieces.len() < 2);
-    let primes: &[char] = if rules.iter().all(is_unspaced) { &['\''] } else { &[] };
-    let is_letter = |name: &str| name.trim_end_matches(primes).chars().count() == 1;
-    let mut lefts = rules.iter().map(|line| line.left.as_str());
-    let letters: HashSet<_> = lefts.clone().filter_map(|name| name.chars().next()).collect();
-    if !lefts.all(|name| is_letter(name) && name.starts_with(char::is_uppercase)) {
-        return Notation::Spaced;
-    }
-    let mut words = rules.iter().flat_map(|line| &line.right).filter_map(Piece::bare);
-    match words.any(|word| !is_letter(word) && word.contains(|c| letters.contains(&c))) {
-        true => Notation::Compact,
-        false => Notation::Spaced,
-    }
-}
-
-/// The one-character symbols of a piece. A nonterminal keeps its primes, and quotes still work.
-fn characters(piece: &Piece, grammar: &Grammar) -> Vec<Piece> {
-    let Some(word) = piece.bare().filter(|&word| word != "eps") else { return vec![piece.clone()] };
-    let mut symbols = Vec::new();
-    let mut at = 0;
-    while let Some(first) = word[at..].chars().next() {
-        let rest = &word[at..];
-        let primed = rest.len() - rest[first.len_utf8()..].trim_start_matches('\'').len();
-        let in_quotes = matches!(first, '\'' | '"').then(|| unquote(rest, first)).flatten();
-        let in_quotes = in_quotes.filter(|(_, text)| !text.is_empty());
-        let (length, quoted) = match in_quotes {
-            Some((length, text)) => (length, Some(text)),
-            None if rest.starts_with("<epsilon>") => ("<epsilon>".len(), None),
-            None if grammar.find_nonterminal(&rest[..primed]).is_some() => (primed, None),
-            None => (first.len_utf8(), None),
-        };
-        symbols.push(Piece { span: piece.span.part(at..at + length), quoted });
-        at += length;
-    }
-    symbols
-}
-
 /// The symbol that a piece names, or nothing for the empty word.
 fn resolve(
     piece: &Piece,
@@ -268,7 +218,9 @@ fn resolve(
     }
     if let Some(warning) = slips::glued(piece, grammar) {
         faults.add(warning);
-    } else if name.starts_with(char::is_uppercase) {
+    } else if name.starts_with(char::is_uppercase)
+        || grammar.has_brackets && bracketed(name) == Some(name)
+    {
         let message = format!("{} has no rule, so it is a terminal", quote(name));
         let warning = Diagnostic::new(codes::NO_RULE_FOR, message).at(&piece.span);
         // Looking for a near name costs a pass over all of them, so only the first few get one.
@@ -290,6 +242,7 @@ pub(in crate::workbench) fn spell(grammar: &Grammar, cfg: &Cfg, right: &[Symbol]
         let is_plain = name == text
             && is_one_piece(text)
             && !text.contains(char::is_uppercase)
+            && !opens_name(text)
             && !EMPTY_WORDS.contains(&name);
         if is_plain { name.into() } else { enquote(text) }
     };
@@ -315,12 +268,4 @@ pub(in crate::workbench) fn enquote(text: &str) -> String {
 
 pub(in crate::workbench) fn is_arrow(text: &str) -> bool {
     ARROWS.contains(&text)
-}
-
-pub(super) fn is_bar(piece: &Piece) -> bool {
-    piece.bare() == Some("|")
-}
-
-fn bad_rule(message: impl Into<String>, span: Span) -> Diagnostic {
-    Diagnostic::new(codes::BAD_RULE, message).at(span)
 }

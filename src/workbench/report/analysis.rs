@@ -1,12 +1,14 @@
 //! The report of `analyze`, for people.
 
-use super::{Page, count, json};
+use super::{Page, count, json, numbers, tree};
 use crate::grammar::{self, Cfg, Nonterminal, Recursion, Run, Steps};
+use crate::workbench::ambiguity::Ambiguity;
 use crate::workbench::basis::{Basis, Sets};
 use crate::workbench::conflict::Conflict;
+use crate::workbench::examples::examples;
 use crate::workbench::grammar::Origin;
 use crate::workbench::method::Verdict;
-use crate::workbench::{Format, Method, Notation, Options};
+use crate::workbench::{Format, Method, Notation, Options, earley};
 
 /// With one verdict, that method is shown in full.
 pub(in crate::workbench) fn analysis(
@@ -23,8 +25,8 @@ pub(in crate::workbench) fn analysis(
     rules(basis, page);
     findings(basis, page);
     match verdicts {
-        [only] => in_full(basis, only, page),
-        all => in_brief(basis, all, page),
+        [only] => in_full(basis, only, options, page),
+        all => in_brief(basis, all, options, page),
     }
     steps.runs.iter().for_each(|run| self::steps(run, page));
     whole.finish()
@@ -50,18 +52,24 @@ fn rules(basis: &Basis<'_>, page: &mut Page) {
         vec![rule.0.to_string(), cfg.show_rule(rule), remark.into()]
     });
     page.grid(&["", "", ""], rows.collect());
+    page.heading("Terminals");
+    let terminals: Vec<_> = cfg.terminals().map(|terminal| cfg.name(terminal)).collect();
+    page.lines(|out| out.extend(["  ", &or_none(terminals.join(" ")), "\n"]));
+}
+
+fn or_none(text: String) -> String {
+    if text.is_empty() { "none".into() } else { text }
 }
 
 fn findings(basis: &Basis<'_>, page: &mut Page) {
     let cfg = &basis.grammar.cfg;
-    let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
     let loops = |found: Vec<Recursion>, with_kind: bool| {
         let shown = found.iter().map(|recursion| {
-            let rules: Vec<_> = recursion.rules.iter().map(|rule| rule.0.to_string()).collect();
+            let rules = numbers(recursion.rules.iter().map(|rule| rule.0));
             let kind =
                 if with_kind { format!("{}, ", recursion.kind.name()) } else { String::new() };
-            let noun = if rules.len() == 1 { "rule" } else { "rules" };
-            format!("{} ({kind}{noun} {})", names(cfg, &recursion.members), rules.join(" "))
+            let noun = if recursion.rules.len() == 1 { "rule" } else { "rules" };
+            format!("{} ({kind}{noun} {rules})", names(cfg, &recursion.members))
         });
         shown.collect::<Vec<_>>().join("; ")
     };
@@ -94,6 +102,15 @@ fn sets(basis: &Basis<'_>, sets: &Sets, page: &mut Page) {
     });
     let header = sets.of(cfg.start()).map(|(name, _)| name);
     page.table(&[&[""], &header[..]].concat(), rows.collect());
+    match basis.first_of_rules(sets) {
+        Ok((words, found)) => {
+            let rows = found.iter().map(|(rule, first)| {
+                vec![rule.0.to_string(), cfg.show_rule(*rule), words.show_set(cfg, first)]
+            });
+            page.table(&["", "rule", "FIRST of the right side"], rows.collect());
+        }
+        Err(limit) => page.paragraph(&format!("Not shown: {}.", json::stopped(&limit))),
+    }
 }
 
 fn sets_for_k(basis: &Basis<'_>, page: &mut Page) {
@@ -103,7 +120,7 @@ fn sets_for_k(basis: &Basis<'_>, page: &mut Page) {
     }
 }
 
-fn in_brief(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
+fn in_brief(basis: &Basis<'_>, verdicts: &[Verdict<'_>], options: &Options, page: &mut Page) {
     sets(basis, &basis.sets, page);
     if basis.k > 1 {
         sets_for_k(basis, page);
@@ -111,6 +128,10 @@ fn in_brief(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
     let is_repeat = |verdict: &Verdict<'_>| verdict.method == Method::Llk && basis.k == 1;
     for verdict in verdicts.iter().filter(|&verdict| !is_repeat(verdict)) {
         conflicts(basis, verdict, page);
+    }
+    if !options.skip_words {
+        shortest_words(basis, page);
+        ambiguity(basis, verdicts, page);
     }
     page.heading("Verdicts");
     let rows = verdicts.iter().map(|verdict| {
@@ -120,7 +141,7 @@ fn in_brief(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
     page.grid(&["--method", "", "fits", ""], rows.collect());
 }
 
-fn in_full(basis: &Basis<'_>, verdict: &Verdict<'_>, page: &mut Page) {
+fn in_full(basis: &Basis<'_>, verdict: &Verdict<'_>, options: &Options, page: &mut Page) {
     match verdict.method {
         Method::Kind | Method::Llk => sets_for_k(basis, page),
         Method::Ll1 | Method::Slr1 => sets(basis, &basis.sets, page),
@@ -130,12 +151,48 @@ fn in_full(basis: &Basis<'_>, verdict: &Verdict<'_>, page: &mut Page) {
         tables.write(page);
     }
     conflicts(basis, verdict, page);
+    if verdict.conflict_count() > 0 && !options.skip_words {
+        ambiguity(basis, std::slice::from_ref(verdict), page);
+    }
     let (title, details) = (&verdict.title, details(verdict));
     let colon = if details.is_empty() { "" } else { ": " };
     page.paragraph(&match verdict.fits() {
         Some(true) => format!("The grammar is {title}{colon}{details}."),
         Some(false) => format!("The grammar is not {title}: {details}."),
         None => format!("Whether the grammar is {title} is unknown: {details}."),
+    });
+}
+
+fn shortest_words(basis: &Basis<'_>, page: &mut Page) {
+    let words = examples(basis);
+    if !words.is_empty() {
+        page.heading("Shortest words");
+        page.lines(|out| {
+            words.iter().for_each(|it| out.extend(["  ", &basis.cfg().show(it), "\n"]))
+        });
+    }
+}
+
+fn ambiguity(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
+    page.heading("Ambiguity");
+    let word = match Ambiguity::new(basis, verdicts) {
+        Ambiguity::Found(word) => word,
+        Ambiguity::Absent => return page.lines(|out| *out += "  No word has two trees.\n"),
+        Ambiguity::NoneBelow(length) => {
+            let bound = count(length, "terminal");
+            let text =
+                format!("  No word of under {bound} has two trees. The search stopped there.\n");
+            return page.lines(|out| *out += &text);
+        }
+    };
+    let has_precedence = !basis.grammar.precedence.of_terminal.is_empty();
+    let aside = if has_precedence { ", precedence aside" } else { "" };
+    page.lines(|out| {
+        *out += &format!("  A shortest word with two trees{aside}: {}\n", basis.cfg().show(&word));
+        for found in earley::trees(basis, &word, 2) {
+            out.push('\n');
+            tree::draw(basis.cfg(), &found, out);
+        }
     });
 }
 

@@ -4,9 +4,11 @@ use serde_json::{Map, Value, json};
 
 use crate::Limit;
 use crate::diagnostic::Diagnostic;
-use crate::grammar::{self, Cfg, Nonterminal, Recursion, Steps, Symbol};
+use crate::grammar::{self, Cfg, Recursion, Steps, Symbol, Terminal, WordSet, Words};
 use crate::workbench::Options;
+use crate::workbench::ambiguity::Ambiguity;
 use crate::workbench::basis::{Basis, Sets};
+use crate::workbench::examples::examples;
 use crate::workbench::grammar::Origin;
 use crate::workbench::method::Verdict;
 
@@ -36,9 +38,14 @@ pub(super) fn analysis(
         ("left_recursion", loops(cfg, &grammar::left_recursion(cfg, &basis.nullable))),
     ];
     members.extend(["first", "follow", "dlrf", "nlrf"].into_iter().zip(sets(cfg, &basis.sets)));
+    members.push(("right_first", first_of_rules(basis, &basis.sets)));
     if let Some(Ok(deep)) = &basis.deep_sets {
         members
             .extend(["first_k", "follow_k", "dlrf_k", "nlrf_k"].into_iter().zip(sets(cfg, deep)));
+        members.push(("right_first_k", first_of_rules(basis, deep)));
+    }
+    if !options.skip_words {
+        members.extend(words(basis, verdicts));
     }
     let methods = verdicts.iter().map(|it| (it.method.name(), verdict(basis, it, options.tables)));
     members.push(("methods", methods.collect()));
@@ -88,20 +95,46 @@ fn loops(cfg: &Cfg, found: &[Recursion]) -> Value {
     loops.collect()
 }
 
-/// For k = 1 a word is a terminal's name; for more it is a list of them. The empty word is left out.
 fn sets(cfg: &Cfg, sets: &Sets) -> [Value; 4] {
-    let words = &sets.first.words;
-    let of = |nonterminal: Nonterminal, which: usize| -> Value {
-        let sorted = words.sorted(sets.of(nonterminal)[which].1.iter());
-        let listed = sorted.iter().filter(|word| !word.is_empty()).map(|word| match words.k() {
-            1 => cfg.name(word[0]).into(),
-            _ => names(cfg, word.iter().copied()),
-        });
-        listed.collect()
-    };
+    let of = |nonterminal, which: usize| set(cfg, &sets.first.words, sets.of(nonterminal)[which].1);
     std::array::from_fn(|which| {
         cfg.nonterminals().map(|it| (cfg.name(it), of(it, which))).collect()
     })
+}
+
+/// For k = 1 a word is a terminal's name; for more it is a list of them. The empty word is left out.
+fn set(cfg: &Cfg, words: &Words, set: &WordSet) -> Value {
+    let sorted = words.sorted(set.iter());
+    let listed = sorted.iter().filter(|word| !word.is_empty()).map(|word| match words.k() {
+        1 => cfg.name(word[0]).into(),
+        _ => names(cfg, word.iter().copied()),
+    });
+    listed.collect()
+}
+
+/// Null at the limit.
+fn first_of_rules(basis: &Basis<'_>, sets: &Sets) -> Value {
+    let Ok((words, found)) = basis.first_of_rules(sets) else { return Value::Null };
+    found
+        .iter()
+        .map(|(rule, first)| (rule.0.to_string(), set(basis.cfg(), &words, first)))
+        .collect()
+}
+
+fn words(basis: &Basis<'_>, verdicts: &[Verdict<'_>]) -> [(&'static str, Value); 4] {
+    let word = |word: &Vec<Terminal>| names(basis.cfg(), word.iter().copied());
+    let ambiguity = Ambiguity::new(basis, verdicts);
+    let (ambiguous, clear_below) = match &ambiguity {
+        Ambiguity::Found(found) => (word(found), None),
+        Ambiguity::Absent => (Value::Null, None),
+        Ambiguity::NoneBelow(length) => (Value::Null, Some(*length)),
+    };
+    [
+        ("examples", examples(basis).iter().map(word).collect()),
+        ("ambiguous", ambiguous),
+        ("unambiguous", matches!(ambiguity, Ambiguity::Absent).into()),
+        ("unambiguous_below", clear_below.into()),
+    ]
 }
 
 fn verdict(basis: &Basis<'_>, verdict: &Verdict<'_>, with_tables: bool) -> Value {

@@ -3,15 +3,13 @@
 use serde_json::{Value, json};
 use smol_str::SmolStr;
 
-use super::{Dot, Page, json};
+use super::{Page, json, numbers, tree};
 use crate::diagnostic::{Diagnostic, codes};
-use crate::grammar::{RuleId, Symbol};
+use crate::grammar::RuleId;
 use crate::workbench::trace::{Configuration, Rejection, Trace};
+use crate::workbench::tree::Tree;
 use crate::workbench::word::UNKNOWN;
 use crate::workbench::{Format, Method, Options, Parse};
-
-/// A tree is indented this far; deeper nodes say their depth, which keeps the text linear.
-const DEEPEST_INDENT: usize = 40;
 
 /// `method` is none for a table from a file.
 pub(in crate::workbench) fn parse(
@@ -21,19 +19,21 @@ pub(in crate::workbench) fn parse(
 ) -> Result<Parse, Diagnostic> {
     let is_top_down = method.is_some_and(Method::is_top_down);
     let rules = match is_top_down {
-        true => trace.preorder().filter_map(|(node, ..)| node.rule).collect(),
+        true => trace.tree.left_parse(),
         false => trace.output.clone(),
     };
     let report = match options.format {
-        Format::Json => as_json(trace, &rules),
-        Format::Dot => as_dot(trace),
-        Format::Table => {
-            return Err(Diagnostic::new(codes::BAD_OPTION, "a parse has no `table` format")
-                .help("`extra analyze GRAMMAR --method M --format table` writes the tables"));
-        }
+        Format::Json => json::object(members(trace, &trace.tree, &rules)),
+        Format::Dot => tree::as_dot(trace.cfg, std::slice::from_ref(&trace.tree)),
+        Format::Table => return Err(no_table()),
         _ => as_page(trace, &rules, is_top_down, options),
     };
     Ok(Parse { accepted: trace.rejection.is_none(), report })
+}
+
+pub(super) fn no_table() -> Diagnostic {
+    Diagnostic::new(codes::BAD_OPTION, "a parse has no `table` format")
+        .help("`extra analyze GRAMMAR --method M --format table` writes the tables")
 }
 
 /// The part of the input that a configuration shows, and whether that is all.
@@ -48,9 +48,6 @@ fn output(trace: &Trace<'_>, step: &Configuration) -> impl Iterator<Item = u32> 
 }
 
 fn as_page(trace: &Trace<'_>, rules: &[RuleId], is_top_down: bool, options: &Options) -> String {
-    let numbers = |rules: &mut dyn Iterator<Item = u32>| {
-        rules.map(|rule| rule.to_string()).collect::<Vec<_>>().join(" ")
-    };
     let cut = |is_whole: bool, mark| if is_whole { "" } else { mark };
     let mut page = Page::new(options.format);
     if let Some(algorithm) = trace.algorithm.filter(|_| options.steps) {
@@ -66,9 +63,7 @@ fn as_page(trace: &Trace<'_>, rules: &[RuleId], is_top_down: bool, options: &Opt
         let mut row = vec![number.to_string(), input.join(" ") + cut(is_whole, " …")];
         row.extend(trace.shows_state.then(|| step.next.state.clone()));
         row.push([cut(step.stack.len() == step.depth, "… "), &step.stack.join(" ")].concat());
-        row.push(
-            [cut(step.output <= trace.window, "… "), &numbers(&mut output(trace, step))].concat(),
-        );
+        row.push([cut(step.output <= trace.window, "… "), &numbers(output(trace, step))].concat());
         row.push(step.next.action.clone());
         if options.steps {
             row.extend([step.next.line.to_string(), step.next.why.clone()]);
@@ -82,14 +77,14 @@ fn as_page(trace: &Trace<'_>, rules: &[RuleId], is_top_down: bool, options: &Opt
         return page.finish();
     }
     page.heading("Tree");
-    page.lines(|out| draw_tree(trace, out));
+    page.lines(|out| tree::draw(trace.cfg, &trace.tree, out));
     let side = if is_top_down { "Left" } else { "Right" };
-    let rules = numbers(&mut rules.iter().map(|rule| rule.0));
+    let rules = numbers(rules.iter().map(|rule| rule.0));
     page.paragraph(&format!("Accepted. {side} parse: {rules}"));
     page.finish()
 }
 
-fn rejected(trace: &Trace<'_>, rejection: &Rejection) -> String {
+pub(super) fn rejected(trace: &Trace<'_>, rejection: &Rejection) -> String {
     let names = rejection.expected.iter().map(|&terminal| match trace.cfg.name(terminal) {
         "$" => "the end of input".to_owned(),
         name => format!("`{name}`"),
@@ -107,44 +102,11 @@ fn rejected(trace: &Trace<'_>, rejection: &Rejection) -> String {
     format!("Rejected at symbol {number} (column {column}): found `{name}`{remark}; {expected}.")
 }
 
-fn draw_tree(trace: &Trace<'_>, out: &mut String) {
-    // For each ancestor below the root, whether it is the last of its siblings.
-    let mut lasts = Vec::new();
-    for (node, depth, is_last) in trace.preorder() {
-        lasts.truncate(depth.saturating_sub(1));
-        *out += "  ";
-        out.extend(lasts.iter().take(DEEPEST_INDENT).map(|&last| if last { "   " } else { "│  " }));
-        if depth > DEEPEST_INDENT + 1 {
-            *out += &format!("[depth {depth}] ");
-        }
-        if depth > 0 {
-            *out += if is_last { "└─ " } else { "├─ " };
-            lasts.push(is_last);
-        }
-        *out += trace.cfg.name(node.symbol);
-        *out += &match node.rule {
-            Some(rule) if node.children.is_empty() => format!(" -> ε ({})\n", rule.0),
-            Some(rule) => format!(" ({})\n", rule.0),
-            None => "\n".into(),
-        };
-    }
-}
-
-fn as_dot(trace: &Trace<'_>) -> String {
-    let mut dot = Dot::new("ordering=out; edge [arrowhead=none]");
-    for (id, node) in trace.nodes.iter().enumerate() {
-        let style = if let Symbol::Terminal(_) = node.symbol { "shape=box" } else { "" };
-        dot.node(id, &[trace.cfg.name(node.symbol)], style);
-        node.children.iter().for_each(|&child| dot.edge(id, child, "", ""));
-        if node.rule.is_some() && node.children.is_empty() {
-            dot.node(trace.nodes.len() + id, &["ε"], "shape=plain");
-            dot.edge(id, trace.nodes.len() + id, "", "");
-        }
-    }
-    dot.finish()
-}
-
-fn as_json(trace: &Trace<'_>, rules: &[RuleId]) -> String {
+pub(super) fn members(
+    trace: &Trace<'_>,
+    tree: &Tree,
+    rules: &[RuleId],
+) -> Vec<(&'static str, Value)> {
     let steps = trace.configurations.iter().map(|step| {
         json!({
             "input": input(trace, step).0,
@@ -159,16 +121,6 @@ fn as_json(trace: &Trace<'_>, rules: &[RuleId]) -> String {
             "why": step.next.why,
         })
     });
-    let nodes = trace.nodes.iter().map(|node| {
-        json!({
-            "symbol": trace.cfg.name(node.symbol),
-            "terminal": node.symbol.terminal().is_some(),
-            "rule": node.rule.map(|rule| rule.0),
-            "children": node.children,
-            "step": node.step,
-            "rule_step": node.rule_step,
-        })
-    });
     let error = trace.rejection.as_ref().map(|rejection| {
         let token = trace.tokens.get(rejection.position);
         json!({
@@ -179,7 +131,7 @@ fn as_json(trace: &Trace<'_>, rules: &[RuleId]) -> String {
             "message": rejected(trace, rejection),
         })
     });
-    json::object(vec![
+    vec![
         ("accepted", trace.rejection.is_none().into()),
         ("parse", rules.iter().map(|rule| rule.0).collect()),
         ("error", error.into()),
@@ -187,6 +139,6 @@ fn as_json(trace: &Trace<'_>, rules: &[RuleId]) -> String {
         ("rules", json::rules(trace.cfg)),
         ("algorithm", json!(trace.algorithm)),
         ("steps", steps.collect()),
-        ("tree", Value::from_iter([("roots", json!(trace.roots)), ("nodes", nodes.collect())])),
-    ])
+        ("tree", tree::as_json(trace.cfg, tree)),
+    ]
 }

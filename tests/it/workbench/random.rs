@@ -26,7 +26,7 @@ pub fn random_rules(rng: &mut Rng) -> Vec<(char, String)> {
     rules
 }
 
-fn random_grammar(seed: u64) -> String {
+pub fn random_grammar(seed: u64) -> String {
     let rules = random_rules(&mut Rng::with_seed(seed));
     let spaced = |right: &str| right.chars().flat_map(|symbol| [' ', symbol]).collect::<String>();
     rules.iter().map(|(left, right)| format!("{left} ->{}\n", spaced(right))).collect()
@@ -87,6 +87,21 @@ fn derive(parse: &Value, is_left: bool) -> String {
         form.replace_range(at..=at, &words(&rule["right"]).replace(' ', ""));
     }
     form
+}
+
+#[test]
+fn earley_accepts_just_the_language_of_any_grammar() {
+    let mut options = options(Format::Json);
+    options.trees = Some(3);
+    for seed in 3000..3200 {
+        let text = random_grammar(seed);
+        let (grammar, language) = (grammar(&text), language(&analysis(&text)));
+        for word in probes(&language).iter().filter(|_| !language.is_empty()) {
+            println!("{text}on {word:?}");
+            let parse = json(&workbench::earley(&grammar, word, &options).unwrap().report);
+            check(&parse, word, &language, Method::Ll1, 1);
+        }
+    }
 }
 
 /// Checks the verdict on a word, its derivation, and the place and expected set of an error.
@@ -212,9 +227,19 @@ fn transformations_keep_the_language_and_do_their_job() {
 fn damaged_files_are_refused_or_read() {
     let saved = report(SUMS, Some(Method::ShiftReduce), &options(Format::Table));
     let pieces: Vec<_> =
-        "' \" | -> \n %% %prec { } /* < \\ é $ ε r1 s acc 0 : ; . %token E".split(' ').collect();
+        "' \" | -> \n %% %prec { } /* < \\ é $ ε r1 s acc 0 : ; . %token E <A> ‹ › 1)"
+            .split(' ')
+            .collect();
     let mut rng = Rng::with_seed(7);
-    for original in [SUMS, "S->aS'b|'|'\nS'->ε", reading::CALCULATOR, &saved].repeat(250) {
+    for original in [
+        SUMS,
+        "S->aS'b|'|'\nS'->ε",
+        "1) ‹a b› → (‹a b›,<A>)\n2) <A> → x",
+        reading::CALCULATOR,
+        &saved,
+    ]
+    .repeat(250)
+    {
         let mut text = original.to_owned();
         for _ in 0..rng.usize(1..4) {
             let start = text.floor_char_boundary(rng.usize(..=text.len()));

@@ -75,14 +75,16 @@ fn likely_slips_get_warnings() {
     assert_eq!(places(grammar.warnings()), ["W601 1:8", "W602 2:12", "W602 3:10"]);
     for (text, place) in [
         ("Sum -> (Sum) | x", "1:8"),
-        ("<a> ::= x <a>+<a> | x", "1:11"),
+        ("S->aX|b", "1:4"),
+        ("S -> a | b\nS -> a", "2:6"),
+        ("1) S -> a | b\n2) S -> c\n3) S -> d", "2:1"),
         ("S -> a S | λ", "1:12"),
         ("S -> a $", "1:8"),
         ("E -> E + id | (E)", "1:10"),
     ] {
         assert_eq!(places(super::grammar(text).warnings()), [format!("W602 {place}")], "{text}");
     }
-    for text in ["S->aSb|ab", "sum -> sum-token 'λ' | '(sum)'"] {
+    for text in ["S->aSb|ab", "S->id|num", "sum -> sum-token 'λ' | '(sum)'"] {
         assert!(super::grammar(text).warnings().is_empty(), "{text}");
     }
     assert_eq!(parse("S -> a", "a $", Method::Ll1)["accepted"], true);

@@ -44,7 +44,12 @@ fn steps_lead_to_the_result() {
         for run in analysis["algorithms"].as_array().unwrap() {
             assert!(!replay(&analysis, run["name"].as_str().unwrap()).is_empty());
         }
-        for (algorithm, set) in [("first", "first"), ("follow", "follow"), ("follow", "nlrf")] {
+        for (algorithm, set) in [
+            ("first", "first"),
+            ("textbook-follow", "follow"),
+            ("follow", "follow"),
+            ("follow", "nlrf"),
+        ] {
             let cell = ("T".into(), set.to_uppercase());
             assert_eq!(replay(&analysis, algorithm)[&cell], words(&analysis[set]["T"]));
         }
@@ -59,6 +64,29 @@ fn steps_lead_to_the_result() {
             assert_eq!(cells[&(number.to_string(), terminal.clone())], format!("s{target}"));
         }
     }
+}
+
+#[test]
+fn the_textbook_finds_the_same_follow() {
+    let mut options = options(Format::Json);
+    options.steps = true;
+    for seed in 0..200 {
+        let (text, k) = (random::random_grammar(seed), 1 + seed as usize % 2);
+        options.k = Some(k);
+        let analysis = json(&report(&text, Some(Method::Llk), &options));
+        let mut parts = replay(&analysis, "follow");
+        parts.retain(|(_, column), _| column == "FOLLOW");
+        assert_eq!(replay(&analysis, "textbook-follow"), parts, "{text}");
+    }
+}
+
+#[test]
+fn each_right_side_has_its_first() {
+    let mut options = options(Format::Json);
+    options.k = Some(2);
+    let analysis = json(&report("S -> A b | eps\nA -> a | eps", None, &options));
+    assert_eq!(analysis["right_first"], json(r#"{"1": ["b", "a"], "2": [], "3": ["a"], "4": []}"#));
+    assert_eq!(analysis["right_first_k"]["1"], json(r#"[["b"], ["a", "b"]]"#));
 }
 
 #[test]
