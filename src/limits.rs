@@ -115,6 +115,7 @@ impl Limits {
             codes::LIMIT,
             format!("{what} is over the limit of {value} {unit}{mebibytes}"),
         )
+        .over(limit)
         .help(format!("`--{flag} N` raises the limit"))
     }
 }

@@ -8,6 +8,8 @@ mod render;
 pub use place::Place;
 pub(crate) use place::{Span, Text};
 
+use crate::limits::Limit;
+
 /// With more errors than this a text is no language at all, and reading it stops. Each error may
 /// search all names for a likely one, so going on would take quadratic time.
 pub(crate) const MOST_ERRORS: usize = 100;
@@ -30,6 +32,7 @@ struct Details {
     related: Vec<(Place, String)>,
     notes: Vec<String>,
     help: Vec<String>,
+    limit: Option<Limit>,
 }
 
 impl Diagnostic {
@@ -43,6 +46,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),
+            limit: None,
         }))
     }
 
@@ -106,6 +110,16 @@ impl Diagnostic {
     /// Adds `help` if there is none yet.
     pub(crate) fn or_help(self, help: impl Into<String>) -> Self {
         if self.has_help() { self } else { self.help(help) }
+    }
+
+    /// Notes the limit whose bound was passed.
+    pub(crate) fn over(mut self, limit: Limit) -> Self {
+        self.0.limit = Some(limit);
+        self
+    }
+
+    pub(crate) fn is_over(&self, limit: Limit) -> bool {
+        self.0.limit == Some(limit)
     }
 
     pub(crate) fn is(&self, code: Code) -> bool {

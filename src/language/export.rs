@@ -91,7 +91,7 @@ impl Dialect {
                 .iter()
                 .for_each(|terminal| decisions.entry(vec![terminal]).or_default().push(branch));
         }
-        let gives_way = self.settings().extended && self.settings().lookahead == 1;
+        let gives_way = self.is_greedy_at_once(fork);
         let contended = decisions.iter().filter(|(_, branches)| branches.len() > 1);
         for (word, branches) in
             contended.map(|(word, all)| (word.clone(), all.len())).collect::<Vec<_>>()

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::journal::{Command, Journal};
-use super::{Analysis, Dialect, Edge, Graft, NodeId, change};
+use super::{Analysis, Dialect, Graft, NodeId, change};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::limits::{Limit, Limits};
 use crate::notation::Definition;
@@ -95,11 +95,9 @@ impl LanguageStack {
         }
 
         let mut analysis = std::mem::take(&mut dialect.analysis);
-        let ends: Vec<_> =
-            born.iter().copied().filter(|&node| dialect.forest[node].edge == Edge::End).collect();
         let only_grew = !resets_analysis && died.is_empty();
         let (faults, earlier) =
-            match only_grew.then(|| analysis.grow(dialect, &ends, limits)).flatten() {
+            match only_grew.then(|| analysis.grow(dialect, &born, limits)).flatten() {
                 Some(faults) => (faults, None),
                 None => {
                     let (fresh, faults) = Analysis::new(dialect, limits);

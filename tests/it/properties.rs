@@ -1,6 +1,7 @@
 //! Seeded property tests of the engine. `EXTRA_ROUNDS=50` runs fifty times as many seeds.
 
 mod changes;
+mod greed;
 mod kind;
 mod lexing;
 mod model;

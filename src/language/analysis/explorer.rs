@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::grammar::Terminal;
+use crate::grammar::{Nonterminal, Terminal};
 use crate::language::{Dialect, Edge, NodeId};
 
 /// A node, and the stack that it would be reached with.
@@ -32,6 +32,13 @@ impl Position {
     }
 }
 
+/// A part of the rule trees that the explorer has read, and that a new rule can add to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Visit {
+    Branches(NodeId),
+    Uses(Nonterminal),
+}
+
 pub(crate) struct Explorer<'a> {
     dialect: &'a Dialect,
     /// Where each of the parser's frames returns to.
@@ -45,6 +52,8 @@ pub(crate) struct Explorer<'a> {
     pub most_work: usize,
     /// Whether it has passed an action that may switch the language.
     pub passed_switch: bool,
+    /// Filled only if it is there.
+    pub(super) visits: Option<Vec<Visit>>,
 }
 
 impl<'a> Explorer<'a> {
@@ -63,6 +72,13 @@ impl<'a> Explorer<'a> {
             work: 0,
             most_work,
             passed_switch: false,
+            visits: None,
+        }
+    }
+
+    fn note(&mut self, visit: Visit) {
+        if let Some(visits) = &mut self.visits {
+            visits.push(visit);
         }
     }
 
@@ -91,6 +107,7 @@ impl<'a> Explorer<'a> {
             if position.node == NodeId::BOTTOM {
                 moves.push((dialect.setup().eof(), position));
             } else if seen.insert(position) {
+                self.note(Visit::Branches(position.node));
                 for branch in dialect.forest.branches(position.node) {
                     self.take(position, branch, &mut pending, &mut moves);
                 }
@@ -126,11 +143,7 @@ impl<'a> Explorer<'a> {
             }
             (_, Some(helper)) => pending.push(to(forest.trees(helper).head)),
             (edge, None) => {
-                self.passed_switch |= match edge {
-                    Edge::Action(action) => dialect.programs.may_switch(*action),
-                    Edge::Effect(effect) => effect.may_switch && dialect.programs.changes_language,
-                    _ => false,
-                };
+                self.passed_switch |= may_switch(dialect, edge);
                 pending.push(to(branch));
             }
         }
@@ -150,9 +163,19 @@ impl<'a> Explorer<'a> {
                 pending.extend(below.map(|below| Position::on_stack((self.frames)(below), below)));
             }
             (None, Stack::Any) => {
+                self.note(Visit::Uses(owner));
                 let bottom = self.dialect.entries.contains_key(&owner).then_some(NodeId::BOTTOM);
                 pending.extend(forest.uses(owner).chain(bottom).map(Position::anywhere));
             }
         }
+    }
+}
+
+/// Whether the edge runs an action that may switch the language.
+pub(super) fn may_switch(dialect: &Dialect, edge: &Edge) -> bool {
+    match edge {
+        Edge::Action(action) => dialect.programs.may_switch(*action),
+        Edge::Effect(effect) => effect.may_switch && dialect.programs.changes_language,
+        _ => false,
     }
 }

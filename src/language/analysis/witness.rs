@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use super::{Analysis, TerminalSet};
+use super::tables::Analysis;
+use super::terminals::TerminalSet;
 use crate::diagnostic::clip;
 use crate::grammar::{Cfg, Shortest, Symbol, Terminal};
 use crate::language::{Dialect, Edge, NodeId};

@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::Faults;
+use crate::Limit;
 use crate::diagnostic::{Diagnostic, Span, Text, codes};
 use crate::grammar::{Nonterminal, RuleId, Symbol, Terminal};
 use crate::language::{Dialect, NodeId, is_word_character};
@@ -38,9 +39,8 @@ pub(super) fn read(file: &File, opener: Opener, options: &Options, faults: &mut 
 }
 
 fn is_verdict(fault: &Diagnostic) -> bool {
-    let is_analysis_limit = fault.is(codes::LIMIT) && fault.message().ends_with(" steps");
     let codes = [codes::CONFLICT, codes::LEFT_RECURSION, codes::EMPTY_BRANCH];
-    is_analysis_limit || codes.into_iter().any(|code| fault.is(code))
+    fault.is_over(Limit::Analysis) || codes.into_iter().any(|code| fault.is(code))
 }
 
 /// A right side with the grammar's nonterminals, and still with the dialect's terminals.

@@ -43,13 +43,16 @@ fn edit(rng: &mut Rng, grammar: &mut Grammar, style: Style) -> String {
             let rule = grammar.rules.remove(rng.usize(..grammar.rules.len()));
             format!("undef{noun} «{}» ", grammar.spell(&rule))
         }
-        _ => {
-            let head = rng.usize(..NONTERMINALS);
-            let rule = Rule::random(rng, head, style);
-            let command = format!("def{noun} «{}» ", grammar.spell(&rule));
-            if grammar.add(rule) { command } else { String::new() }
-        }
+        _ => add_rule(rng, grammar, style),
     }
+}
+
+fn add_rule(rng: &mut Rng, grammar: &mut Grammar, style: Style) -> String {
+    let noun = if grammar.classic { "prod" } else { "rule" };
+    let head = rng.usize(..NONTERMINALS);
+    let rule = Rule::random(rng, head, style);
+    let command = format!("def{noun} «{}» ", grammar.spell(&rule));
+    if grammar.add(rule) { command } else { String::new() }
 }
 
 /// What the last word came to: its translation, or its error without the line.
@@ -111,4 +114,50 @@ fn a_changed_language_is_one_loaded_from_scratch() {
     }
     let counts = [made, refused, ended, accepted];
     assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
+}
+
+/// A change decides again only the forks that it can affect, and must miss none of them.
+#[test]
+fn a_new_rule_reaches_every_fork_that_looks_ahead_into_it() {
+    let (mut made, mut refused) = (0, 0);
+    for mut rng in seeds(24) {
+        let k = rng.usize(2..=3);
+        let (grammar, original) = loop {
+            let grammar =
+                Grammar { k, extended: rng.bool(), ..Grammar::random(&mut rng, Style::Bare) };
+            let looks_ahead = || {
+                load_with_commands(&Grammar { k: 1, extended: false, ..grammar.clone() }).is_none()
+            };
+            if let Some(language) = load_with_commands(&grammar).filter(|_| looks_ahead()) {
+                break (grammar, language);
+            }
+        };
+        // Each change is ended before the next, which must find the forks' notes as they were.
+        let mut history = String::new();
+        for _ in 0..12 {
+            let mut changed = grammar.clone();
+            let change =
+                format!("locdef {}locuse\n", add_rule(&mut rng, &mut changed, Style::Bare));
+            let (attempt, fresh) = (format!("{history}{change}"), load_with_commands(&changed));
+            let is_made = Way::Plain.run(&original, &attempt).target.is_some();
+            assert_eq!(is_made, fresh.is_some(), "\n{attempt}{}", grammar.text());
+            let Some(fresh) = fresh else {
+                refused += 1;
+                continue;
+            };
+            for _ in 0..8 {
+                let probe = format!("try {} .\n", source(&changed.word(&mut rng)));
+                let wanted = Way::Plain.run(&fresh, &probe);
+                let found = Way::Plain.run(&original, &format!("{attempt}{probe}"));
+                assert_eq!(
+                    last_word(&found),
+                    last_word(&wanted),
+                    "\n{attempt}{probe}{}",
+                    grammar.text()
+                );
+            }
+            (history, made) = (format!("{change}locend\n"), made + 1);
+        }
+    }
+    assert!(made >= 20 && refused >= 20, "{made} {refused}");
 }

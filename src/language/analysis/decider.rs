@@ -7,36 +7,18 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Analysis, Explorer, Position, TerminalSet};
+use super::diagram::{Diagram, Next};
+use super::explorer::{Explorer, Position, Visit};
+use super::tables::Analysis;
+use super::terminals::TerminalSet;
+use super::watch::Watch;
 use crate::grammar::Terminal;
 use crate::language::{Dialect, NodeId};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Next {
-    Branch(NodeId),
-    State(usize),
-}
-
-/// A decision diagram over tokens. State 0 holds the terminals that one token does not settle.
-#[derive(Debug, Default)]
-pub(super) struct Deep {
-    states: Vec<Vec<(Terminal, Next)>>,
-}
-
-impl Deep {
-    pub fn state(&self, state: usize) -> &[(Terminal, Next)] {
-        &self.states[state]
-    }
-
-    pub fn next(&self, state: usize, terminal: Terminal) -> Option<Next> {
-        let moves = self.state(state);
-        moves.binary_search_by_key(&terminal, |&(on, _)| on).ok().map(|index| moves[index].1)
-    }
-}
 
 /// Tokens that fit two branches.
 #[derive(Debug, Clone)]
 pub(super) struct Clash {
+    pub fork: NodeId,
     pub branches: [NodeId; 2],
     pub lookahead: Vec<Terminal>,
 }
@@ -48,26 +30,35 @@ pub(super) struct Decider<'a, 'explorer> {
     pub dialect: &'a Dialect,
     pub explorer: &'a mut Explorer<'explorer>,
     pub lookahead: usize,
-    pub extended: bool,
+    /// Whether the fork goes on where it could stop.
+    pub greedy: bool,
 }
 
-struct Search {
-    deep: Deep,
+pub(super) struct Decided {
+    pub diagram: Diagram,
+    /// One for each terminal that the diagram does not settle.
+    pub clashes: Vec<Clash>,
+    pub watches: Vec<Watch>,
+}
+
+struct Draft {
+    diagram: Diagram,
     known: HashMap<(usize, Option<NodeId>, Threads), Next>,
     path: Vec<Terminal>,
-    /// The branch that would stop here, if `Extended` makes it give way.
+    /// The branch that would stop here, if the fork is greedy.
     yielding: Option<NodeId>,
 }
 
 impl Decider<'_, '_> {
-    /// The diagram for these terminals at a fork, and a clash for each that it cannot settle.
+    /// Looks past these terminals at a fork.
     /// The result means nothing once the explorer has run out of work.
     pub fn decide(
         &mut self,
         analysis: &Analysis,
         fork: NodeId,
         terminals: &TerminalSet,
-    ) -> (Deep, Vec<Clash>) {
+    ) -> Decided {
+        self.explorer.visits = Some(vec![Visit::Branches(fork)]);
         let mut by_terminal = BTreeMap::<Terminal, Threads>::new();
         for branch in self.dialect.forest.branches(fork) {
             for (terminal, after) in self.explorer.advance_into(Position::anywhere(fork), branch) {
@@ -76,30 +67,36 @@ impl Decider<'_, '_> {
                 }
             }
         }
-        let empty = analysis.empty_branch(fork).filter(|_| self.extended);
+        let first_visits = self.explorer.visits.replace(Vec::new()).into_iter().flatten();
+        let empty = analysis.empty_branch(fork).filter(|_| self.greedy);
         let mut read_by_empty = TerminalSet::default();
         analysis.first_in(self.dialect, Vec::from_iter(empty), &mut read_by_empty);
 
-        let deep = Deep { states: vec![Vec::new()] };
-        let mut search =
-            Search { deep, known: HashMap::default(), path: Vec::new(), yielding: None };
+        let diagram = Diagram { states: vec![Vec::new()] };
+        let mut draft =
+            Draft { diagram, known: HashMap::default(), path: Vec::new(), yielding: None };
         let mut clashes = Vec::new();
         for (terminal, threads) in by_terminal {
-            search.path = vec![terminal];
-            search.yielding = empty.filter(|_| !read_by_empty.contains(terminal));
-            match self.settle(&mut search, threads) {
-                Ok(next) => search.deep.states[0].push((terminal, next)),
-                Err(branches) => clashes.push(Clash { branches, lookahead: search.path.clone() }),
+            draft.path = vec![terminal];
+            draft.yielding = empty.filter(|_| !read_by_empty.contains(terminal));
+            match self.settle(&mut draft, threads) {
+                Ok(next) => draft.diagram.states[0].push((terminal, next)),
+                Err(branches) => {
+                    clashes.push(Clash { fork, branches, lookahead: draft.path.clone() })
+                }
             }
         }
-        (search.deep, clashes)
+        let later_visits = self.explorer.visits.take().into_iter().flatten();
+        let watches =
+            first_visits.map(Watch::FirstToken).chain(later_visits.map(Watch::LaterToken));
+        Decided { diagram: draft.diagram, clashes, watches: watches.collect() }
     }
 
-    /// On a clash, the search's path is the lookahead that the two branches share.
-    fn settle(&mut self, search: &mut Search, mut threads: Threads) -> Result<Next, [NodeId; 2]> {
+    /// On a clash, the draft's path is the lookahead that the two branches share.
+    fn settle(&mut self, draft: &mut Draft, mut threads: Threads) -> Result<Next, [NodeId; 2]> {
         self.explorer.work += threads.len();
-        let at_last_token = search.path.len() == self.lookahead;
-        if let Some(yielding) = search.yielding {
+        let at_last_token = draft.path.len() == self.lookahead;
+        if let Some(yielding) = draft.yielding {
             // From a position that another branch is at too, no token can tell them apart.
             let others = threads.iter().filter(|thread| thread.0 != yielding);
             let taken: HashSet<_> = others.map(|thread| thread.1).collect();
@@ -117,19 +114,19 @@ impl Decider<'_, '_> {
         if at_last_token || self.explorer.work > self.explorer.most_work {
             return Err([first, second]);
         }
-        let key = (search.path.len(), search.yielding, threads);
-        if let Some(&next) = search.known.get(&key) {
+        let key = (draft.path.len(), draft.yielding, threads);
+        if let Some(&next) = draft.known.get(&key) {
             return Ok(next);
         }
         let mut moves = Vec::new();
-        for (terminal, threads) in self.advance(&key.2, search.path.last().copied()) {
-            search.path.push(terminal);
-            moves.push((terminal, self.settle(search, threads)?));
-            search.path.pop();
+        for (terminal, threads) in self.advance(&key.2, draft.path.last().copied()) {
+            draft.path.push(terminal);
+            moves.push((terminal, self.settle(draft, threads)?));
+            draft.path.pop();
         }
-        search.deep.states.push(moves);
-        let next = Next::State(search.deep.states.len() - 1);
-        search.known.insert(key, next);
+        draft.diagram.states.push(moves);
+        let next = Next::State(draft.diagram.states.len() - 1);
+        draft.known.insert(key, next);
         Ok(next)
     }
 

@@ -1,98 +1,53 @@
-//! Feeds new rules into the sets, and lets terminals flow until nothing moves.
+//! Feeds new rules into the sets, and lets terminals spread until nothing moves.
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::{Analysis, Set, SetId, TerminalSet};
+use super::sets::{Outlet, Set, SetId};
+use super::tables::{Analysis, set_after_empty};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, Nonterminal, Terminal, components};
-use crate::language::journal::{Command, Journal, Log};
 use crate::language::{Dialect, Edge, NodeId};
 use crate::limits::Limits;
 
 /// What a stored claim costs against the budget. It takes some 50 bytes; a bit in a set costs 1.
 const CLAIM_COST: usize = 2;
-/// What letting one set flow into another costs: an entry in each of three tables.
-const FLOW_COST: usize = 8;
-
-#[derive(Debug, Clone, Default)]
-pub(super) struct Sets {
-    sets: Vec<[TerminalSet; 4]>,
-    log: Log<(SetId, Terminal)>,
-}
-
-impl std::ops::Index<SetId> for Sets {
-    type Output = TerminalSet;
-
-    fn index(&self, (nonterminal, set): SetId) -> &TerminalSet {
-        &self.sets[nonterminal.index()][set as usize]
-    }
-}
-
-impl Sets {
-    fn insert(&mut self, id: SetId, terminal: Terminal) -> bool {
-        let is_new = !self[id].contains(terminal);
-        if is_new {
-            self.sets[id.0.index()][id.1 as usize].insert(terminal);
-            self.log.record(|| (id, terminal));
-        }
-        is_new
-    }
-
-    pub fn can_undo(&self) -> bool {
-        self.log.can_undo()
-    }
-}
-
-impl Journal for Sets {
-    fn apply(&mut self, command: Command) {
-        self.log.apply(command, |((nonterminal, set), terminal)| {
-            self.sets[nonterminal.index()][set as usize].0.remove(terminal.index());
-        });
-    }
-}
-
-/// Where terminals flow.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Sink {
-    Set(SetId),
-    /// They start this branch.
-    Claim(NodeId),
-    /// They may follow the empty branch of this fork.
-    Pass(NodeId),
-}
+/// What letting one set spread into another costs: an entry in each of three tables.
+const CONNECTION_COST: usize = 8;
 
 /// What a piece of a rule starts with.
 #[derive(Clone, Copy)]
-enum Source {
+enum Opening {
     Terminal(Terminal),
     First(Nonterminal),
 }
 
 /// What may keep the grammar from being kind.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct Suspects {
     /// Two branches of a fork that can both be empty.
     pub both_empty: Vec<(NodeId, [NodeId; 2])>,
     /// Branches that start with a nonterminal that has no rule to start with.
     pub hollow: Vec<NodeId>,
     /// Rules that start with one another, by their ends.
     pub cycles: Vec<Vec<NodeId>>,
+    /// The terminals that newly fit two branches of a fork.
+    pub contended: Vec<(NodeId, Terminal)>,
 }
 
-pub(super) struct Flow<'a> {
+pub(super) struct Spreader<'a> {
     analysis: &'a mut Analysis,
     dialect: &'a Dialect,
     budget: Budget,
-    pending: Vec<(Sink, Terminal)>,
-    /// The FIRST sets that another has newly begun to flow into.
+    pending: Vec<(Outlet, Terminal)>,
+    /// The FIRST sets that another has newly begun to spread into.
     widened: Vec<SetId>,
     /// The most steps that a new nonterminal takes to be empty, and the end of that rule.
     longest_empty: (usize, NodeId),
-    findings: Findings,
+    suspects: Suspects,
 }
 
-impl<'a> Flow<'a> {
+impl<'a> Spreader<'a> {
     pub fn new(analysis: &'a mut Analysis, dialect: &'a Dialect, limits: &Limits) -> Self {
         let budget = Budget::new(limits, "computing the lookahead");
         Self {
@@ -102,7 +57,7 @@ impl<'a> Flow<'a> {
             pending: Vec::new(),
             widened: Vec::new(),
             longest_empty: (0, NodeId::BOTTOM),
-            findings: Findings::default(),
+            suspects: Suspects::default(),
         }
     }
 
@@ -111,8 +66,7 @@ impl<'a> Flow<'a> {
         let (forest, known) = (&self.dialect.forest, self.analysis.empty_steps.len());
         let count = forest.nonterminal_count();
         (known..count).for_each(|_| _ = self.analysis.empty_steps.push(0));
-        let sets = &mut self.analysis.sets.sets;
-        sets.resize_with(count.max(sets.len()), Default::default);
+        self.analysis.sets.make_room(count);
         // Each rule is walked up from its end, and waits at a nonterminal not yet known to be nullable.
         let (mut ready, mut waiting) = (ends.to_vec(), HashMap::<_, Vec<_>>::default());
         while let Some(from) = ready.pop() {
@@ -144,7 +98,7 @@ impl<'a> Flow<'a> {
         true
     }
 
-    pub fn add_rules(mut self, ends: &[NodeId]) -> Result<Findings, Diagnostic> {
+    pub fn add_rules(mut self, ends: &[NodeId]) -> Result<Suspects, Diagnostic> {
         // `A = B B`, `B = C C` and so on would keep the parser busy for ever, without any input.
         let (steps, end) = self.longest_empty;
         self.budget.spend(steps).map_err(|error| {
@@ -152,8 +106,9 @@ impl<'a> Flow<'a> {
             self.dialect.forest[end].span.iter().fold(error, Diagnostic::at)
         })?;
         let eof = self.dialect.setup().eof();
-        self.pending
-            .extend(self.dialect.entries.keys().map(|&entry| (Sink::Set((entry, Set::Exit)), eof)));
+        self.pending.extend(
+            self.dialect.entries.keys().map(|&entry| (Outlet::Set((entry, Set::Exit)), eof)),
+        );
         let mut ends: Vec<_> = ends.iter().rev().copied().collect();
         let from_scratch = !self.analysis.can_undo();
         loop {
@@ -165,23 +120,23 @@ impl<'a> Flow<'a> {
             }
         }
         self.find_cycles();
-        Ok(self.findings)
+        Ok(self.suspects)
     }
 
     /// Walks a rule backwards, knowing what its rest starts with. Gives the forks that are new.
     fn add_rule(&mut self, end: NodeId) -> Result<SmallVec<[NodeId; 2]>, Diagnostic> {
         let forest = &self.dialect.forest;
         let owner = forest[end].owner;
-        let (mut rest, mut rest_can_be_empty) = (SmallVec::<[Source; 4]>::new(), true);
+        let (mut rest, mut rest_can_be_empty) = (SmallVec::<[Opening; 4]>::new(), true);
         let (mut new_forks, mut root) = (SmallVec::new(), end);
         for node in forest.path_up(end) {
-            self.budget.spend(1 + FLOW_COST * rest.len())?;
+            self.budget.spend(1 + CONNECTION_COST * rest.len())?;
             if let Edge::Terminal { terminal, .. } = forest[node].edge {
                 (rest, rest_can_be_empty) =
-                    (smallvec::smallvec![Source::Terminal(terminal)], false);
+                    (smallvec::smallvec![Opening::Terminal(terminal)], false);
             } else if let Some(callee) = forest[node].callee {
                 if forest[node].edge != Edge::Again {
-                    let exit = Sink::Set((callee, Set::Exit));
+                    let exit = Outlet::Set((callee, Set::Exit));
                     self.feed(&rest, exit, end);
                     if rest_can_be_empty {
                         self.connect((owner, Set::Follow), exit, end);
@@ -190,31 +145,31 @@ impl<'a> Flow<'a> {
                 if !self.analysis.is_nullable(callee) {
                     (rest, rest_can_be_empty) = (SmallVec::new(), false);
                 }
-                rest.push(Source::First(callee));
+                rest.push(Opening::First(callee));
             }
             root = forest[node].parent.unwrap_or(node);
             if forest.is_fork(root) {
                 new_forks.extend(self.meet_fork(root, end).then_some(root));
-                self.feed(&rest, Sink::Claim(node), end);
+                self.feed(&rest, Outlet::Claim(node), end);
                 if rest_can_be_empty {
                     self.empty_branch(root, node, end);
                 }
                 if matches!(forest[node].edge, Edge::Call { nonterminal, .. } if !forest.is_live(forest.trees(nonterminal).head))
                 {
-                    self.findings.hollow.push(node);
+                    self.suspects.hollow.push(node);
                 }
             }
         }
-        let follow = Sink::Set((owner, Set::Follow));
+        let follow = Outlet::Set((owner, Set::Follow));
         self.connect((owner, Set::Exit), follow, end);
         if forest.is_tail_root(root) {
-            self.feed(&rest, Sink::Set((owner, Set::Tail)), end);
+            self.feed(&rest, Outlet::Set((owner, Set::Tail)), end);
             self.connect((owner, Set::Tail), follow, end);
             if self.analysis.is_nullable(owner) {
-                self.connect((owner, Set::Tail), Sink::Set((owner, Set::First)), end);
+                self.connect((owner, Set::Tail), Outlet::Set((owner, Set::First)), end);
             }
         } else {
-            self.feed(&rest, Sink::Set((owner, Set::First)), end);
+            self.feed(&rest, Outlet::Set((owner, Set::First)), end);
         }
         Ok(new_forks)
     }
@@ -233,59 +188,51 @@ impl<'a> Flow<'a> {
     fn empty_branch(&mut self, fork: NodeId, branch: NodeId, end: NodeId) {
         match self.analysis.empty_branch(fork) {
             Some(first) if first == branch => {}
-            Some(first) => self.findings.both_empty.push((fork, [first, branch])),
+            Some(first) => self.suspects.both_empty.push((fork, [first, branch])),
             None => {
                 self.analysis.forks.insert(fork, Some(branch));
-                if !self.always_goes_on() {
-                    self.connect(self.after_empty_branch(fork), Sink::Pass(fork), end);
+                if !self.dialect.is_greedy_at_once(fork) {
+                    self.connect(set_after_empty(self.dialect, fork), Outlet::Pass(fork), end);
                 }
             }
         }
     }
 
-    /// With `Extended` and one token, what follows an empty branch never matters.
-    fn always_goes_on(&self) -> bool {
-        self.dialect.settings().extended && self.dialect.settings().lookahead == 1
-    }
-
-    fn after_empty_branch(&self, fork: NodeId) -> SetId {
-        let forest = &self.dialect.forest;
-        (forest[fork].owner, if forest.is_tail_root(fork) { Set::Exit } else { Set::Follow })
-    }
-
-    fn feed(&mut self, sources: &[Source], sink: Sink, end: NodeId) {
-        for &source in sources {
-            match source {
-                Source::Terminal(terminal) => self.pending.push((sink, terminal)),
-                Source::First(nonterminal) => self.connect((nonterminal, Set::First), sink, end),
+    fn feed(&mut self, openings: &[Opening], outlet: Outlet, end: NodeId) {
+        for &opening in openings {
+            match opening {
+                Opening::Terminal(terminal) => self.pending.push((outlet, terminal)),
+                Opening::First(nonterminal) => self.connect((nonterminal, Set::First), outlet, end),
             }
         }
     }
 
-    fn connect(&mut self, from: SetId, sink: Sink, end: NodeId) {
+    fn connect(&mut self, from: SetId, outlet: Outlet, end: NodeId) {
         let analysis = &mut *self.analysis;
-        if analysis.flows.contains_key(&(from, sink)) {
+        if analysis.connections.contains_key(&(from, outlet)) {
             return;
         }
-        analysis.flows.insert((from, sink), end);
-        let index = analysis.sinks.push((sink, analysis.newest_sink.get(&from).copied()));
-        analysis.newest_sink.insert(from, index);
-        self.pending.extend(analysis.sets[from].iter().map(|terminal| (sink, terminal)));
-        if let Sink::Set(into @ (_, Set::First | Set::Tail)) = sink {
+        analysis.connections.insert((from, outlet), end);
+        analysis.outlets.push(from, outlet);
+        self.pending.extend(analysis.sets[from].iter().map(|terminal| (outlet, terminal)));
+        if let Outlet::Set(into @ (_, Set::First | Set::Tail)) = outlet {
             self.widened.push(into);
         }
     }
 
     fn drain(&mut self) -> Result<(), Diagnostic> {
-        while let Some((sink, terminal)) = self.pending.pop() {
+        while let Some((outlet, terminal)) = self.pending.pop() {
             self.budget.spend(1)?;
-            match sink {
-                Sink::Set(id) if self.analysis.sets.insert(id, terminal) => {
-                    self.pending.extend(sinks(self.analysis, id).map(|sink| (sink, terminal)));
+            match outlet {
+                Outlet::Set(id) if self.analysis.sets.insert(id, terminal) => {
+                    self.pending
+                        .extend(self.analysis.outlets.get(id).map(|outlet| (outlet, terminal)));
                 }
-                Sink::Set(_) => {}
-                Sink::Claim(branch) => self.claim(branch, terminal)?,
-                Sink::Pass(fork) => self.contend(fork, self.analysis.empty_branch(fork), terminal),
+                Outlet::Set(_) => {}
+                Outlet::Claim(branch) => self.claim(branch, terminal)?,
+                Outlet::Pass(fork) => {
+                    self.contend(fork, self.analysis.empty_branch(fork), terminal)
+                }
             }
         }
         Ok(())
@@ -298,8 +245,8 @@ impl<'a> Flow<'a> {
             self.analysis.claims.insert((fork, terminal), branch);
         }
         self.contend(fork, Some(branch), terminal);
-        if !self.always_goes_on()
-            && self.analysis.sets[self.after_empty_branch(fork)].contains(terminal)
+        if !self.dialect.is_greedy_at_once(fork)
+            && self.analysis.after_empty(self.dialect, fork).contains(terminal)
         {
             self.contend(fork, self.analysis.empty_branch(fork), terminal);
         }
@@ -314,6 +261,7 @@ impl<'a> Flow<'a> {
             && !self.analysis.contended.contains_key(&key)
         {
             self.analysis.contended.insert(key, ());
+            self.suspects.contended.push(key);
         }
     }
 
@@ -328,8 +276,8 @@ impl<'a> Flow<'a> {
         };
         self.widened.iter().for_each(|&set| _ = number(set, &mut sets));
         while let Some(&set) = sets.get(successors.len()) {
-            let next = sinks(self.analysis, set).filter_map(|sink| match sink {
-                Sink::Set(into @ (_, Set::First | Set::Tail)) => Some(number(into, &mut sets)),
+            let next = self.analysis.outlets.get(set).filter_map(|outlet| match outlet {
+                Outlet::Set(into @ (_, Set::First | Set::Tail)) => Some(number(into, &mut sets)),
                 _ => None,
             });
             successors.push(next.collect::<Vec<_>>());
@@ -341,18 +289,13 @@ impl<'a> Flow<'a> {
                 let inside =
                     successors[from as usize].iter().filter(|to| members.binary_search(to).is_ok());
                 ends.extend(inside.map(|&to| {
-                    self.analysis.flows[&(sets[from as usize], Sink::Set(sets[to as usize]))]
+                    self.analysis.connections
+                        [&(sets[from as usize], Outlet::Set(sets[to as usize]))]
                 }));
             }
             ends.sort_unstable();
             ends.dedup();
-            self.findings.cycles.extend((!ends.is_empty()).then_some(ends));
+            self.suspects.cycles.extend((!ends.is_empty()).then_some(ends));
         }
     }
-}
-
-fn sinks(analysis: &Analysis, set: SetId) -> impl Iterator<Item = Sink> {
-    let newest = analysis.newest_sink.get(&set).copied();
-    std::iter::successors(newest, |&index| analysis.sinks[index].1)
-        .map(|index| analysis.sinks[index].0)
 }

@@ -1,107 +1,90 @@
-//! Decides the contended forks, and tells in the author's own rules why a grammar is not kind.
+//! Tells in the author's own rules why a grammar is not kind, and what greed leaves unreachable.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::deep::{Clash, Decider};
-use super::flow::Findings;
+use super::decider::{Clash, Decider};
+use super::faults::{Findings, rule_span};
+use super::tables::Analysis;
+use super::terminals::TerminalSet;
+use super::trials::Trials;
+use super::unreachable::Unreachable;
 use super::witness::Witnesses;
-use super::{Analysis, Explorer, TerminalSet};
-use crate::diagnostic::{Diagnostic, codes};
+use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span, codes};
 use crate::grammar::Terminal;
 use crate::language::lower::bones;
 use crate::language::{Dialect, Edge, NodeId};
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::notation::{Repeat, Settings};
 
-const MOST_CONFLICTS: usize = 100;
-/// Visiting a position takes a few hash look-ups, and so counts as this many steps of analysis.
-const VISIT_COST: usize = 2;
 /// The positions that may be visited in search of one hint.
 const HINT_WORK: usize = 300_000;
+const MOST_WARNINGS: usize = 20;
 
-pub(super) fn check(
-    analysis: &mut Analysis,
+/// An error for each fault, or the one for the limit that the search met.
+pub(super) fn errors(
+    analysis: &Analysis,
     dialect: &Dialect,
     limits: &Limits,
-    mut findings: Findings,
-) -> Result<Vec<Diagnostic>, Diagnostic> {
-    let (forest, settings) = (&dialect.forest, dialect.settings());
-    let mut explorer =
-        Explorer::new(dialect, &|_| NodeId::BOTTOM, limits.get(Limit::Analysis) / VISIT_COST);
-    let recursive = findings.cycles.iter().flatten();
-    explorer.barred = recursive.clone().filter_map(|&end| forest.path_up(end).last()).collect();
-    // A fork that is wrong for another reason would only repeat itself.
-    let muted: HashSet<_> = recursive.map(|&end| forest[end].owner).collect();
-    let twice_empty: HashSet<_> = findings.both_empty.iter().map(|(fork, _)| *fork).collect();
-
-    let mut contended = BTreeMap::<NodeId, TerminalSet>::new();
-    for &(fork, terminal) in analysis.contended.keys() {
-        if !muted.contains(&forest[fork].owner) && !twice_empty.contains(&fork) {
-            contended.entry(fork).or_default().insert(terminal);
-        }
-    }
+    findings: Result<Findings, Diagnostic>,
+) -> Vec<Diagnostic> {
+    let findings = match findings {
+        Ok(findings) if findings.is_empty() => return Vec::new(),
+        Ok(findings) => findings,
+        Err(limit) => return vec![limit],
+    };
     let mut clashes = BTreeMap::<_, Vec<_>>::new();
-    for (fork, terminals) in contended {
-        let (lookahead, extended) = (settings.lookahead, settings.extended);
-        let mut decider = Decider { dialect, explorer: &mut explorer, lookahead, extended };
-        let (deep, found) = decider.decide(analysis, fork, &terminals);
-        if explorer.work > explorer.most_work {
-            let what = format!(
-                "telling the rules of `{}` apart by {lookahead} tokens",
-                dialect.rule_name(fork)
-            );
-            let error =
-                limits.exceeded(Limit::Analysis, &what).help("a smaller `Lookahead` costs less");
-            return Err(
-                Report::new(analysis, dialect, &explorer).place(error, forest.ends(fork).next())
-            );
-        }
-        analysis.deep.insert(fork, Arc::new(deep));
-        for Clash { branches, lookahead } in found {
-            clashes.entry((fork, branches)).or_default().push(lookahead);
-        }
+    for Clash { fork, branches, lookahead } in &findings.clashes {
+        clashes.entry((*fork, *branches)).or_default().push(lookahead.clone());
     }
-
-    let report = Report::new(analysis, dialect, &explorer);
-    findings.hollow.sort_unstable();
-    findings.hollow.dedup();
-    findings.both_empty.sort_unstable();
-    findings.both_empty.dedup();
+    let forest = &dialect.forest;
+    let twice_empty: HashSet<_> = findings.both_empty.iter().map(|&(fork, _)| fork).collect();
     let loops_on_nothing = |ends: &Vec<NodeId>| {
         ends.iter().any(|&end| twice_empty.contains(&forest.trees(forest[end].owner).tail))
     };
+    let report = Report::new(analysis, dialect, Trials::new(dialect, true, limits));
     let cycles = findings.cycles.iter().filter(|ends| !loops_on_nothing(ends));
-    Ok((cycles.map(|ends| report.left_recursion(ends)))
+    (cycles.map(|ends| report.left_recursion(ends)))
         .chain(findings.hollow.iter().map(|&branch| report.hollow(branch)))
         .chain(
             findings.both_empty.iter().map(|&(fork, branches)| report.both_empty(fork, branches)),
         )
         .chain(
-            clashes.iter().map(|(&(fork, branches), shared)| report.clash(fork, branches, shared)),
+            clashes
+                .iter()
+                .map(|(&(fork, branches), shared)| report.clash(&findings, fork, branches, shared)),
         )
-        .take(MOST_CONFLICTS)
-        .collect())
+        .take(MOST_ERRORS)
+        .collect()
+}
+
+pub(super) fn warnings(
+    analysis: &Analysis,
+    dialect: &Dialect,
+    limits: &Limits,
+    unreachable: &[Unreachable],
+) -> Vec<Diagnostic> {
+    let trials = Trials::new(dialect, dialect.settings().extended, limits);
+    let report = Report::new(analysis, dialect, trials);
+    unreachable.iter().take(MOST_WARNINGS).map(|lost| report.unreachable(lost)).collect()
 }
 
 struct Report<'a> {
     analysis: &'a Analysis,
     dialect: &'a Dialect,
-    barred: &'a HashSet<NodeId>,
+    trials: Trials<'a>,
     witnesses: OnceCell<Witnesses<'a>>,
 }
 
 impl<'a> Report<'a> {
-    fn new(analysis: &'a Analysis, dialect: &'a Dialect, explorer: &'a Explorer) -> Self {
-        Self { analysis, dialect, barred: &explorer.barred, witnesses: OnceCell::new() }
+    fn new(analysis: &'a Analysis, dialect: &'a Dialect, trials: Trials<'a>) -> Self {
+        Self { analysis, dialect, trials, witnesses: OnceCell::new() }
     }
 
-    fn span(&self, end: NodeId) -> Option<&'a crate::diagnostic::Span> {
-        let forest = &self.dialect.forest;
-        forest.rule(end).map(|rule| &rule.body.span).or(forest[end].span.as_ref())
+    fn span(&self, end: NodeId) -> Option<&'a Span> {
+        rule_span(self.dialect, end)
     }
 
     fn place(&self, error: Diagnostic, end: Option<NodeId>) -> Diagnostic {
@@ -166,7 +149,13 @@ impl<'a> Report<'a> {
         error.help(format!("no `Lookahead` or `Extended` settles this: {help}"))
     }
 
-    fn clash(&self, fork: NodeId, branches: [NodeId; 2], shared: &[Vec<Terminal>]) -> Diagnostic {
+    fn clash(
+        &self,
+        findings: &Findings,
+        fork: NodeId,
+        branches: [NodeId; 2],
+        shared: &[Vec<Terminal>],
+    ) -> Diagnostic {
         let (dialect, example) = (self.dialect, &shared[0]);
         let firsts: TerminalSet = shared.iter().map(|lookahead| lookahead[0]).collect();
         let lookahead = match example.len() {
@@ -187,7 +176,9 @@ impl<'a> Report<'a> {
         if let Some(hint) = self.label_hint(branches).or_else(|| self.operator_hint(fork)) {
             error = error.help(hint);
         }
-        self.setting_hints(fork, branches, &firsts).into_iter().fold(error, Diagnostic::help)
+        self.setting_hints(findings, fork, branches, &firsts)
+            .into_iter()
+            .fold(error, Diagnostic::help)
     }
 
     /// Shows both ways, the newer one first since it is the likelier culprit.
@@ -322,36 +313,110 @@ impl<'a> Report<'a> {
     /// Tries the settings that might settle a clash.
     fn setting_hints(
         &self,
+        findings: &Findings,
         fork: NodeId,
         branches: [NodeId; 2],
         terminals: &TerminalSet,
     ) -> Vec<String> {
-        let (dialect, settings) = (self.dialect, self.dialect.settings());
-        let mut explorer = Explorer::new(dialect, &|_| NodeId::BOTTOM, HINT_WORK);
-        explorer.barred = self.barred.clone();
-        let mut settles = |lookahead, extended| {
-            let mut decider = Decider { dialect, explorer: &mut explorer, lookahead, extended };
-            let clashes = decider.decide(self.analysis, fork, terminals).1;
+        const REWRITE: &str = "start both ways with the same items, or with different tokens";
+        let (dialect, now) = (self.dialect, self.dialect.settings().lookahead);
+        let mut explorer = findings.explorer(dialect, HINT_WORK);
+        let mut settles = |lookahead, greedy| {
+            let mut decider = Decider { dialect, explorer: &mut explorer, lookahead, greedy };
+            let clashes = decider.decide(self.analysis, fork, terminals).clashes;
             explorer.work <= HINT_WORK
-                && !clashes
-                    .iter()
-                    .any(|clash| clash.branches.iter().any(|branch| branches.contains(branch)))
+                && !clashes.iter().flat_map(|clash| &clash.branches).any(|it| branches.contains(it))
         };
-        let by_extended = !settings.extended && settles(settings.lookahead, true);
-        let mut longer = Settings::lookahead_range().filter(|&k| k > settings.lookahead);
-        let by_lookahead = longer.clone().find(|&k| settles(k, settings.extended));
+        let is_harmless = |k| self.trials.with(k).is_some_and(|trial| trial.unreachable.is_empty());
+        let is_greedy = dialect.is_greedy(fork);
+        let by_greed = !is_greedy && settles(now, true);
+        let by_lookahead = self.longer_lookaheads().find(|&k| settles(k, is_greedy));
         let mut hints =
             Vec::from_iter(by_lookahead.map(|k| format!("`Lookahead = {k}` would settle this")));
-        hints.extend(by_extended.then(|| {
+        hints.extend((by_greed && is_harmless(now)).then(|| {
             "`Extended = Yes` would settle this: the parser then goes on where it can".to_owned()
         }));
-        if hints.is_empty() {
-            hints.push(match longer.find(|&k| settles(k, true)) {
-                Some(k) => format!("`Lookahead = {k}` together with `Extended = Yes` would settle this"),
-                None if explorer.work > HINT_WORK => "start both ways with the same items, or with different tokens".to_owned(),
-                None => "no setting settles this: start both ways with the same items, or with different tokens".to_owned(),
-            });
+        if !hints.is_empty() {
+            return hints;
         }
-        hints
+        let by_both = self.longer_lookaheads().find(|&k| settles(k, true) && is_harmless(k));
+        let lost = by_greed.then(|| self.trials.with(now)?.unreachable.first()).flatten();
+        vec![match (by_both, lost) {
+            (Some(k), _) => {
+                format!("`Lookahead = {k}` together with `Extended = Yes` would settle this")
+            }
+            (_, Some(lost)) => {
+                format!("{REWRITE}: if the parser always went on, {}", self.loss(lost).0)
+            }
+            _ if by_greed || explorer.work > HINT_WORK => REWRITE.to_owned(),
+            _ => format!("no setting settles this: {REWRITE}"),
+        }]
+    }
+
+    fn longer_lookaheads(&self) -> impl Iterator<Item = usize> {
+        Settings::lookahead_range().filter(|&k| k > self.dialect.settings().lookahead)
+    }
+
+    fn unreachable(&self, lost: &Unreachable) -> Diagnostic {
+        let (dialect, forest) = (self.dialect, &self.dialect.forest);
+        let (message, place) = self.loss(lost);
+        let warning = Diagnostic::new(codes::UNREACHABLE, message);
+        let mut warning = place.into_iter().fold(warning, Diagnostic::at);
+
+        let first = lost.lookahead[0];
+        let tokens = dialect.show_terminals(lost.lookahead.iter().copied()).join(" ");
+        let taker = forest.children(lost.fork).find(|&branch| {
+            Some(branch) != self.analysis.empty_branch(lost.fork)
+                && self.analysis.next_through(dialect, lost.fork, vec![branch]).contains(first)
+        });
+        if let Some(taker) = taker {
+            let (end, way) = self.way(lost.fork, taker, Some(first));
+            if let Some(span) = end.and_then(|end| self.span(end)) {
+                warning = warning.also(span, format!("this always takes {tokens}"));
+            }
+            warning =
+                warning.note(format!("on {tokens} the parser could stop, but goes on with {way}"));
+        }
+        let cures = |&k: &usize| {
+            let is_related =
+                |other: &Unreachable| other.branch == lost.branch || other.fork == lost.fork;
+            self.trials
+                .with(k)
+                .is_some_and(|it| it.is_kind && !it.unreachable.iter().any(is_related))
+        };
+        warning.help(match self.longer_lookaheads().find(cures) {
+            Some(k) => format!("`Lookahead = {k}` would let the parser reach it"),
+            None => "start the two with different tokens, or take out the one that is not needed"
+                .to_owned(),
+        })
+    }
+
+    /// What is unreachable in words, and its place.
+    fn loss(&self, &Unreachable { node, branch, .. }: &Unreachable) -> (String, Option<&'a Span>) {
+        let (dialect, forest) = (self.dialect, &self.dialect.forest);
+        let (owner, rule) = (forest[node].owner, dialect.rule_name(node));
+        let name = dialect.nonterminal_name(owner);
+        let group = forest.trees(owner).site.and_then(|site| forest[site].span.as_ref());
+        let only_child =
+            |&node: &NodeId| forest.children(node).next().filter(|_| !forest.is_fork(node));
+        let item = std::iter::successors(Some(branch), only_child)
+            .find(|&node| dialect.symbol(node).is_some());
+        let end = forest.ends(branch).next();
+        let alternative = end.and_then(|end| self.span(end));
+        // The branch that skips `x?` has the whole group's span.
+        let skips = group.zip(alternative).is_some_and(|(a, b)| a.range == b.range);
+        let (what, place) = match item {
+            _ if branch == node && group.is_none() => {
+                ("the end of the loop".to_owned(), alternative)
+            }
+            _ if branch == node => (format!("the end of `{name}`"), group),
+            _ if forest[branch].edge == Edge::Again => {
+                (format!("a second round of `{name}`"), group)
+            }
+            Some(item) => (format!("`{}`", dialect.show_edge(item)), forest[item].span.as_ref()),
+            None if skips => (format!("the way past `{name}`"), group),
+            None => ("the end of this alternative".to_owned(), alternative),
+        };
+        (format!("no text can reach {what} in `{rule}`"), place)
     }
 }
