@@ -33,7 +33,12 @@ impl Block {
 impl TerminalSet {
     #[inline]
     fn find(&self, block: Block) -> Result<usize, usize> {
-        self.0.binary_search_by_key(&block.number, |own| own.number)
+        let (blocks, index) = (self.0.as_slice(), block.number as usize);
+        // A set with no gaps has each block at its number.
+        if index < blocks.len() && blocks[index].number == block.number {
+            return Ok(index);
+        }
+        blocks.binary_search_by_key(&block.number, |own| own.number)
     }
 
     /// Those of a block's bits that are in the set.

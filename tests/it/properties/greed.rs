@@ -85,7 +85,7 @@ fn no_text_reaches_what_is_called_unreachable() {
         }
         let used = used(&language);
         for warning in warnings {
-            let owner = writer.owners[warning.place().unwrap().line() as usize - 1];
+            let owner = writer.owners[warning.place().unwrap().line() - 1];
             assert!(!used.contains(&owner), "{text}\n{warning}");
         }
         warned[k - 1] += usize::from(!used.is_empty());
