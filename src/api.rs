@@ -102,8 +102,13 @@ impl Loader {
             |error: &Diagnostic| error.is(codes::INCLUDE) || error.is(codes::ENCODING);
         cut_short(&mut diagnostics);
         if diagnostics.len() <= MOST_ERRORS && !diagnostics.iter().any(lacks_a_file) {
-            let (dialect, more) =
+            let (dialect, mut more) =
                 Dialect::load(contents.definitions, !diagnostics.is_empty(), &self.limits);
+            // The tests have searched the bundled languages, which start sooner without.
+            let is_bundled = matches!(file.location, Location::Bundled(_));
+            if !is_bundled && !diagnostics.iter().chain(&more).any(Diagnostic::is_error) {
+                more.extend(dialect.analysis.warnings(&dialect, &self.limits));
+            }
             let placed = |found: Diagnostic| {
                 if found.place().is_some() { found } else { found.at(file.text.span(0..0)) }
             };

@@ -92,9 +92,6 @@ impl Dialect {
         let faults;
         (dialect.analysis, faults) = Analysis::new(&dialect, limits);
         applied.diagnostics.extend(faults);
-        if !incomplete && !applied.diagnostics.iter().any(Diagnostic::is_error) {
-            applied.diagnostics.extend(dialect.analysis.warnings(&dialect, limits));
-        }
         if incomplete {
             let missing = [codes::EMPTY_BRANCH, codes::NO_START, codes::SLIP];
             applied.diagnostics.retain(|fault| !missing.iter().any(|&code| fault.is(code)));

@@ -72,7 +72,7 @@ impl Analysis {
     }
 
     /// Warns of what the greedy forks of a kind dialect leave unreachable.
-    pub(super) fn warnings(&self, dialect: &Dialect, limits: &Limits) -> Vec<Diagnostic> {
+    pub fn warnings(&self, dialect: &Dialect, limits: &Limits) -> Vec<Diagnostic> {
         report::warnings(self, dialect, limits, &unreachable::find(self, dialect))
     }
 }
