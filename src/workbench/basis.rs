@@ -9,6 +9,8 @@ use crate::grammar::{
 
 /// What a word of a set costs in steps once it is written out.
 const SHOWING_COST: usize = 2;
+/// The same for the sets of right sides, which a report can do without.
+const RULE_SET_COST: usize = 10;
 
 /// A grammar without its unproductive rules, and then without its unreachable ones.
 pub(super) struct Reduced {
@@ -122,7 +124,7 @@ impl<'a> Basis<'a> {
         let mut found = Vec::new();
         for rule in cfg.rules() {
             let set = first.of_sequence(cfg.right(rule), budget)?;
-            budget.spend(SHOWING_COST * first.words.k() * set.iter().count())?;
+            budget.spend(RULE_SET_COST * first.words.k() * set.iter().count())?;
             found.push((rule, set));
         }
         Ok((first.words, found))

@@ -141,7 +141,8 @@ pub struct Options {
     pub steps: bool,
     /// How many trees [`earley`](super::earley) gives at most. By default 100.
     pub trees: Option<usize>,
-    /// Whether to leave out the examples and the search for an ambiguous word.
+    /// Unstable, for `extra serve`: leaves out the examples and the search for an ambiguous word.
+    #[doc(hidden)]
     pub skip_words: bool,
     /// [`Limit::Analysis`](crate::Limit::Analysis) bounds the work of each method apart.
     pub limits: Limits,

@@ -50,6 +50,8 @@ pub(super) struct Move {
     pub why: String,
     /// The row of the table that decided, or the position in the rule trees.
     pub state: String,
+    /// In the rule trees, the forks that decided, as the rows of their table name them.
+    pub forks: Vec<String>,
 }
 
 #[derive(Debug)]

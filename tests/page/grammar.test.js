@@ -95,6 +95,9 @@ test("the tree grows as the word is parsed", () =>
     await user.press("ArrowRight");
     assert.equal(await user.text(".pill text"), "S|a|S|b");
     assert.match(await user.text("tr.current"), /^2a b \$/);
+    await user.write("Word", "a".repeat(40) + "b".repeat(40));
+    const outline = await user.find(".picture").boundingBox();
+    assert.ok(outline && outline.width < 1200);
   }));
 
 test("a transformation applies with a click, and can be undone", () =>
@@ -172,4 +175,96 @@ test("symbols that look like markup or like JavaScript's own names stay text", (
       }
     }
     assert.equal(await user.page.locator("main i").count(), 0);
+  }));
+
+test("plain rules are plain after the yacc example", () =>
+  withGrammar(SUMS, async (user) => {
+    await user.choose("Example grammars", "sums.y");
+    await user.write("Grammar", "S->ab|c");
+    assert.equal(await user.text(".problems"), "");
+    await user.choose("Notation", "compact");
+    assert.deepEqual(await user.texts("td.rule"), ["S → a b", "S → c"]);
+  }));
+
+test("the sets stand apart from the rules, with the terminals and FIRST of each right side", () =>
+  withGrammar("1) <S> → <A>b\n2) <A> → a\n3) <A> → ε", async (user) => {
+    assert.equal(await user.text(".findings dt:text('terminals') + dd"), "b a ");
+    assert.equal(await user.text("[aria-label=Rules] td:last-child"), "b a |a |ε ");
+    const [rules, sets] = await Promise.all(
+      (await user.find(".sets > *").all()).map((it) => it.boundingBox()),
+    );
+    assert.ok(rules && sets && sets.x - rules.x - rules.width > 5);
+    await user.click("a b");
+    assert.equal(await user.text(".outcome"), "Accepted. Right parse: 2 1");
+    await user.choose("Start symbol", "<A>");
+    assert.match(await user.text(".outcome"), /found `b`/);
+  }));
+
+test("a step shows what it uses, and the LL table has its columns from the start", () =>
+  withGrammar("S -> A b | c\nA -> a A | eps", async (user) => {
+    await user.click("LL(1)");
+    await user.press("2");
+    const columns = await user.text("[aria-label=Table] thead th");
+    await user.press("4");
+    await user.click("The LL table");
+    assert.equal(await user.text(".cells thead th"), columns);
+    assert.equal(await user.text("[aria-label=Rules] tr.current td"), "S → A b|b a ");
+    await user.click("FOLLOW");
+    await user.press("ArrowRight");
+    assert.match(await user.text(".why"), /^Pass 1: in S -> A b, A stands before b/);
+    assert.equal(await user.text("[aria-label='Known sets'] thead th"), "|Empty|FIRST");
+    assert.equal(await user.text("[aria-label='Known sets'] tr.current td"), "yes|a ");
+  }));
+
+test("the table stands beside the parse, with the cells of the step marked", () =>
+  withGrammar("S -> ( S ) | x", async (user) => {
+    await user.press("5");
+    await user.write("Word", "(x)");
+    for (const [method, steps, cells] of /** @type {const} */ ([
+      ["LL(1)", 2, /^2$/],
+      ["LALR(1)", 2, /^(r2\|\d|\d\|r2)$/],
+      ["coded shift/reduce", 2, /^(r2\|S\S+|S\S+\|r2)$/],
+      ["kind(1)", 0, /^\($/],
+    ])) {
+      await user.click(method);
+      await user.press("Home", ...Array(steps).fill("ArrowRight"));
+      assert.match(await user.text("[aria-label=Table] td.current"), cells, method);
+    }
+  }));
+
+test("the two trees of the dangling else are drawn side by side", () =>
+  withGrammar("S -> if c S | if c S else S | x", async (user) => {
+    await user.click("Ambiguity");
+    assert.equal(await user.read("Word"), "if c if c x else x");
+    assert.equal(await user.text(".outcome"), "Accepted, with 2 trees.");
+    const [first, second] = await Promise.all(
+      (await user.find("figure").all()).map((it) => it.boundingBox()),
+    );
+    assert.ok(first && second && first.y === second.y && first.x + first.width < second.x);
+    await user.write("Word", "if c else");
+    assert.match(await user.text(".outcome"), /found `else`; expected `if` or `x`/);
+  }));
+
+test("tables, drawings and the report are exported", () =>
+  withGrammar("S -> '|' S | \"<b>\" | =1", async (user) => {
+    const exported = async (/** @type {string} */ label) => {
+      await user.press("e");
+      const { bytes } = await user.download(`[aria-label="${label}"]`);
+      await user.press("Escape");
+      return bytes;
+    };
+    await user.click("LL(1)");
+    await user.press("2");
+    assert.equal(
+      String(await exported("Table as CSV")),
+      '\ufeff"","|","<b>"," =1","$"\r\n"S","1","2","3",""\r\n',
+    );
+    assert.match(String(await exported("Table as Markdown")), /^\| {2}\| \\\| \| \\<b> \|/);
+    assert.match(String(await exported("The whole LL(1) report as LaTeX")), /^\\documentclass/);
+    await user.press("3");
+    assert.match(
+      String(await exported("Rule trees as SVG")),
+      /^<svg .*<text [^>]*fill="rgb.*&lt;b&gt;/,
+    );
+    assert.equal((await exported("Rule trees as PNG")).toString("latin1", 1, 4), "PNG");
   }));

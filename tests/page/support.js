@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -65,7 +65,7 @@ export async function withPage(browser, { args = [], files = {}, context }, visi
     cwd,
     stdio: ["ignore", "pipe", "inherit"],
   });
-  const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, ...context });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, ...context });
   try {
     const [address] = await once(createInterface(server.stdout), "line");
     /** @type {string[]} */
@@ -76,11 +76,13 @@ export async function withPage(browser, { args = [], files = {}, context }, visi
       if (message.type() === "error" && !isRefusal) faults.push(message.text());
     });
     page.on("request", (request) => {
-      if (!request.url().replace("blob:", "").startsWith(address)) faults.push(request.url());
+      const url = request.url().replace("blob:", "");
+      const isOwn = url.startsWith(address) && request.frame() === page.mainFrame();
+      if (!isOwn && !url.startsWith("data:")) faults.push(url);
     });
     page.setDefaultTimeout(120_000);
     await page.goto(address);
-    const user = new User(page);
+    const user = new User(page, cwd);
     try {
       await user.wait();
       await visit(user);
@@ -96,9 +98,51 @@ export async function withPage(browser, { args = [], files = {}, context }, visi
 
 /** Does what a person does, and after each thing waits until the page has its answers. */
 export class User {
-  /** @param {Page} page */
-  constructor(page) {
+  /**
+   * @param {Page} page
+   * @param {string} folder The server's.
+   */
+  constructor(page, folder) {
     this.page = page;
+    this.folder = folder;
+  }
+
+  async reload() {
+    await this.page.reload();
+    await this.wait();
+  }
+
+  /** The address in the Link dialog. */
+  async link() {
+    await this.click("Link");
+    const link = await this.find("#address").inputValue();
+    await this.press("Escape");
+    return link;
+  }
+
+  /** @param {string} link It is opened afresh, on this server's port. */
+  async follow(link) {
+    const [{ origin }, { hash }] = [new URL(this.page.url()), new URL(link)];
+    await this.page.goto("about:blank");
+    await this.page.goto(`${origin}/${hash}`);
+    await this.wait();
+  }
+
+  /**
+   * The name and the bytes of the file that a click downloads.
+   * @param {string} selector
+   */
+  async download(selector) {
+    const [file] = await Promise.all([
+      this.page.waitForEvent("download"),
+      this.find(selector).click(),
+    ]);
+    return { name: file.suggestedFilename(), bytes: readFileSync(await file.path()) };
+  }
+
+  /** @param {string} label An editor's, or "Word". */
+  read(label) {
+    return (label === "Word" ? this.find(".word input") : this.editor(label)).inputValue();
   }
 
   async wait() {

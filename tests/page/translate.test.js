@@ -157,3 +157,37 @@ test("the theme, the help, and the gaps between panes", () =>
     const box = await user.find("section[aria-label=Language]").boundingBox();
     assert.ok(box && Math.abs(box.x + box.width - 300) < 5);
   }));
+
+test("a value has room at 1280 by 720", () =>
+  withPage({}, async (user) => {
+    await user.write("Language", '[Rules]\nS = { copy r0, "twenty characters." }');
+    await user.write("Source", "");
+    const box = await user.find(".registers dd").first().boundingBox();
+    assert.match(await user.text(".registers dd >> nth=0"), /twenty/);
+    assert.ok(box && box.height < 25);
+  }));
+
+test("the target is previewed where nothing runs or loads, copied, and saved", () =>
+  withPage({ context: { permissions: ["clipboard-read", "clipboard-write"] } }, async (user) => {
+    const markup = `<p style="color: red">text</p>
+      <script>document.body.remove()</script><meta http-equiv="refresh" content="0; url=icon.svg">
+      <link rel="stylesheet" href="styles/page.css"><img src="icon.svg"><iframe src="/"></iframe>
+      <a href="icon.svg">link</a><svg><image href="icon.svg"/><circle r="9"/></svg>`;
+    await user.write("Language", "[Tokens]\nall = /(?s).+/\n[Rules]\nS = a:all `${a}`");
+    await user.write("Source", markup);
+    await user.click("Preview");
+    assert.equal(await user.find("iframe").getAttribute("sandbox"), "");
+    const frame = user.page.frameLocator("iframe");
+    await frame.locator("a").click();
+    await frame.locator("p").click();
+    assert.equal(
+      await frame.locator("p").evaluate((p) => getComputedStyle(p).color),
+      "rgb(255, 0, 0)",
+    );
+    assert.equal(await frame.locator("circle").count(), 1);
+
+    await user.click("Copy");
+    assert.equal(await user.page.evaluate(() => navigator.clipboard.readText()), markup);
+    const { name, bytes } = await user.download("[aria-label=Target] button:text('Save')");
+    assert.deepEqual([name, String(bytes)], ["target.html", markup]);
+  }));

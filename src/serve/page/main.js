@@ -1,8 +1,11 @@
-// Starts the page: the two views, the theme, the help and the keys.
+// Starts the page: the two views and their state, the theme, the dialogs and the keys.
 
 import { byId, fill, html } from "./dom.js";
+import { listExports } from "./export.js";
 import { GrammarView } from "./grammar/view.js";
+import { copy, notify } from "./notice.js";
 import { fetchStart } from "./server.js";
+import { Session } from "./session.js";
 import { TranslateView } from "./translate/view.js";
 import { Tabs } from "./widgets/tabs.js";
 
@@ -17,14 +20,19 @@ const views = new Tabs(
     ["Translate", translate],
     ["Grammar", grammar],
   ]),
-  (view) => view.show(),
+  (view) => {
+    fill(byId("examples"), view.examples);
+    view.show();
+  },
 );
 fill(byId("views"), views.bar);
 fill(byId("main"), translate.element, grammar.element);
 views.select(start.file && !start.file.is_language ? 1 : 0);
 if (start.file) document.title = `${start.file.name} · extra`;
+const session = new Session(start, translate, grammar, views);
 
-const help = /** @type {HTMLDialogElement} */ (byId("help"));
+const dialog = (/** @type {string} */ id) => /** @type {HTMLDialogElement} */ (byId(id));
+const help = dialog("help");
 const root = document.documentElement;
 const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
 root.dataset.theme = localStorage.getItem("theme") ?? (prefersDark ? "dark" : "light");
@@ -34,12 +42,27 @@ function switchTheme() {
   localStorage.setItem("theme", root.dataset.theme);
 }
 
+function showExports() {
+  fill(byId("exports"), listExports(views.current.element, views.current.exports));
+  dialog("export").showModal();
+}
+
+const address = /** @type {HTMLInputElement} */ (byId("address"));
+
+async function showLink() {
+  address.value = await session.link();
+  dialog("link").showModal();
+  address.select();
+}
+
 byId("theme").addEventListener("click", switchTheme);
 byId("open-help").addEventListener("click", () => help.showModal());
-addEventListener("beforeunload", (event) => {
-  if (translate.isUnsaved || grammar.isUnsaved) event.preventDefault();
-});
+byId("open-export").addEventListener("click", showExports);
+byId("open-link").addEventListener("click", showLink);
+byId("copy-link").addEventListener("click", () => copy(address.value, byId("copy-link")));
+byId("notice").addEventListener("click", () => notify(""));
 
+const editor = () => views.current.file.current;
 const stepper = () => views.current.stepper;
 
 /**
@@ -56,8 +79,12 @@ const SHORTCUTS = [
   [["M", "Shift+M"], "next and previous method", (back) => grammar.cycleMethod(back ? -1 : 1)],
   [["1", "2", "3", "4", "5", "6"], "the grammar's tabs", (tab) => grammar.selectTab(tab)],
   [["T", "G"], "Translate and Grammar", (view) => views.select(view)],
-  [["Ctrl+O"], "open a file in the editor last used", () => views.current.file.open()],
+  [["Ctrl+Z"], "undo in the editor last used", () => editor().travel("undo")],
+  [["Ctrl+Y", "Ctrl+Shift+Z"], "redo there", () => editor().travel("redo")],
+  [["Ctrl+O"], "open a file there", () => views.current.file.open()],
   [["Ctrl+S"], "save it", () => views.current.file.save()],
+  [["E"], "export tables and drawings", showExports],
+  [["L"], "a link to this state", showLink],
   [["D"], "light or dark", switchTheme],
   [["?", "F1"], "this help", () => help.showModal()],
 ];
@@ -83,11 +110,15 @@ function nameOf({ key, ctrlKey, metaKey, shiftKey }) {
 }
 
 addEventListener("keydown", (event) => {
-  if (help.open || event.altKey || !(event.target instanceof HTMLElement)) return;
+  if (document.querySelector("dialog[open]")) return;
+  if (event.altKey || !(event.target instanceof HTMLElement)) return;
   const name = nameOf(event);
-  const field = "textarea, input:not([type=range])";
+  const field = "textarea, input:not([type=range], [type=checkbox])";
   if (name === "Escape") event.target.blur();
   if (event.target.matches(field) && !/^Ctrl|F\d$/.test(name)) return;
+  // A one-line field has a history of its own, and the target has none.
+  const hasNoEditor = event.target.matches(".word input, [type=number], [size], [readonly]");
+  if (hasNoEditor && /^Ctrl.*\+[YZ]$/.test(name)) return;
   const shortcut = SHORTCUTS.find(([keys]) => keys.includes(name));
   if (!shortcut) return;
   event.preventDefault();

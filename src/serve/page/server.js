@@ -16,13 +16,14 @@ function countWork(change) {
   byId("busy").textContent = unanswered > 0 ? "Working…" : "";
 }
 
-/**
- * Shows a message across the top of the page, or takes it away.
- * @param {string} message
- */
-export function notify(message) {
-  byId("notice").textContent = message;
-  byId("notice").hidden = !message;
+/** @param {() => Promise<void>} work */
+export async function whileBusy(work) {
+  countWork(1);
+  try {
+    await work();
+  } finally {
+    countWork(-1);
+  }
 }
 
 /** @returns {Promise<Start>} */
@@ -48,13 +49,10 @@ export class Line {
   async ask(task, receive) {
     this.cancel();
     const { signal } = (this.#latest = new AbortController());
-    countWork(1);
-    try {
+    await whileBusy(async () => {
       const answer = await post(task, signal);
       if (!signal.aborted) receive(answer);
-    } finally {
-      countWork(-1);
-    }
+    });
   }
 }
 

@@ -7,10 +7,12 @@
 
 /**
  * @typedef {{ file: string, line: number, column: number, width: number }} Place
- * @typedef {{ error: boolean, message: string, text: string, place: Place | null }} Diagnostic
+ * @typedef {{ error: boolean, code?: string, message: string, text: string, place: Place | null }} Diagnostic
  * @typedef {{ name: string, text: string }} NamedText
  * @typedef {NamedText & { summary: string, sample: string }} Example
- * @typedef {NamedText & { notation: string | null, k: number | null }} GrammarText
+ * @typedef {{ notation: string | null, k: number | null, start: string | null }} Reading
+ * @typedef {NamedText & Reading} GrammarText
+ * @typedef {{ language: NamedText, source: NamedText }} Translation
  */
 
 /**
@@ -51,6 +53,12 @@
  * @property {string[]} nullable
  * @property {Recursion[]} cycles
  * @property {Recursion[]} left_recursion
+ * @property {Sets | null} right_first
+ * @property {Sets | null} [right_first_k]
+ * @property {string[][]} [examples]
+ * @property {string[] | null} [ambiguous]
+ * @property {boolean} [unambiguous]
+ * @property {number | null} [unambiguous_below]
  * @property {Record<string, Verdict>} methods
  * @property {Run[]} [algorithms]
  *
@@ -108,6 +116,8 @@
  * @property {number} position
  * @property {number} depth
  * @property {string} state
+ * @property {string[]} forks
+ * @property {number | null} rule
  * @property {number} line
  * @property {string} why
  *
@@ -119,9 +129,12 @@
  * @property {number[]} parse
  * @property {{ message: string } | null} error
  * @property {string[]} word
+ * @property {Rule[]} rules
  * @property {Algorithm} algorithm
  * @property {Configuration[]} steps
  * @property {ParseTree} tree
+ *
+ * @typedef {Parse & { trees: (ParseTree & { parse: number[] })[], summary: string }} Trees
  */
 
 /**

@@ -197,7 +197,12 @@ impl Parser<'_, '_> {
     ) -> Result<(), Diagnostic> {
         let state = format!("[{}]", self.trees.show_item(self.at, branch, self.open.again));
         let stack = self.stacks.iter(self.stack).map(|(_, shown, _)| self.shown[shown].clone());
-        self.trace.record(stack, self.stack.depth, Move { line, action, rule, why, state })
+        let forest = &self.trees.link.dialect.forest;
+        let end = branch.filter(|&branch| forest[branch].edge == Edge::End);
+        let nodes =
+            [self.at].into_iter().chain(end.map(|end| forest.trees(forest[end].owner).tail));
+        let forks = nodes.filter_map(|node| self.trees.fork_names.get(&node).cloned()).collect();
+        self.trace.record(stack, self.stack.depth, Move { line, action, rule, why, state, forks })
     }
 
     /// Goes back to the last token, and follows every way from there as far as the input does.

@@ -32,7 +32,7 @@ pub(super) fn run(table: &Table<'_>, trace: &mut Trace<'_>) -> Result<(), Diagno
             (top.map_or("$", |((top, _), _)| cfg.name(top)), trace.show_lookahead(k));
         let record = |trace: &mut Trace<'_>, line, action: String, rule, why| {
             let names = stacks.iter(stack).map(|(symbol, _)| cfg.name(symbol).into());
-            let next = Move { line, action, rule, why, state: state.into() };
+            let next = Move { line, action, rule, why, state: state.into(), forks: Vec::new() };
             trace.record(names.chain(["$".into()]), stack.depth + 1, next)
         };
         match top {

@@ -203,6 +203,6 @@ impl Driver<'_> {
                 (5, "reject".into(), Some(rule), why)
             }
         };
-        Move { line, action, rule, why, state: name(state).into() }
+        Move { line, action, rule, why, state: name(state).into(), forks: Vec::new() }
     }
 }

@@ -180,8 +180,9 @@ fn ambiguity(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
         Ambiguity::Absent => return page.lines(|out| *out += "  No word has two trees.\n"),
         Ambiguity::NoneBelow(length) => {
             let bound = count(length, "terminal");
-            let text =
-                format!("  No word of under {bound} has two trees. The search stopped there.\n");
+            let text = format!(
+                "  The search stopped at words of {bound}. No shorter one has two trees.\n"
+            );
             return page.lines(|out| *out += &text);
         }
     };

@@ -116,6 +116,7 @@ pub(super) fn members(
             "position": step.position,
             "depth": step.depth,
             "state": step.next.state,
+            "forks": step.next.forks,
             "rule": step.next.rule.map(|rule| rule.0),
             "line": step.next.line,
             "why": step.next.why,

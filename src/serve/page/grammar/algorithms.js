@@ -4,11 +4,27 @@ import { Grid } from "../widgets/grid.js";
 import { Problems } from "../widgets/problems.js";
 import { pseudocode } from "../widgets/pseudocode.js";
 import { Stepper } from "../widgets/stepper.js";
-import { showRule, showSet } from "./show.js";
+import { firstColumn, predictColumn, rulesModel, setsModel } from "./models.js";
+import { showSet } from "./show.js";
 
-/** @import { Analysis, Run } from "../types.js" */
+/** @import { Analysis, Run, SetName, Step } from "../types.js" */
 
-/** Steps through each algorithm that the chosen method needs, as it fills its table. */
+/**
+ * The sets that an algorithm reads, by its name, or by that and the method's.
+ * @type {Record<string, ("empty" | SetName)[] | undefined>}
+ */
+const SETS_READ = {
+  first: ["empty"],
+  "textbook-follow": ["empty", "first"],
+  follow: ["empty", "first"],
+  predict: ["empty", "follow"],
+  "kind-table": ["first", "follow", "nlrf"],
+  "lalr-lookaheads": ["empty"],
+  "item-sets lr1": ["empty", "first"],
+  "lr-table slr1": ["follow"],
+};
+
+/** Steps through each algorithm that the chosen method needs, as it fills its table from others. */
 export class AlgorithmsTab {
   /** @type {Line<Analysis>} */
   #line = new Line();
@@ -16,8 +32,9 @@ export class AlgorithmsTab {
   #choices = html("div", { class: "bar choices", role: "group", "aria-label": "Algorithm" });
   #code = html("div");
   #why = html("p", { class: "why" });
-  #cells = new Grid("wraps cells");
-  #rules = new Grid("wraps");
+  #cells = new Grid("Found so far", "wraps cells");
+  #sets = new Grid("Known sets", "wraps");
+  #rules = new Grid("Rules", "wraps");
   stepper = new Stepper(() => this.#draw());
   #content = html(
     "div",
@@ -26,26 +43,35 @@ export class AlgorithmsTab {
     this.stepper.element,
     this.#code,
     this.#why,
-    html("div", { class: "beside steps" }, this.#cells.element, this.#rules.element),
+    html(
+      "div",
+      { class: "beside steps" },
+      this.#cells.element,
+      this.#sets.element,
+      this.#rules.element,
+    ),
   );
   element = html("div", { class: "tab" }, this.#problems.element, this.#content);
   /** @type {Analysis | null} */
   #analysis = null;
   /** @type {Replay | undefined} */
   #replay;
+  #method = "";
+  /** The name of the chosen algorithm. */
+  algorithm = "";
 
   /** @param {import("./view.js").Subject} subject */
   show({ grammar, method }) {
     this.#line.ask({ task: "steps", grammar, method }, ({ diagnostics, result }) => {
       this.#problems.show(diagnostics, undefined, result?.methods[method].limit);
-      this.#analysis = result;
+      [this.#analysis, this.#method] = [result, method];
       const runs = result?.algorithms ?? [];
       this.#content.hidden = runs.length === 0;
       fill(
         this.#choices,
         runs.map((run) => button(run.title, () => this.#choose(run))),
       );
-      const same = runs.find((run) => run.name === this.#replay?.run.name);
+      const same = runs.find((run) => run.name === this.algorithm);
       if (runs.length) this.#choose(same ?? runs[0]);
     });
   }
@@ -57,14 +83,15 @@ export class AlgorithmsTab {
     [...this.#choices.children].forEach(
       (choice, at) => (choice.ariaPressed = String(at === index)),
     );
-    this.#replay = new Replay(run, this.#analysis.nonterminals);
-    this.stepper.set(0, run.steps.length);
+    this.algorithm = run.name;
+    this.#replay = new Replay(run, this.#analysis, this.#method);
+    this.stepper.open(0, run.steps.length);
     this.#draw();
   }
 
   #draw() {
     if (!this.#replay || !this.#analysis) return;
-    const [replay, { rules }, now] = [this.#replay, this.#analysis, this.stepper.at];
+    const [replay, now] = [this.#replay, this.stepper.at];
     const { run, rows, columns } = replay;
     const step = run.steps.at(now);
     const omitted =
@@ -86,16 +113,33 @@ export class AlgorithmsTab {
       return [showSet(value, (member) => !before.has(member)), { class: style }];
     };
     this.#cells.show({ rows, columns, cell }, [row, column]);
+    this.#drawUsed(this.#analysis, run, step);
+  }
 
-    const used = (step?.rule ?? 0) - 1;
-    this.#rules.show(
-      {
-        rows: rules.map((rule) => String(rule.number)),
-        columns: ["rule"],
-        cell: (at) => [showRule(rules[at]), { class: classes({ current: at === used }) }],
-      },
-      used >= 0 ? [used, 0] : undefined,
-    );
+  /**
+   * Shows what the algorithm reads, and marks the part that this step does.
+   * @param {Analysis} analysis
+   * @param {Run} run
+   * @param {Step | undefined} step
+   */
+  #drawUsed(analysis, { name }, step) {
+    // The steps of FIRST and FOLLOW are for k terminals under any method.
+    const isDeep = /first|follow/.test(name) || ["kind", "llk"].includes(this.#method);
+    const rule = analysis.rules[(step?.rule ?? 0) - 1];
+    const columns = {
+      predict: [firstColumn(analysis, isDeep)],
+      "ll-table": predictColumn(analysis.methods[this.#method].tables),
+    }[name];
+    const rules = rulesModel(analysis, columns ?? [], step?.rule);
+    this.#rules.show(rules, rule && [rule.number - 1, 0]);
+
+    const sets = SETS_READ[`${name} ${this.#method}`] ?? SETS_READ[name];
+    this.#sets.element.hidden = !sets;
+    if (!sets) return;
+    const readsLeft = ["predict", "lr-table"].includes(name);
+    const read = !rule ? [] : readsLeft ? [rule.left] : rule.right;
+    const row = analysis.nonterminals.findIndex((nonterminal) => read.includes(nonterminal));
+    this.#sets.show(setsModel(analysis, sets, isDeep, read), row < 0 ? undefined : [row, 0]);
   }
 }
 
@@ -106,9 +150,10 @@ class Replay {
 
   /**
    * @param {Run} run
-   * @param {string[]} nonterminals Rows that are all nonterminals keep the grammar's order.
+   * @param {Analysis} analysis
+   * @param {string} method Its finished table has the order of the columns.
    */
-  constructor(run, nonterminals) {
+  constructor(run, { nonterminals, terminals, methods }, method) {
     this.run = run;
     run.steps.forEach(({ row, column }, index) => {
       const cells = this.#writes.get(row) ?? new Map();
@@ -120,7 +165,16 @@ class Replay {
     this.rows = named.length === this.#writes.size ? named : [...this.#writes.keys()];
     if (this.rows.every((row) => /^\d+$/.test(row)))
       this.rows.sort((a, b) => Number(a) - Number(b));
-    this.columns = [...new Set(run.steps.map((step) => step.column))];
+    const written = new Set(run.steps.map((step) => step.column));
+    const { tables } = methods[method];
+    const symbols = [...terminals, "$", ...nonterminals];
+    if (run.name.endsWith("-table") && tables && "columns" in tables) {
+      this.columns = [...new Set([...tables.columns, ...written])];
+    } else if (["lr-table", "put", "coded-actions"].includes(run.name)) {
+      this.columns = [...new Set([...symbols.filter((it) => written.has(it)), ...written])];
+    } else {
+      this.columns = [...written];
+    }
   }
 
   /**

@@ -27,6 +27,7 @@ export class AutomatonTab {
       this.#problems.show(diagnostics, undefined, limit);
       fill(this.#bar);
       fill(this.#canvas);
+      this.#canvas.ariaLabel = method === "kind" ? "Rule trees" : "Automaton";
       if (tables && "states" in tables) {
         this.#drawStates(`${title}: ${count(tables.states.length, "state")}`, tables.states, 0);
       } else if (tables && "trees" in tables) {

@@ -29,7 +29,7 @@ export const EXAMPLES = [
     name: "else.txt",
     text: "S -> if c S\n   | if c S else S\n   | x\n",
     method: "lalr1",
-    word: "if c x",
+    word: "if c if c x else x",
   },
   {
     title: "Assignments: LALR(1), not SLR(1)",
@@ -51,6 +51,13 @@ export const EXAMPLES = [
     text: "S -> ( L ) | x\nL -> S | L , S\n",
     method: "shift-reduce",
     word: "(x,(x))",
+  },
+  {
+    title: "As a book prints it: numbered, with names in brackets",
+    name: "printed.txt",
+    text: "1) <S> → [<A>]\n2) <A> → a<A>\n3) <A> → <S>\n4) <A> → ε\n",
+    method: "ll1",
+    word: "[a[a]]",
   },
   {
     title: "Useless rules",

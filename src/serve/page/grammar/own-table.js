@@ -31,9 +31,23 @@ export class OwnTableTab {
   #subject;
   #draft = "";
 
-  /** @param {string} word */
+  get word() {
+    return this.#field.input.value;
+  }
+
   set word(word) {
     this.#field.input.value = word;
+    this.#changed();
+  }
+
+  /** The table as it was edited. It has no name while it is only the grammar's draft. */
+  get edited() {
+    return this.file.editor.text === this.#draft ? { name: "", text: "" } : this.file.content;
+  }
+
+  set edited(content) {
+    if (content.name) this.file.load(content);
+    else this.#draft = this.file.editor.text;
   }
 
   /** @param {Subject} subject */
@@ -43,7 +57,7 @@ export class OwnTableTab {
     const method = isTopDown ? "lalr1" : subject.method;
     this.#subject = { ...subject, method };
     this.#refill.textContent = `Fill from ${methods[method].title}`;
-    if (this.file.editor.text === this.#draft) this.#export();
+    if (!this.edited.name) this.#export();
   }
 
   #export() {
@@ -63,6 +77,7 @@ export class OwnTableTab {
   }
 
   #run() {
+    if (!this.file.name) return;
     const { name, text: table } = this.file.content;
     this.#runner.ask({ task: "run", name, table, word: this.#field.input.value }, (answer) => {
       this.file.report(answer.diagnostics);

@@ -27,3 +27,6 @@ export function showSet(members, isNew) {
  * @param {Record<string, Value>} object
  */
 export const asMap = (object) => new Map(Object.entries(object));
+
+/** @param {string[]} terminals */
+export const showWord = (terminals) => terminals.join(" ") || "ε";

@@ -3,19 +3,12 @@ import { Line } from "../server.js";
 import { Grid } from "../widgets/grid.js";
 import { Pager } from "../widgets/pager.js";
 import { Problems } from "../widgets/problems.js";
-import { asMap, showRule, showSet } from "./show.js";
+import { predictColumn, rulesModel, tableOf } from "./models.js";
 
 /**
- * @import { Analysis, Conflict, KindTables, LlTables, LrTables, Verdict } from "../types.js"
+ * @import { Analysis, Conflict } from "../types.js"
  * @import { Model } from "../widgets/grid.js"
- *
- * @typedef {object} Table What any method's table comes down to.
- * @property {string[]} rows
- * @property {string[]} columns
- * @property {number} [divider]
- * @property {(row: number, column: number) => string[]} entries More than one is a conflict.
- * @property {string} legend
- * @property {Model} rules
+ * @import { Table } from "./models.js"
  */
 
 /** The chosen method's table, beside its conflicts or, if it has none, its rules. */
@@ -23,8 +16,8 @@ export class TablesTab {
   /** @type {Line<Analysis>} */
   #line = new Line();
   #problems = new Problems();
-  #grid = new Grid("centred");
-  #rules = new Grid("wraps");
+  #grid = new Grid("Table", "centred");
+  #rules = new Grid("Rules", "wraps");
   #legend = html("p", { class: "hint" });
   #pager = new Pager("conflicts", 20, () => this.#listConflicts());
   #heading = html("h3");
@@ -49,17 +42,17 @@ export class TablesTab {
     this.#line.ask({ task: "tables", grammar, method }, ({ diagnostics, result }) => {
       const verdict = result?.methods[method];
       this.#problems.show(diagnostics, undefined, verdict?.limit);
-      this.#table = result && verdict ? tableOf(result, method, verdict) : null;
+      this.#table = tableOf(result, method);
       this.#content.hidden = !this.#table;
       this.#legend.textContent = this.#table?.legend ?? "";
-      if (!verdict || !this.#table) return;
+      if (!result || !verdict || !this.#table) return;
       this.#conflicts = verdict.conflicts;
       const total = verdict.conflict_count;
       const listed =
         total > verdict.conflicts.length ? `, the first ${verdict.conflicts.length} listed` : "";
       this.#heading.textContent = `Not ${verdict.title}: ${count(total, "conflict")}${listed}`;
       this.#aside.hidden = total === 0;
-      this.#rules.show(this.#table.rules);
+      this.#rules.show(rulesModel(result, predictColumn(verdict.tables)));
       this.#choose(verdict.conflicts[0]);
     });
   }
@@ -105,77 +98,4 @@ export class TablesTab {
     });
     fill(this.#list, entries);
   }
-}
-
-/**
- * @param {Analysis} analysis
- * @param {string} method
- * @param {Verdict} verdict
- * @returns {Table | null}
- */
-function tableOf(analysis, method, { tables }) {
-  if (!tables) return null;
-  const { rules } = analysis;
-  const predict = "predict" in tables ? tables.predict : null;
-  /** @type {Model} */
-  const model = {
-    rows: rules.map((rule) => String(rule.number)),
-    columns: predict ? ["rule", "Predict"] : ["rule"],
-    cell: (row, column) => [
-      column ? showSet(predict?.[rules[row].number] ?? []) : showRule(rules[row]),
-    ],
-  };
-  const table =
-    "states" in tables ? bottomUp(analysis, tables, method === "shift-reduce") : topDown(tables);
-  return { ...table, rules: model };
-}
-
-/** @param {LlTables | KindTables} tables */
-function topDown(tables) {
-  const rows = Object.keys(tables.table);
-  const cells = rows.map((row) =>
-    asMap(/** @type {Record<string, unknown[]>} */ (tables.table[row])),
-  );
-  /** @type {Table["entries"]} */
-  const entries = (row, column) => cells[row].get(tables.columns[column])?.map(String) ?? [];
-  const legend =
-    "trees" in tables
-      ? "A row is a fork in the rule trees, and a cell has the branch that this lookahead chooses."
-      : "A cell has the rule that expands the row's nonterminal on this lookahead.";
-  return { rows, columns: tables.columns, entries, legend };
-}
-
-/**
- * @param {Analysis} analysis
- * @param {LrTables} tables
- * @param {boolean} isCoded
- */
-function bottomUp({ terminals, nonterminals }, { states, settled }, isCoded) {
-  const actions = [...terminals, "$"];
-  const columns = [...actions, ...(isCoded ? terminals : []), ...nonterminals];
-  /** @type {Table["entries"]} */
-  const entries = (row, column) => {
-    const [{ shift, goto, reduce }, symbol] = [states[row], columns[column]];
-    const moves = [shift, goto].filter((moves) => Object.hasOwn(moves, symbol));
-    const targets = moves.map((moves) => states[moves[symbol]].name);
-    if (column >= actions.length) return targets;
-    const rules = Object.keys(reduce).filter((rule) => reduce[rule].includes(symbol));
-    return [
-      ...targets.map((target) => (isCoded ? "s" : `s${target}`)),
-      ...rules.map((rule) => (rule === "0" ? "acc" : `r${rule}`)),
-    ];
-  };
-  const legend = [
-    isCoded
-      ? "Left, the actions: s shifts, r2 reduces by rule 2. Right, Put: the code that is pushed for a symbol."
-      : "s5 shifts and goes to state 5, r2 reduces by rule 2, acc accepts. The gotos are on the right.",
-    settled.length ? `Precedence settled ${count(settled.length, "conflict")}.` : "",
-  ].join(" ");
-  return {
-    rows: states.map((state) => state.name),
-    columns,
-    divider: actions.length,
-    entries,
-    legend,
-  };
 }

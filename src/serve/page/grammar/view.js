@@ -1,6 +1,8 @@
 // The Grammar view: an editor, a verdict for each method, and tabs that look into one of them.
 
-import { button, classes, count, fill, html, menu } from "../dom.js";
+import { button, fill, html, menu } from "../dom.js";
+import { download } from "../export.js";
+import { notify } from "../notice.js";
 import { Line, afterTyping } from "../server.js";
 import { FilePane } from "../widgets/file.js";
 import { Problems } from "../widgets/problems.js";
@@ -13,9 +15,11 @@ import { OwnTableTab } from "./own-table.js";
 import { ParseTab } from "./parse.js";
 import { SetsTab } from "./sets.js";
 import { TablesTab } from "./tables.js";
+import { Verdicts } from "./verdicts.js";
 
 /**
- * @import { Analysis, GrammarText, NamedText, Start, Verdict } from "../types.js"
+ * @import { Offer } from "../export.js"
+ * @import { Analysis, GrammarText, NamedText, Start } from "../types.js"
  * @import { Stepper } from "../widgets/stepper.js"
  *
  * @typedef {object} Subject The last grammar that could be read, and the chosen method.
@@ -32,8 +36,20 @@ const TRANSFORMATIONS = [
   ["left-factor", "Left-factor", "Leave no two alternatives that start alike"],
 ];
 
+const REPORTS = [
+  ["text", "Text", "txt"],
+  ["markdown", "Markdown", "md"],
+  ["latex", "LaTeX", "tex"],
+  ["dot", "Graphviz", "dot"],
+];
+
+/** The code of a diagnostic that says a limit was reached. */
+const LIMIT = "E005";
+
 export class GrammarView {
   #method = "lalr1";
+  /** The start symbol, if it is not the grammar's own. */
+  #start = "";
   /** @type {Subject | null} */
   #subject = null;
   /** @type {Map<Tab, Subject>} What each tab shows. One that is out of sight asks for nothing. */
@@ -45,7 +61,10 @@ export class GrammarView {
   /** @type {Line<string>} */
   #transformer = new Line();
   #changed = afterTyping(() => this.#analyze());
-  #verdicts = html("div", { class: "verdicts", role: "group", "aria-label": "Verdicts" });
+  #verdicts = new Verdicts(
+    (method) => this.#choose(method),
+    (word) => this.#parseWord(word, true),
+  );
   #refusals = new Problems();
   #notation = menu(
     "Notation",
@@ -61,7 +80,11 @@ export class GrammarView {
     ["", ..."12345678"].map((k) => [k, k || "auto"]),
     this.#changed,
   );
-  #examples = menu(
+  #starts = menu("Start symbol", [["", "auto"]], (start) => {
+    this.#start = start;
+    this.#changed();
+  });
+  examples = menu(
     "Example grammars",
     [
       ["", "Examples"],
@@ -69,16 +92,17 @@ export class GrammarView {
     ],
     (name) => this.#loadExample(name),
   );
-  #grammar = new FilePane("Grammar", "grammar", this.#changed, [this.#examples]);
+  #grammar = new FilePane("Grammar", "grammar", this.#changed);
+  #algorithms = new AlgorithmsTab();
   #parse = new ParseTab();
   #ownTable = new OwnTableTab();
   /** @type {Tabs<Tab>} */
   #tabs = new Tabs(
     /** @type {[string, Tab][]} */ ([
-      ["Sets", new SetsTab()],
+      ["Sets", new SetsTab((word) => this.#parseWord(word, false))],
       ["Table and conflicts", new TablesTab()],
       ["Automaton or trees", new AutomatonTab()],
-      ["Algorithms", new AlgorithmsTab()],
+      ["Algorithms", this.#algorithms],
       ["Parse", this.#parse],
       ["Own table", this.#ownTable],
     ]),
@@ -98,19 +122,21 @@ export class GrammarView {
         { class: "bar" },
         html("label", { title: "The lookahead of kind and strong LL" }, "k", this.#k),
         html("label", { title: "Compact is one symbol a character" }, "notation", this.#notation),
+        html("label", { title: "The start symbol" }, "start", this.#starts),
       ),
     );
+    this.#grammar.onOpen = (content) => this.load(content);
     const panels = this.#tabs.panels.map((tab) => tab.element);
     const results = html("section", { class: "pane results" }, this.#tabs.bar, panels);
     const panes = split("across", [
-      [this.#grammar.element, 30],
-      [results, 70],
+      [this.#grammar.element, 27],
+      [results, 73],
     ]);
-    this.element = html("div", { class: "view grammar-view" }, this.#verdicts, panes);
+    this.element = html("div", { class: "view grammar-view" }, this.#verdicts.element, panes);
     if (file) this.load(file);
     else this.#loadExample(EXAMPLES[0].name);
     if (file?.is_language) this.#method = "kind";
-    else if (source) this.#setWord(source.text.trim().replace(/\s+/g, " "));
+    else if (source) this.loadWord(source.text);
   }
 
   get stepper() {
@@ -122,20 +148,91 @@ export class GrammarView {
     return table.element.contains(document.activeElement) ? table : this.#grammar;
   }
 
-  get isUnsaved() {
-    return this.#grammar.isUnsaved || this.#ownTable.file.isUnsaved;
+  get isEdited() {
+    return this.#grammar.isEdited || Boolean(this.#ownTable.edited.name);
+  }
+
+  /** All that a reload or a link brings back. */
+  get state() {
+    return {
+      file: this.#grammar.content,
+      ...this.#setting,
+      k: this.#k.value,
+      tab: this.#tabs.index,
+      algorithm: this.#algorithms.algorithm,
+      step: this.stepper?.count ? this.stepper.at : -1,
+      allTrees: this.#parse.wantsAllTrees,
+      table: this.#ownTable.edited,
+    };
+  }
+
+  set state(state) {
+    const { name, text } = this.#grammar.content;
+    if (state.file.name !== name || state.file.text !== text) this.load(state.file);
+    this.#setting = state;
+    this.#k.value = state.k;
+    this.#algorithms.algorithm = state.algorithm;
+    this.#parse.wantsAllTrees = state.allTrees;
+    this.#ownTable.edited = state.table;
+    this.#overview.cancel();
+    this.#subject = null;
+    this.#tabs.select(state.tab);
+    if (this.stepper) this.stepper.resumeAt = state.step;
+    this.#changed();
+  }
+
+  /** What changes when another grammar is loaded, and so comes back when that is undone. */
+  get #setting() {
+    return {
+      method: this.#method,
+      notation: this.#notation.value,
+      start: this.#start,
+      word: this.#parse.word,
+      tableWord: this.#ownTable.word,
+    };
+  }
+
+  set #setting(setting) {
+    this.#method = setting.method;
+    this.#notation.value = setting.notation;
+    this.#start = setting.start;
+    this.#parse.word = setting.word;
+    this.#ownTable.word = setting.tableWord;
+  }
+
+  /** @returns {Offer[]} */
+  get exports() {
+    if (!this.#subject) return [];
+    const { grammar, method, analysis } = this.#subject;
+    /** @type {Offer[1]} */
+    const formats = REPORTS.map(([format, label, extension]) => [
+      label,
+      () =>
+        new Line().ask({ task: "export", grammar, method, format }, ({ diagnostics, result }) =>
+          result === null
+            ? notify(diagnostics[0].message)
+            : download(`${method}.${extension}`, result),
+        ),
+    ]);
+    return [[`The whole ${analysis.methods[method].title} report`, formats]];
   }
 
   show() {
     if (this.#isStale) this.#analyze();
   }
 
-  /** @param {NamedText} content */
+  /**
+   * @param {NamedText} content
+   */
   load(content) {
-    this.#grammar.load(content);
-    this.#setWord("");
-    this.#isStale = true;
+    this.#replace(content);
+    this.loadWord("");
     if (content.name.endsWith(".lng")) this.#method = "kind";
+  }
+
+  /** @param {string} text */
+  loadWord(text) {
+    this.#parse.word = this.#ownTable.word = text.trim().replace(/\s+/g, " ");
   }
 
   /** @param {number} index */
@@ -150,32 +247,53 @@ export class GrammarView {
     this.#choose(names[(names.indexOf(this.#method) + by + names.length) % names.length]);
   }
 
-  /** @param {string} word */
-  #setWord(word) {
-    this.#parse.word = this.#ownTable.word = word;
+  /** @param {NamedText} content */
+  #replace(content) {
+    this.#grammar.load(content, () => {
+      const setting = this.#setting;
+      return () => (this.#setting = setting);
+    });
+    this.#notation.value = this.#start = "";
+    this.#isStale = true;
+  }
+
+  /**
+   * @param {string[] | null} word Without one, the word stays as it is.
+   * @param {boolean} wantsAllTrees
+   */
+  #parseWord(word, wantsAllTrees) {
+    if (word) this.#parse.word = word.join(" ");
+    this.#parse.wantsAllTrees = wantsAllTrees;
+    this.#shown.delete(this.#parse);
+    this.#tabs.select(this.#tabs.panels.indexOf(this.#parse));
   }
 
   /** @param {string} name */
   #loadExample(name) {
     const example = EXAMPLES.find((example) => example.name === name);
-    this.#examples.value = "";
+    this.examples.value = "";
     if (!example) return;
-    this.#notation.value = "";
     this.load(example);
     this.#method = example.method;
-    this.#setWord(example.word);
+    this.loadWord(example.word);
+    this.#parse.wantsAllTrees = false;
   }
 
   /** @returns {GrammarText} */
   #text() {
     const [notation, k] = [this.#notation.value || null, Number(this.#k.value) || null];
-    return { ...this.#grammar.content, notation, k };
+    const start = this.#start || null;
+    return { ...this.#grammar.content, notation, k, start };
   }
 
   #analyze() {
     this.#isStale = Boolean(this.element.hidden);
     if (this.#isStale) return;
     const grammar = this.#text();
+    // The menu must show a start symbol that is in force, even one that has lost its rules.
+    this.#starts.value = this.#start;
+    if (this.#starts.selectedIndex < 0)
+      this.#starts.add(new Option(this.#start, undefined, true, true));
     this.#transformer.cancel();
     this.#refusals.show([]);
     this.#askOverview(grammar, true);
@@ -190,20 +308,25 @@ export class GrammarView {
       { task: "overview", grammar, glance },
       ({ diagnostics, result: analysis }) => {
         const isOpen = analysis
-          ? Object.values(analysis.methods).some((verdict) => verdict.fits === null)
-          : diagnostics.some((diagnostic) => diagnostic.text.includes("--max-analysis"));
+          ? Object.values(analysis.methods).some((verdict) => verdict.fits === null) ||
+            !(analysis.ambiguous || analysis.unambiguous)
+          : diagnostics.some((diagnostic) => diagnostic.code === LIMIT);
         this.#isPartial = glance && isOpen;
         if (this.#isPartial) this.#askOverview(grammar, false);
         if (this.#isPartial && !analysis) return;
         this.#grammar.report(diagnostics);
         this.element.classList.toggle("stale", !analysis);
         if (!analysis) return;
-        if (!grammar.notation) this.#notation.options[0].text = `auto (${analysis.notation})`;
-        if (!grammar.k) this.#k.options[0].text = `auto (${analysis.k})`;
-        if (this.#subject?.grammar === grammar && analysis.k === 1) {
+        this.#showReading(grammar, analysis);
+        const setsOf = (/** @type {Analysis} */ it) =>
+          [it.first_k, it.right_first, it.right_first_k].filter(Boolean).length;
+        if (
+          this.#subject?.grammar === grammar &&
+          setsOf(this.#subject.analysis) === setsOf(analysis)
+        ) {
           // Only verdicts are new, so a tab that someone is stepping through stays as it is.
           this.#subject.analysis = analysis;
-          return this.#showVerdicts(analysis);
+          return this.#verdicts.show(analysis, this.#method, this.#isPartial);
         }
         this.#subject = { grammar, analysis, method: this.#method };
         this.#choose(this.#method);
@@ -211,27 +334,32 @@ export class GrammarView {
     );
   }
 
-  /** @param {string} method */
-  #choose(method) {
-    if (!this.#subject) return;
-    this.#method = method;
-    this.#subject = { ...this.#subject, method };
-    this.#showVerdicts(this.#subject.analysis);
-    this.#showTab();
+  /**
+   * Shows how the grammar was read.
+   * @param {GrammarText} grammar
+   * @param {Analysis} analysis
+   */
+  #showReading(grammar, { notation, k, start, nonterminals }) {
+    this.#grammar.editor.syntax = notation === "language" ? "language" : "grammar";
+    this.#notation.options[0].text = grammar.notation ? "auto" : `auto (${notation})`;
+    this.#k.options[0].text = grammar.k ? "auto" : `auto (${k})`;
+    const own = html("option", { value: "" }, grammar.start ? "auto" : `auto (${start})`);
+    fill(
+      this.#starts,
+      own,
+      nonterminals.map((value) => html("option", { value }, value)),
+    );
+    this.#starts.value = grammar.start ? start : "";
   }
 
-  /** @param {Analysis} analysis */
-  #showVerdicts({ methods }) {
-    const hadFocus = this.#verdicts.contains(document.activeElement);
-    const cards = Object.entries(methods).map(([name, verdict]) => {
-      const click = () => this.#choose(name);
-      return card(name, verdict, this.#isPartial, {
-        "aria-pressed": String(name === this.#method),
-        click,
-      });
-    });
-    fill(this.#verdicts, cards);
-    if (hadFocus) cards.find((card) => card.ariaPressed === "true")?.focus();
+  /** @param {string} wanted */
+  #choose(wanted) {
+    if (!this.#subject) return;
+    const { analysis } = this.#subject;
+    const method = (this.#method = Object.hasOwn(analysis.methods, wanted) ? wanted : "lalr1");
+    this.#subject = { ...this.#subject, method };
+    this.#verdicts.show(analysis, method, this.#isPartial);
+    this.#showTab();
   }
 
   #showTab() {
@@ -248,28 +376,8 @@ export class GrammarView {
       // Faults of the text itself are on show already.
       if (!this.element.classList.contains("stale")) this.#refusals.show(answer.diagnostics);
       if (answer.result === null) return;
-      this.#notation.value = "";
       const name = grammar.name.replace(/\.(lng|y|yy|ypp|yxx|yacc)$/i, ".txt");
-      this.#grammar.load({ name, text: answer.result }, true);
+      this.#replace({ name, text: answer.result });
     });
   }
-}
-
-/**
- * @param {string} method
- * @param {Verdict} verdict
- * @param {boolean} isPartial What is undecided is still being worked on.
- * @param {import("../dom.js").Attributes} attributes
- */
-function card(method, { fits, title, states, conflict_count, limit }, isPartial, attributes) {
-  const size = states && count(states, method === "shift-reduce" ? "code" : "state");
-  const open = isPartial ? "working…" : "? too large";
-  const decided = fits ? `✓ ${size || "fits"}` : `✗ ${count(conflict_count, "conflict")}`;
-  const style = classes({ verdict: true, fits, fails: fits === false });
-  return html(
-    "button",
-    { class: style, title: !isPartial && limit, ...attributes },
-    html("strong", {}, title),
-    html("span", {}, fits === null ? open : decided),
-  );
 }

@@ -9,11 +9,12 @@ import { split } from "../widgets/split.js";
 
 /** The translator's insides at one step. */
 export class StatePanes {
-  #trees = html("div", { class: "scrolls canvas" });
+  #trees = html("div", { class: "scrolls canvas", "aria-label": "Rule trees" });
   #parser = html("div", { class: "scrolls padded" });
   #values = html("div", { class: "scrolls padded" });
   #languages = html("div", { class: "scrolls padded" });
-  #names = "";
+  /** @type {string | undefined} */
+  #names;
 
   /**
    * @param {() => void} onPin
@@ -25,21 +26,23 @@ export class StatePanes {
     this.element = split(
       "across",
       [
-        [pane("Rule trees", [this.pin], this.#trees), 51],
-        [pane("Parser", [], this.#parser), 19],
-        [pane("Values", [], this.#values), 12],
-        [pane("Language stack", [], this.#languages), 18],
+        [pane("Rule trees", [this.pin], this.#trees), 46],
+        [pane("Parser", [], this.#parser), 18],
+        [pane("Values", [], this.#values), 20],
+        [pane("Language stack", [], this.#languages), 16],
       ],
       "state",
     );
   }
 
+  /** The nonterminal whose trees stay in sight, or nothing. */
   get pinned() {
-    return this.pin.value || null;
+    return this.pin.value;
   }
 
-  follow() {
-    this.pin.value = "";
+  set pinned(name) {
+    this.#offer(name ? [name] : []);
+    this.pin.value = name;
   }
 
   /**

@@ -2,15 +2,15 @@
 
 import { button, count, fill, html, menu, pane } from "../dom.js";
 import { Line, afterTyping } from "../server.js";
-import { Editor } from "../widgets/editor.js";
 import { FilePane } from "../widgets/file.js";
 import { split } from "../widgets/split.js";
 import { Stepper } from "../widgets/stepper.js";
 import { FIRST_EXAMPLE } from "./first-example.js";
 import { StatePanes } from "./state.js";
+import { TargetPane } from "./target.js";
 
 /**
- * @import { Example, Moment, NamedText, Recording, Start } from "../types.js"
+ * @import { Example, Moment, NamedText, Recording, Start, Translation } from "../types.js"
  * @typedef {"end" | { step: number } | { offset: number }} Wanted
  */
 
@@ -19,11 +19,11 @@ export class TranslateView {
   #line = new Line();
   /** @type {Recording | null} */
   #recording = null;
-  #changed = afterTyping(() =>
-    this.#ask(this.stepper.isAtEnd ? "end" : { step: this.stepper.at }, false),
-  );
-  #target = new Editor("Target");
-  #status = html("span", { class: "note" });
+  #changed = afterTyping(() => {
+    const step = this.#step;
+    this.#ask(step < 0 ? "end" : { step }, this.stepper.resumeAt >= 0);
+  });
+  #target = new TargetPane();
   #faults = pane("There is no run until this is mended", []);
   #what = html("p", { class: "why" });
   #state = new StatePanes(
@@ -47,16 +47,18 @@ export class TranslateView {
     const choices = all.map(
       ({ name, summary }) => /** @type {[string, string]} */ ([name, `${name}: ${summary}`]),
     );
-    const chooser = menu("Example languages", [["", "Examples"], ...choices], (name) => {
+    /** @type {HTMLSelectElement} */
+    this.examples = menu("Example languages", [["", "Examples"], ...choices], (name) => {
       const example = all.find((example) => example.name === name);
-      chooser.value = "";
+      this.examples.value = "";
       if (example) this.#loadExample(example);
     });
     const toGrammar = button("Analyze", () => analyze(this.language.content), {
       title: "Open this language in the Grammar view",
     });
-    this.language = new FilePane("Language", "language", this.#changed, [chooser, toGrammar]);
+    this.language = new FilePane("Language", "language", this.#changed, [toGrammar]);
     this.source = new FilePane("Source", "plain", this.#changed);
+    /** @type {FilePane} The one that was last used. */
     this.file = this.language;
     for (const file of [this.language, this.source]) {
       file.element.addEventListener("focusin", () => (this.file = file));
@@ -65,13 +67,12 @@ export class TranslateView {
       title: "Run to the cursor in the source (R or Ctrl+Enter)",
     });
     this.stepper.element.append(toCursor, ...this.#switches);
-    const target = pane("Target", [this.#status], this.#target.element);
     const texts = split(
       "across",
       [
         [this.language.element, 8],
-        [this.source.element, 6],
-        [target, 5],
+        [this.source.element, 5],
+        [this.#target.element, 6],
       ],
       "texts",
     );
@@ -94,8 +95,43 @@ export class TranslateView {
     }
   }
 
-  get isUnsaved() {
-    return this.language.isUnsaved || this.source.isUnsaved;
+  get isEdited() {
+    return this.language.isEdited || this.source.isEdited;
+  }
+
+  /** All that a reload brings back. */
+  get state() {
+    return {
+      ...this.#translation,
+      step: this.#step,
+      pinned: this.#state.pinned,
+      preview: this.#target.isPreviewing,
+    };
+  }
+
+  set state({ language, source, step, pinned, preview }) {
+    this.language.load(language);
+    this.source.load(source);
+    this.stepper.set(0, 0);
+    this.stepper.resumeAt = step;
+    this.#state.pinned = pinned;
+    this.#target.isPreviewing = preview;
+  }
+
+  /** @returns {import("../export.js").Offer[]} */
+  get exports() {
+    return [["Target", [["File", () => this.#target.save()]]]];
+  }
+
+  /** @returns {Translation} */
+  get #translation() {
+    return { language: this.language.content, source: this.source.content };
+  }
+
+  /** The step on show, or -1 for the end of the run, wherever that comes to be. */
+  get #step() {
+    const { resumeAt, isAtEnd, at } = this.stepper;
+    return Math.floor(resumeAt >= 0 ? resumeAt : isAtEnd ? -1 : at);
   }
 
   show() {}
@@ -121,9 +157,24 @@ export class TranslateView {
   /** @param {Example} example */
   #loadExample({ name, text, sample }) {
     this.stepper.set(0, 0);
-    this.#state.follow();
-    this.language.load({ name: `${name}.lng`, text });
-    this.source.load({ name: "source.txt", text: sample });
+    this.#state.pinned = "";
+    this.#load({ name: `${name}.lng`, text }, { name: "source.txt", text: sample });
+  }
+
+  /**
+   * Loads what belongs together, so that one Undo takes all of it back.
+   * @param {NamedText} language
+   * @param {NamedText} [source]
+   */
+  #load(language, source) {
+    this.language.load(language, () => {
+      const before = this.#translation;
+      return () => {
+        if (source) this.source.load(before.source);
+      };
+    });
+    this.file = this.language;
+    if (source) this.source.load(source);
   }
 
   /** @param {number} step */
@@ -140,8 +191,9 @@ export class TranslateView {
    * @param {boolean} isStepping
    */
   #ask(wanted, isStepping) {
-    const [language, source] = [this.language.content, this.source.content];
-    const task = { task: "translate", language, source, wanted, pinned: this.#state.pinned };
+    const { source } = this.#translation;
+    const pinned = this.#state.pinned || null;
+    const task = { task: "translate", ...this.#translation, wanted, pinned };
     if (!isStepping) this.#recording = null;
     this.#line.ask(task, ({ diagnostics, result }) => {
       const inSource = diagnostics.filter(({ place }) =>
@@ -153,14 +205,15 @@ export class TranslateView {
       this.#recording = result;
       this.element.classList.toggle("stale", !result);
       if (!result) {
-        this.#status.textContent = "out of date";
+        this.#target.status.textContent = "out of date";
         this.source.editor.mark("run", []);
         return;
       }
       const errors = diagnostics.filter((diagnostic) => diagnostic.error).length;
       const recovered = errors ? `finished with ${count(errors, "error")}` : "";
-      this.#status.textContent = result.finished ? recovered : "stopped at an error";
-      if (this.#target.text !== result.target) this.#target.text = result.target;
+      this.#target.status.textContent = result.finished ? recovered : "stopped at an error";
+      this.#target.text = result.target;
+      this.stepper.resumeAt = -1;
       this.stepper.set(result.wanted, result.total);
       const moment = result.steps.at(result.wanted - result.first);
       this.element.classList.toggle("no-steps", !moment);
@@ -186,8 +239,9 @@ export class TranslateView {
       { start: written, end: recording.target.length, style: "future" },
     ];
     this.source.editor.mark("run", isOver ? [] : source);
-    this.#target.mark("run", isOver ? [] : target);
-    if (isStepping) for (const editor of [this.source.editor, this.#target]) editor.reveal("token");
+    this.#target.editor.mark("run", isOver ? [] : target);
+    if (isStepping)
+      for (const editor of [this.source.editor, this.#target.editor]) editor.reveal("token");
     const ending = recording.finished
       ? "the translation is done"
       : "then the run stops at the error";

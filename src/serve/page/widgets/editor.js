@@ -1,27 +1,39 @@
 import { html, reveal } from "../dom.js";
+import { History } from "./history.js";
 import { colour } from "./syntax.js";
 
 /**
  * @import { Place } from "../types.js"
- * @import { Mark } from "./syntax.js"
+ * @import { Capture, Version } from "./history.js"
+ * @import { Mark, Syntax } from "./syntax.js"
  * @typedef {{ text: string, marks: Mark[], element?: HTMLElement }} Row
  */
 
 /** A longer text is shown bare, since an element for each line would stall the browser. */
 const MOST_LINES = 20_000;
 
+/** Keystrokes that are closer than this many milliseconds are undone together. */
+const TYPING_RUN = 1000;
+
 /**
  * A text area with line numbers, colours and marks. The area itself is transparent, and lies over a
  * copy of its text that has them.
  */
 export class Editor {
-  /** @type {"language" | "grammar" | "plain"} */
-  syntax = "plain";
+  /** @type {Syntax} */
+  #syntax = "plain";
   #copy = html("div", { class: "copy", "aria-hidden": "true" });
   /** @type {Map<string, Mark[]>} */
   #layers = new Map();
   /** @type {Row[]} */
   #rows = [];
+  history = new History();
+  /** The text before the edit that is under way. */
+  #before = "";
+  /** @type {Version["selection"]} */
+  #selection = [0, 0];
+  /** The last edit, which the next may continue. */
+  #typed = { kind: "", time: 0, cursor: -1 };
 
   /**
    * @param {string} label
@@ -33,14 +45,26 @@ export class Editor {
       spellcheck: "false",
       autocapitalize: "off",
       readonly: !onEdit,
-      input: () => {
-        this.#layers.clear();
-        this.#draw();
-        onEdit?.();
-      },
     });
+    this.onEdit = onEdit;
+    this.area.addEventListener("beforeinput", (event) => {
+      this.#selection = this.#version().selection;
+      if (!event.inputType.startsWith("history")) return;
+      event.preventDefault();
+      this.travel(event.inputType === "historyUndo" ? "undo" : "redo");
+    });
+    this.area.addEventListener("input", (event) => this.#edited(Object(event).inputType ?? ""));
     const sheet = html("div", { class: "sheet" }, this.#copy, this.area);
     this.element = html("div", { class: "editor scrolls" }, sheet);
+  }
+
+  /** @param {Syntax} syntax */
+  set syntax(syntax) {
+    if (syntax === this.#syntax) return;
+    this.#syntax = syntax;
+    this.#copy.replaceChildren();
+    this.#rows = [];
+    this.#draw();
   }
 
   get text() {
@@ -49,8 +73,29 @@ export class Editor {
 
   set text(text) {
     this.area.value = text;
-    this.#layers.clear();
-    this.#draw();
+    this.#typed.kind = "";
+    this.#textChanged();
+  }
+
+  /**
+   * Replaces the text in a way that can be undone.
+   * @param {string} text
+   * @param {Capture} capture
+   */
+  replace(text, capture) {
+    this.history.record({ ...this.#version(), capture });
+    this.text = text;
+  }
+
+  /** @param {"undo" | "redo"} way */
+  travel(way) {
+    const version = this.history.move(way, this.#version());
+    if (!version) return;
+    this.text = version.text;
+    version.restore?.();
+    this.area.setSelectionRange(...version.selection);
+    reveal(this.#rows[this.text.slice(0, version.selection[0]).split("\n").length - 1]?.element);
+    this.onEdit?.();
   }
 
   /**
@@ -59,6 +104,7 @@ export class Editor {
    * @param {Mark[]} marks
    */
   mark(layer, marks) {
+    if (marks.length === 0 && !this.#layers.get(layer)?.length) return;
     this.#layers.set(layer, marks);
     this.#draw();
   }
@@ -91,6 +137,32 @@ export class Editor {
     reveal(this.#rows[place.line - 1]?.element);
   }
 
+  /** @returns {Version} */
+  #version() {
+    return { text: this.text, selection: [this.area.selectionStart, this.area.selectionEnd] };
+  }
+
+  /** @param {string} kind The event's `inputType`. */
+  #edited(kind) {
+    // Several lines that are put in at once come with an event each.
+    if (this.text === this.#before) return;
+    const [last, time, [start, end]] = [this.#typed, performance.now(), this.#selection];
+    const isKeystroke = /^(insertText|deleteContent)/.test(kind) && start === end;
+    const goesOn = kind === last.kind && start === last.cursor && time - last.time < TYPING_RUN;
+    if (!(isKeystroke && goesOn) && !(kind === "insertCompositionText" && kind === last.kind)) {
+      this.history.record({ text: this.#before, selection: this.#selection });
+    }
+    this.#typed = { kind, time, cursor: this.area.selectionEnd };
+    this.#textChanged();
+    this.onEdit?.();
+  }
+
+  #textChanged() {
+    this.#before = this.text;
+    this.#layers.clear();
+    this.#draw();
+  }
+
   /** Rebuilds only the lines that differ, so a keystroke or a step costs little in a long text. */
   #draw() {
     const isBare = this.text.split("\n", MOST_LINES + 1).length > MOST_LINES;
@@ -118,7 +190,7 @@ export class Editor {
 
   /** @param {Row} row */
   #line({ text, marks }) {
-    const all = [...colour(text, this.syntax), ...marks];
+    const all = [...colour(text, this.#syntax), ...marks];
     const ends = new Set([0, text.length, ...all.flatMap((mark) => [mark.start, mark.end])]);
     const cuts = [...ends].sort((a, b) => a - b);
     const pieces = cuts.flatMap((start, index) => {

@@ -1,45 +1,48 @@
 import { button, html, pane } from "../dom.js";
-import { notify } from "../server.js";
+import { download } from "../export.js";
+import { notify } from "../notice.js";
 import { Editor } from "./editor.js";
 import { Problems } from "./problems.js";
 
 /**
  * @import { Child } from "../dom.js"
  * @import { Diagnostic, NamedText } from "../types.js"
+ * @import { Capture } from "./history.js"
+ * @import { Syntax } from "./syntax.js"
  */
 
 const LARGEST_FILE = 4 << 20;
 
-/** A text with a name: its editor, its problems, and the buttons that open and save it. */
+/** A text with a name: its editor, its problems, and the buttons that undo, open and save it. */
 export class FilePane {
   name = "";
-  #saved = "";
-  /** @type {NamedText[]} What loading has replaced. */
-  #earlier = [];
   #label = html("span", { class: "file-name" });
   problems = new Problems();
+  /** @type {Diagnostic[]} */
+  #diagnostics = [];
   /** @type {HTMLInputElement} */
   #picker = html("input", { type: "file", hidden: true, change: () => this.#read() });
-  #undo = button("Undo", () => this.#goBack(), {
-    title: "Bring back the text that this one replaced",
-    hidden: true,
+  #undo = button("Undo", () => this.current.travel("undo"), {
+    title: "Take back an edit, a transformation or a loaded text (Ctrl+Z). Ctrl+Y redoes it",
   });
+  /** What Open does with a file. */
+  onOpen = (/** @type {NamedText} */ content) => this.load(content);
 
   /**
    * @param {string} title
-   * @param {"language" | "grammar" | "plain"} syntax
+   * @param {Syntax} syntax
    * @param {() => void} onChange
    * @param {Child[]} tools
    */
   constructor(title, syntax, onChange, tools = []) {
     this.onChange = onChange;
-    this.syntax = syntax;
-    this.editor = new Editor(title, onChange);
+    this.editor = new Editor(title, () => this.changed());
+    this.editor.syntax = syntax;
     const files = [
       button("Open", () => this.open(), { title: "Open a file (Ctrl+O)" }),
       button("Save", () => this.save(), { title: "Download this text (Ctrl+S)" }),
     ];
-    const bar = [this.#label, this.#undo, ...tools, ...files, this.#picker];
+    const bar = [this.#label, ...tools, this.#undo, ...files, this.#picker];
     this.element = pane(title, bar, this.editor.element, this.problems.element);
   }
 
@@ -48,31 +51,72 @@ export class FilePane {
     return { name: this.name, text: this.editor.text };
   }
 
-  get isUnsaved() {
-    return this.editor.text !== this.#saved;
+  /** The editor that is on show. */
+  get current() {
+    return this.editor;
+  }
+
+  /** Each editor, by the name of its file. */
+  get editors() {
+    return new Map([[this.name, this.editor]]);
+  }
+
+  get isEdited() {
+    return [...this.editors.values()].some((editor) => editor.history.past.length > 0);
   }
 
   /**
-   * Replaces the text. Undo is offered where that would lose something.
-   * @param {NamedText} content
-   * @param {boolean} isDerived It was made from the present text, and is in no file.
+   * Shows a file, if this pane has it.
+   * @param {string} name
    */
-  load(content, isDerived = false) {
-    if (isDerived || this.isUnsaved) this.#earlier.push(this.content);
-    this.#put(content);
-    if (!isDerived) this.#saved = this.editor.text;
+  bringUp(name) {
+    return this.editors.get(name);
   }
 
-  /** @param {Diagnostic[]} diagnostics Those that are in this text are marked too. */
+  /**
+   * Replaces the text, in a way that can be undone.
+   * @param {NamedText} content
+   * @param {Capture} [capture] What the caller is about to change along with it.
+   */
+  load({ name, text }, capture) {
+    if (!this.name) this.editor.text = text;
+    else if (name !== this.name || text !== this.editor.text || capture) {
+      this.editor.replace(text, () => {
+        const [name, restore] = [this.name, capture?.()];
+        return () => {
+          this.#rename(name);
+          restore?.();
+        };
+      });
+    }
+    this.#rename(name);
+    this.editor.element.scrollTop = 0;
+    this.changed();
+  }
+
+  /** @param {Diagnostic[]} diagnostics Those that are in this pane's texts are marked too. */
   report(diagnostics) {
-    const marks = diagnostics.flatMap(({ place, error }) => {
+    this.#diagnostics = diagnostics;
+    this.refresh();
+    this.problems.show(diagnostics, (place) => this.bringUp(place.file)?.select(place));
+  }
+
+  changed() {
+    this.#diagnostics = [];
+    this.refresh();
+    this.onChange();
+  }
+
+  /** Brings the Undo button and the marks of problems up to date with the editor on show. */
+  refresh() {
+    const editor = this.current;
+    this.#undo.ariaDisabled = String(editor.history.past.length === 0);
+    const marks = this.#diagnostics.flatMap(({ place, error }) => {
       const style = error ? "error" : "warning";
-      return place?.file === this.name ? [{ ...this.editor.rangeOf(place), style }] : [];
+      const isHere = place && this.editors.get(place.file) === editor;
+      return isHere ? [{ ...editor.rangeOf(place), style }] : [];
     });
-    this.editor.mark("problems", marks);
-    this.problems.show(diagnostics, (place) => {
-      if (place.file === this.name) this.editor.select(place);
-    });
+    editor.mark("problems", marks);
   }
 
   open() {
@@ -80,28 +124,13 @@ export class FilePane {
   }
 
   save() {
-    const href = URL.createObjectURL(new Blob([this.editor.text]));
-    html("a", { href, download: baseName(this.name) }).click();
-    URL.revokeObjectURL(href);
-    this.#saved = this.editor.text;
+    download(baseName(this.name), this.editor.text);
   }
 
-  /** @param {NamedText} content */
-  #put({ name, text }) {
+  /** @param {string} name */
+  #rename(name) {
     this.name = this.#label.title = name;
     this.#label.textContent = baseName(name);
-    this.#undo.hidden = this.#earlier.length === 0;
-    this.editor.text = "";
-    this.editor.syntax = name.endsWith(".lng") ? "language" : this.syntax;
-    this.editor.text = text;
-    this.editor.element.scrollTop = 0;
-    notify("");
-    this.onChange();
-  }
-
-  #goBack() {
-    const content = this.#earlier.pop();
-    if (content) this.#put(content);
   }
 
   async #read() {
@@ -113,7 +142,8 @@ export class FilePane {
       return notify(`${file.name} is over the page's limit of ${LARGEST_FILE >> 20} MiB.`);
     const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[bytes.slice(0, 2).join()];
     try {
-      this.load({
+      notify("");
+      this.onOpen({
         name: file.name,
         text: new TextDecoder(encoding, { fatal: true }).decode(bytes),
       });
@@ -127,4 +157,4 @@ export class FilePane {
 }
 
 /** @param {string} path */
-const baseName = (path) => path.replace(/^.*[/\\]/, "");
+export const baseName = (path) => path.replace(/^.*[/\\]/, "");

@@ -17,20 +17,49 @@ const COLUMNS = 40;
 
 /** A table of any size. It builds only the page of rows and columns that it shows. */
 export class Grid {
+  /** @type {WeakMap<Element, Grid>} */
+  static #all = new WeakMap();
   #rows = new Pager("rows", ROWS, () => this.#draw());
   #columns = new Pager("columns", COLUMNS, () => this.#draw());
   #table = html("table");
   /** @type {Model} */
   #model = { rows: [], columns: [], cell: () => [""] };
 
-  /** @param {string} style */
-  constructor(style = "") {
+  /**
+   * @param {string} title
+   * @param {string} style
+   */
+  constructor(title, style = "") {
     this.element = html(
       "div",
-      { class: `grid ${style}` },
+      { class: `grid ${style}`, role: "group", "aria-label": title },
       html("div", { class: "pagers" }, this.#rows.element, this.#columns.element),
       html("div", { class: "scrolls" }, this.#table),
     );
+    Grid.#all.set(this.element, this);
+  }
+
+  /** @param {Element} element */
+  static of(element) {
+    return Grid.#all.get(element);
+  }
+
+  get size() {
+    return this.#model.rows.length * this.#model.columns.length;
+  }
+
+  /** The header and every row, on this page or not. */
+  texts() {
+    const { rows, columns, cell } = this.#model;
+    /** @type {(row: number, column: number) => string} */
+    const text = (row, column) => {
+      const content = html("td", {}, cell(row, column)[0]);
+      const members = Array.from(content.childNodes, (node) => node.textContent?.trim());
+      const parts = members.filter(Boolean);
+      return parts.join(parts.some((part) => part?.includes(" ")) ? ", " : " ");
+    };
+    const body = rows.map((name, row) => [name, ...columns.map((_, column) => text(row, column))]);
+    return [["", ...columns], ...body];
   }
 
   /**

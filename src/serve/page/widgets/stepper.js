@@ -7,6 +7,8 @@ const PACE = 600;
 export class Stepper {
   at = 0;
   count = 0;
+  /** The step at which the next run opens, if it is not -1. */
+  resumeAt = -1;
   #timer = 0;
   #slider = html("input", { type: "range", min: 0, "aria-label": "Step" });
   #counter = html("output", { class: "counter" });
@@ -40,7 +42,7 @@ export class Stepper {
    */
   set(at, count) {
     this.count = count;
-    this.at = Math.max(0, Math.min(at, count - 1));
+    this.at = Math.max(0, Math.min(Math.floor(at), count - 1));
     this.#slider.max = String(Math.max(0, count - 1));
     this.#slider.value = String(this.at);
     const [step, steps] = [this.at + 1, count].map((number) => number.toLocaleString("en"));
@@ -48,6 +50,16 @@ export class Stepper {
     // A button that is really disabled would lose the focus, and the keys with it.
     for (const back of this.#backwards) back.ariaDisabled = String(this.at === 0);
     for (const forward of this.#forwards) forward.ariaDisabled = String(this.isAtEnd);
+  }
+
+  /**
+   * Shows a new run.
+   * @param {number} at
+   * @param {number} count
+   */
+  open(at, count) {
+    this.set(this.resumeAt < 0 ? at : this.resumeAt, count);
+    this.resumeAt = -1;
   }
 
   /** @param {number} step */

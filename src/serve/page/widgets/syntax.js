@@ -1,6 +1,9 @@
 // Colours for the editors. They go line by line and are only a reading aid: the library reads the text.
 
-/** @typedef {{ start: number, end: number, style: string }} Mark */
+/**
+ * @typedef {{ start: number, end: number, style: string }} Mark
+ * @typedef {"language" | "grammar" | "plain"} Syntax
+ */
 
 const LANGUAGE = new RegExp(
   [
@@ -19,7 +22,7 @@ const GRAMMAR = new RegExp(
   [
     /(?<comment>^\s*#.*)/,
     /(?<heading>^\s*\[\w+\]\s*$|^%\S+)/,
-    /(?<defined>^\s*\S+?(?=\s*(?:->|→|::=)))/,
+    /(?<defined>^(?:\s*\(?\d+[):.])?\s*(?:[<‹⟨].*?|\S+?)(?=\s*(?:->|→|::=)))/,
     /(?<literal>(?<!\S)(?:"[^"]*"|'[^']*'))/,
   ]
     .map((part) => part.source)
@@ -32,7 +35,7 @@ const LONGEST_LINE = 500;
 
 /**
  * @param {string} line
- * @param {"language" | "grammar" | "plain"} syntax
+ * @param {Syntax} syntax
  * @returns {Mark[]}
  */
 export function colour(line, syntax) {

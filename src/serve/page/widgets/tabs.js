@@ -20,9 +20,13 @@ export class Tabs {
     this.#display();
   }
 
+  get index() {
+    return this.panels.indexOf(this.current);
+  }
+
   /** @param {number} index */
   select(index) {
-    this.current = this.panels[index];
+    this.current = this.panels[index] ?? this.current;
     this.#display();
     this.onSelect(this.current);
   }
