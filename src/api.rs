@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Diagnostic, MOST_ERRORS, Text, codes, quote};
 use crate::language::Dialect;
 use crate::notation::file::{self, File, Location};
-use crate::translate::{Job, Notice, Options, SpareLexers, Summary};
+use crate::translate::{Job, Notice, Options, SpareEngines, Summary};
 use crate::{Error, ErrorKind, Limits, bundled, text};
 
 /// Loads languages.
@@ -96,7 +96,7 @@ impl Loader {
     }
 
     pub(crate) fn load_with(&self, file: &File, opener: file::Opener) -> Result<Language, Error> {
-        let contents = file::read(file, opener);
+        let contents = file::read(file, opener, &self.limits);
         let (files, mut diagnostics) = (contents.files, contents.errors);
         let lacks_a_file =
             |error: &Diagnostic| error.is(codes::INCLUDE) || error.is(codes::ENCODING);
@@ -128,7 +128,7 @@ impl Loader {
                     dialect: Arc::new(dialect),
                     diagnostics: diagnostics.into(),
                     files: files.into(),
-                    spare_lexers: Arc::default(),
+                    spare_engines: Arc::default(),
                 });
             }
         }
@@ -178,7 +178,7 @@ pub struct Language {
     pub(crate) dialect: Arc<Dialect>,
     diagnostics: Arc<[Diagnostic]>,
     files: Arc<[Arc<Text>]>,
-    spare_lexers: Arc<SpareLexers>,
+    spare_engines: Arc<SpareEngines>,
 }
 
 impl std::fmt::Debug for Language {
@@ -268,7 +268,7 @@ impl Language {
     ) -> Result<Summary, Error> {
         let job = Job {
             dialect: &self.dialect,
-            spare_lexers: &self.spare_lexers,
+            spare_engines: &self.spare_engines,
             options,
             source: &mut source,
             target: &mut target,

@@ -29,16 +29,21 @@
 
 mod api;
 mod bundled;
+mod bytecode;
+mod constant;
 mod diagnostic;
 mod error;
+mod escape;
 pub mod exelib;
 mod grammar;
 mod language;
 mod limits;
+mod matching;
 mod notation;
+#[doc(hidden)]
+pub mod record;
 mod text;
 mod translate;
-mod value;
 pub mod workbench;
 
 pub use api::{Language, Loader};
@@ -46,6 +51,4 @@ pub use bundled::{Bundled, bundled, file as bundled_file};
 pub use diagnostic::{Diagnostic, Place};
 pub use error::{Error, ErrorKind};
 pub use limits::{Limit, Limits};
-#[doc(hidden)]
-pub use translate::record;
 pub use translate::{Notice, Options, Summary, TreeFormat};

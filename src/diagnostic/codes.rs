@@ -26,6 +26,7 @@ pub const CONFLICT: Code = Code("E204");
 pub const LEFT_RECURSION: Code = Code("E205");
 pub const EMPTY_BRANCH: Code = Code("E206");
 pub const STILL_USED: Code = Code("E207");
+pub const RETURN: Code = Code("E208");
 
 // The source.
 pub const UNKNOWN_CHARACTER: Code = Code("E301");
@@ -44,6 +45,9 @@ pub const RAISED: Code = Code("E406");
 pub const CHANGE_ORDER: Code = Code("E407");
 pub const RULE_IN_USE: Code = Code("E408");
 pub const OUTPUT_GONE: Code = Code("E409");
+pub const MACRO: Code = Code("E410");
+pub const IMPORT: Code = Code("E411");
+pub const INDEX: Code = Code("E412");
 
 pub const NO_RETURN: Code = Code("W101");
 pub const NO_PROGRAM: Code = Code("W102");

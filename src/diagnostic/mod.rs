@@ -32,6 +32,7 @@ struct Details {
     related: Vec<(Place, String)>,
     notes: Vec<String>,
     help: Vec<String>,
+    is_for_users: bool,
     limit: Option<Limit>,
 }
 
@@ -46,6 +47,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),
+            is_for_users: false,
             limit: None,
         }))
     }
@@ -101,6 +103,16 @@ impl Diagnostic {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None => self,
         }
+    }
+
+    /// Marks it as meant for a language's users, who are not shown the instruction that raised it.
+    pub(crate) fn for_users(mut self) -> Self {
+        self.0.is_for_users = true;
+        self
+    }
+
+    pub(crate) fn is_for_users(&self) -> bool {
+        self.0.is_for_users
     }
 
     pub(crate) fn has_help(&self) -> bool {

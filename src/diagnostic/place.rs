@@ -56,6 +56,11 @@ impl Place {
         self.column
     }
 
+    /// What is marked, as far as its line goes.
+    pub(crate) fn text(&self) -> &str {
+        &self.excerpt[self.marked.clone()]
+    }
+
     /// How many characters are marked.
     pub fn width(&self) -> usize {
         self.excerpt[self.marked.clone()].chars().count()

@@ -5,18 +5,20 @@
 
 use std::sync::Arc;
 
-use super::forest::{Edge, Growth, Rule};
-use super::link::{Forward, Linker, Scope};
+use super::checks::{bad_call, still_used, unfinished, wrong_count};
+use super::edge::{Edge, Rule};
+use super::forest::Growth;
+use super::link::{Binding, Bindings, Forward, Linker, Scope, count_regex};
 use super::lower::{self, Lowering, skeleton};
 use super::names::{duplicate, missing};
-use super::programs::Macro;
-use super::{Dialect, Origin, Setup, lexicon, slips};
+use super::programs::Template;
+use super::{Dialect, Setup, TokenPattern, expand, lexicon, returns, slips};
+use crate::bytecode::{Origin, Program};
 use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span, codes, quote};
-use crate::grammar::Terminal;
+use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
 use crate::notation::{
-    self, Definition, Guard, Kind, Line, NamedTemplate, Opcode, Reference, Removal, Settings,
-    Shape, Special, TokenRule,
+    self, Definition, Guard, Kind, Line, NamedTemplate, Opcode, Removal, Settings, Shape, TokenRule,
 };
 
 /// How many uses of variables are checked for a misspelling. Each is compared with all names.
@@ -36,6 +38,8 @@ struct Change<'a> {
     dialect: &'a mut Dialect,
     limits: &'a Limits,
     at_run_time: bool,
+    /// The first nonterminal that this change makes.
+    first_new: Nonterminal,
     applied: Applied,
     forward: Forward,
     /// The settings, once any has been touched, and the last key that was.
@@ -54,6 +58,7 @@ pub(super) fn apply(
     let settings = (!at_run_time).then(Settings::default);
     let (applied, forward, last_setting, removed, lines) = Default::default();
     let mut change = Change {
+        first_new: Nonterminal(dialect.nonterminals.len() as u32),
         dialect,
         limits,
         at_run_time,
@@ -65,8 +70,13 @@ pub(super) fn apply(
         lines,
     };
     change.round(&definitions, Change::declare);
+    for error in expand::expand(change.dialect, &mut definitions) {
+        change.applied.lost_rules = true;
+        change.report(Err(error));
+    }
     change.round(&definitions, Change::imply);
     change.dialect.forest.plant(&change.dialect.nonterminals);
+    change.round(&definitions, Change::note_return);
     change.resolve_settings();
     // Of the definitions that an including file may override, only the last counts.
     if !at_run_time {
@@ -135,6 +145,9 @@ impl Change<'_> {
                 self.last_setting = Some(key.clone());
                 self.settings_mut().assign(key, value, at_run_time)?;
             }
+            Definition::Description(kind, name, words) => {
+                self.dialect.descriptions.insert((*kind, name.as_str().into()), words.clone());
+            }
             Definition::Name(kind, name) => drop(self.dialect.names_mut(*kind).define(name)?),
             Definition::Remove(Removal::Name(kind, name)) => {
                 let id = self.dialect.names_mut(*kind).remove(name)?;
@@ -163,6 +176,21 @@ impl Change<'_> {
         self.dialect.names_mut(kind).imply(name);
         if kind == Kind::Nonterminal && !self.at_run_time {
             self.settings_mut().start.get_or_insert_with(|| name.clone());
+        }
+        Ok(())
+    }
+
+    /// A label on a nonterminal means something else if it returns, so that is settled first.
+    fn note_return(&mut self, definition: &Definition) -> Result<(), Diagnostic> {
+        if let Definition::Rule(rule) = definition
+            && returns::may_return(&rule.body.items)
+            && !self.dialect.returns_by_name(&rule.head)
+        {
+            let head = Nonterminal(self.dialect.resolve(Kind::Nonterminal, &rule.head)?);
+            if head < self.first_new {
+                return Err(returns::late_return(&rule.head, &rule.body.span));
+            }
+            self.dialect.forest.set_returns(head);
         }
         Ok(())
     }
@@ -201,13 +229,15 @@ impl Change<'_> {
                 dialect.shapes.insert(id, shape.clone());
             }
             Definition::Line(line) => self.lines.push(line.clone()),
-            Definition::Token(token) => self.token(token.clone())?,
+            Definition::Token(token) => self.token(token)?,
             Definition::Template(template) => self.template(template)?,
             Definition::Variable { name, value } => {
                 dialect.programs.variables.entry(name.as_str()).initial = Some(value.clone());
             }
             Definition::MapEntry { map, key, value } => {
-                dialect.programs.maps.entry(map.as_str()).insert(key.clone(), value.clone());
+                let entries = Arc::make_mut(&mut dialect.programs.maps.entry(map.as_str()).initial);
+                let rank = entries.get(key.as_bytes()).map_or(entries.len(), |entry| entry.0);
+                entries.insert(key.as_bytes().into(), (rank, value.clone()));
             }
             Definition::Remove(removal) => self.remove(removal)?,
             _ => {}
@@ -271,29 +301,40 @@ impl Change<'_> {
         Ok(())
     }
 
-    fn token(&mut self, mut token: TokenRule) -> Result<(), Diagnostic> {
+    fn token(&mut self, token: &TokenRule) -> Result<(), Diagnostic> {
         let terminal = Terminal(self.dialect.terminals.imply(&token.name));
         if let Some(first) = self.dialect.lexicon.pattern(terminal)
-            && (self.at_run_time || Arc::ptr_eq(&first.name.text, &token.name.text))
+            && (self.at_run_time || Arc::ptr_eq(&first.rule.name.text, &token.name.text))
         {
             let what = format!("the token {}", quote(token.name.as_str()));
-            return Err(duplicate(&what, &token.name, Some(&first.name)));
+            return Err(duplicate(&what, &token.name, Some(&first.rule.name)));
         }
-        token.patterns().try_for_each(|pattern| self.forward.count_regex(pattern, self.limits))?;
-        let mut linker = Linker::new(self.dialect, self.limits, &mut self.forward, Scope::Guard);
-        for guard in &mut token.guards {
+        token.patterns().try_for_each(|pattern| count_regex(self.dialect, pattern, self.limits))?;
+        let mut conditions = Vec::new();
+        for guard in &token.guards {
             if let Guard::If(condition) = guard {
-                linker.expression(condition)?;
+                let bindings = &mut Bindings::starting_at(1);
+                conditions.push(
+                    self.linker(Scope::Guard, bindings).guard(condition, &token.name)?.into(),
+                );
             }
         }
-        self.dialect.lexicon.set_pattern(terminal, token);
+        self.dialect.lexicon.set_pattern(TokenPattern {
+            terminal,
+            rule: token.clone().into(),
+            conditions,
+        });
         Ok(())
+    }
+
+    fn linker<'a>(&'a mut self, scope: Scope, bindings: &'a mut Bindings) -> Linker<'a> {
+        Linker::new(self.dialect, self.limits, &mut self.forward, scope, bindings)
     }
 
     fn template(&mut self, template: &NamedTemplate) -> Result<(), Diagnostic> {
         let NamedTemplate { name, parameters, body } = template;
-        let id = self.dialect.programs.macro_names.intern(name.as_str());
-        if let Some(first) = self.dialect.programs.macros.get(&id) {
+        let id = self.dialect.programs.template_names.intern(name.as_str());
+        if let Some(first) = self.dialect.programs.templates.get(&id) {
             if !self.at_run_time {
                 let what = format!("the template {}", quote(name.as_str()));
                 return Err(duplicate(&what, name, Some(&first.name)));
@@ -301,19 +342,16 @@ impl Change<'_> {
                 return Err(wrong_count(first, parameters.len(), name));
             }
         }
-        let scope = Scope::Parameters(parameters);
-        let linked = Linker::new(self.dialect, self.limits, &mut self.forward, scope)
-            .effects(body, Origin::Template);
-        let stand_in = || super::Segment {
-            instructions: Vec::new(),
-            origin: Origin::Template,
-            may_switch: false,
-        };
-        let body = Arc::new(linked.clone().unwrap_or_else(|_| stand_in()));
-        self.dialect
-            .programs
-            .macros
-            .insert(id, Macro { name: name.clone(), parameter_count: parameters.len(), body });
+        let mut bindings = Bindings::starting_at(parameters.len() as u32);
+        // Of two parameters with one name, the first counts.
+        for (slot, parameter) in parameters.iter().enumerate().rev() {
+            bindings.add(Binding::parameter(parameter.clone(), slot as u32));
+        }
+        let linked =
+            self.linker(Scope::NamedTemplate, &mut bindings).effects(body, Origin::Template);
+        let body = Arc::new(linked.clone().unwrap_or_else(|_| Program::empty(Origin::Template)));
+        let template = Template { name: name.clone(), parameter_count: parameters.len(), body };
+        self.dialect.programs.templates.insert(id, template);
         linked.map(drop)
     }
 
@@ -341,8 +379,10 @@ impl Change<'_> {
             }
             index += opcodes.count();
         }
-        let linker = Linker::new(self.dialect, self.limits, &mut self.forward, Scope::Program);
-        let segment = linker.lines(lines, Origin::Stream(start), &mut self.applied.diagnostics);
+        let bindings = &mut Bindings::default();
+        let linker =
+            Linker::new(self.dialect, self.limits, &mut self.forward, Scope::Stream, bindings);
+        let segment = linker.lines(&lines, Origin::Stream(start), &mut self.applied.diagnostics);
         self.dialect.programs.append(segment);
     }
 
@@ -369,6 +409,16 @@ impl Change<'_> {
 
     fn add_rule(&mut self, definition: &Definition) -> Result<(), Diagnostic> {
         let lowered = match definition {
+            Definition::Rule(notation::Rule { head, body, .. })
+                if self.dialect.returns_by_name(head) && !returns::always_returns(&body.items) =>
+            {
+                Err(vec![returns::missing_return(head, &body.span, &body.items)])
+            }
+            Definition::Production(production)
+                if self.dialect.returns_by_name(&production.head) =>
+            {
+                Err(vec![returns::missing_return(&production.head, &production.span, &[])])
+            }
             Definition::Production(production)
             | Definition::Remove(Removal::Production(production)) => {
                 lower::production(self.dialect, production)
@@ -396,6 +446,10 @@ impl Change<'_> {
         } else if let Some(first) = forest.find(&rule).and_then(|end| forest.rule(end)) {
             return Err(duplicate("this rule", &rule.body.span, Some(&first.body.span)));
         } else {
+            // What follows a nonterminal is told from its operators only once it has any.
+            self.applied.resets_analysis |= rule.precedence.is_some()
+                && rule.head < self.first_new
+                && forest.trees(rule.head).operators == 0;
             forest.add(Arc::new(rule), nonterminals, &mut self.applied.growth);
         }
         Ok(())
@@ -443,19 +497,19 @@ impl Change<'_> {
         self.drop_unused_literals();
         let dialect = &*self.dialect;
         let calls = self.forward.templates.iter();
-        let bad_calls = calls.filter_map(|(callee, given)| bad_call(dialect, callee, *given));
+        let bad_calls = calls.filter_map(|(name, id, given)| bad_call(dialect, name, *id, *given));
         let unknown_actions = self.forward.actions.iter().filter_map(|(name, span)| {
-            let is_unknown = name.is_text() && dialect.actions.get(&name.text()).is_none();
+            let is_unknown = dialect.actions.get(name).is_none();
             // A later change may define the action.
             let is_final = !dialect.programs.changes_language;
-            (is_unknown && is_final).then(|| dialect.actions.unknown(&name.text()).at(span))
+            (is_unknown && is_final).then(|| dialect.actions.unknown(name).at(span))
         });
         let removed = self.removed.iter();
         let used = removed.filter_map(|(kind, id, span)| still_used(dialect, *kind, *id, span));
         let errors = bad_calls.chain(unknown_actions).chain(used);
         self.applied.diagnostics.extend(errors.take(MOST_ERRORS + 1));
         let variables = self.forward.variables.iter().take(MOST_VARIABLES_CHECKED);
-        let slips = variables.filter_map(|variable| slips::misspelt_variable(dialect, variable));
+        let slips = variables.filter_map(|(name, id)| slips::misspelt_variable(dialect, name, *id));
         let slips = (!self.at_run_time).then(|| slips.chain(slips::wrong_start(dialect)));
         let warnings = (self.forward.warnings.drain(..).chain(slips.into_iter().flatten()))
             .chain(definitions.iter().filter_map(|definition| unfinished(dialect, definition)));
@@ -471,93 +525,4 @@ fn same_skeleton(forest: &super::Forest, rule: &Rule) -> Option<super::NodeId> {
         // `undefprod` names actions and output too, so it needs the very same edges.
         !rule.classic && forest.rule(end).is_some_and(|other| skeleton(&other.body.steps) == wanted)
     })
-}
-
-fn bad_call(dialect: &Dialect, callee: &Reference, given: usize) -> Option<Diagnostic> {
-    let (name, macros) = (&callee.name, &dialect.programs.macros);
-    let Some(found) = macros.get(&callee.id) else {
-        let message = format!("unknown template {}", quote(name.as_str()));
-        let known = macros.values().map(|known| known.name.as_str());
-        let error = Diagnostic::new(codes::UNDEFINED, message).at(name);
-        let help = "define it in `[Templates]`; a filter is written `${x|name}`";
-        return Some(error.suggest(name.as_str(), known).or_help(help));
-    };
-    (found.parameter_count != given).then(|| wrong_count(found, given, name))
-}
-
-fn wrong_count(template: &Macro, given: usize, span: &Span) -> Diagnostic {
-    let (name, count) = (quote(template.name.as_str()), template.parameter_count);
-    Diagnostic::new(
-        codes::TEMPLATE,
-        format!("the template {name} has {count} parameter(s), not {given}"),
-    )
-    .at(span)
-    .also(&template.name, "defined here")
-}
-
-/// The name on the edge into a node.
-fn named_by(dialect: &Dialect, node: super::NodeId) -> Option<(Kind, u32)> {
-    match dialect.forest[node].edge {
-        Edge::Terminal { terminal, .. } => Some((Kind::Terminal, terminal.0)),
-        Edge::Call { nonterminal, .. } => Some((Kind::Nonterminal, nonterminal.0)),
-        Edge::OutTerm(id) => Some((Kind::OutTerm, id)),
-        Edge::Action(id) => Some((Kind::Action, id)),
-        Edge::End => Some((Kind::Nonterminal, dialect.forest[node].owner.0)),
-        _ => None,
-    }
-}
-
-fn still_used(dialect: &Dialect, kind: Kind, id: u32, span: &Span) -> Option<Diagnostic> {
-    if dialect.names(kind).is_defined(id) {
-        return None;
-    }
-    let (setup, lexicon) = (dialect.setup(), &dialect.lexicon);
-    let terminal = (kind == Kind::Terminal).then_some(Terminal(id));
-    let in_settings = match terminal.and_then(|terminal| setup.special(terminal)) {
-        Some(special) => {
-            Some((Special::key(special), setup.settings.special_names[special as usize].as_ref()))
-        }
-        None => (kind == Kind::Nonterminal && setup.passes.iter().any(|pass| pass.0 == id))
-            .then_some(("StartingSymbol", setup.settings.start.as_ref())),
-    };
-    let (user, place) = in_settings
-        .map(|(key, place)| (format!("the setting `{key}`"), place))
-        .or_else(|| {
-            let node = dialect
-                .forest
-                .live_nodes()
-                .find(|&node| named_by(dialect, node) == Some((kind, id)))?;
-            Some(("a rule".to_owned(), dialect.forest[node].span.as_ref()))
-        })
-        .or_else(|| {
-            let literal = lexicon
-                .keywords()
-                .chain(lexicon.symbols())
-                .find(|shape| Some(shape.terminal) == terminal)?;
-            Some((quote(&literal.text), Some(&literal.span)))
-        })
-        .or_else(|| Some(("a pattern".to_owned(), Some(&lexicon.pattern(terminal?)?.name))))?;
-    let message =
-        format!("cannot remove the {} {}: {user} still uses it", kind.noun(), quote(span.as_str()));
-    let error = Diagnostic::new(codes::STILL_USED, message).at(span);
-    Some(place.into_iter().fold(error, |error, place| error.also(place, "used here")))
-}
-
-/// A warning for a definition that can have no effect.
-fn unfinished(dialect: &Dialect, definition: &Definition) -> Option<Diagnostic> {
-    let Definition::Name(kind, name) = definition else {
-        return slips::hidden_shape(dialect, definition);
-    };
-    let id = || dialect.names(*kind).get(name.as_str());
-    let (code, lack) = match kind {
-        Kind::Action if dialect.programs.start(id()?).is_none() => {
-            (codes::NO_PROGRAM, "no program, so it does")
-        }
-        Kind::OutTerm if dialect.shape(id()?).is_none() => {
-            (codes::NO_SHAPE, "no shape, so it writes")
-        }
-        _ => return None,
-    };
-    let message = format!("the {} {} has {lack} nothing", kind.noun(), quote(name.as_str()));
-    Some(Diagnostic::new(code, message).at(name))
 }

@@ -29,7 +29,7 @@ impl Dialect {
 
     /// The first keyword or symbol of each terminal that has one.
     pub fn spellings(&self) -> foldhash::HashMap<Terminal, &str> {
-        let mut literals: Vec<_> = self.lexicon.keywords().chain(self.lexicon.symbols()).collect();
+        let mut literals: Vec<_> = self.lexicon.literals().collect();
         literals
             .sort_by_key(|literal| std::cmp::Reverse((literal.span.range.start, &literal.text)));
         literals.into_iter().map(|literal| (literal.terminal, literal.text.as_str())).collect()
@@ -84,7 +84,8 @@ impl Dialect {
         match &node.edge {
             Edge::Root => String::new(),
             Edge::End => "(end)".to_owned(),
-            Edge::Again => "(again)".to_owned(),
+            Edge::Operator(precedence) => precedence.to_string(),
+            Edge::Again { .. } => "(again)".to_owned(),
             Edge::Head => "(label the head)".to_owned(),
             Edge::Terminal { terminal, .. } => clip(self.terminal_name(*terminal), LONGEST_RULE),
             Edge::Action(id) => format!("{{{}}}", self.actions.name(*id)),
@@ -101,7 +102,9 @@ impl Dialect {
         if forest.is_tail_root(node) {
             return format!("{name} = … •");
         }
-        let is_written = |&node: &NodeId| !matches!(forest[node].edge, Edge::End | Edge::Head);
+        let is_written = |&node: &NodeId| {
+            !matches!(forest[node].edge, Edge::End | Edge::Head | Edge::Operator(_))
+        };
         let mut words: Vec<_> = forest
             .path_up(node)
             .filter(is_written)

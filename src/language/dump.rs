@@ -2,7 +2,8 @@
 
 use std::fmt::{Result, Write};
 
-use super::{Dialect, NodeId, TerminalSet};
+use super::{Dialect, Edge, NodeId, TerminalSet};
+use crate::bytecode::{Instruction, Program};
 use crate::diagnostic::quote;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::notation::Kind;
@@ -13,8 +14,13 @@ const DEEPEST_INDENT: usize = 40;
 impl Dialect {
     pub fn dump(&self) -> String {
         let mut text = String::new();
-        let sections =
-            [Self::dump_settings, Self::dump_symbols, Self::dump_trees, Self::dump_programs];
+        let sections = [
+            Self::dump_settings,
+            Self::dump_symbols,
+            Self::dump_trees,
+            Self::dump_programs,
+            Self::dump_code,
+        ];
         // Writing to a string cannot fail.
         let _ = sections.iter().try_for_each(|section| section(self, &mut text));
         text
@@ -30,7 +36,7 @@ impl Dialect {
     }
 
     fn dump_symbols(&self, text: &mut String) -> Result {
-        let mut literals: Vec<_> = self.lexicon.keywords().chain(self.lexicon.symbols()).collect();
+        let mut literals: Vec<_> = self.lexicon.literals().collect();
         literals.sort_by_key(|literal| (literal.terminal, &literal.text));
         writeln!(text, "\nTerminals")?;
         for id in (2..self.terminals.len() as u32).filter(|&id| self.terminals.is_defined(id)) {
@@ -41,7 +47,7 @@ impl Dialect {
                 .take_while(|literal| literal.terminal == terminal)
                 .map(|literal| quote(&literal.text));
             let pattern =
-                self.lexicon.pattern(terminal).map(|rule| rule.pattern.span.as_str().to_owned());
+                self.lexicon.pattern(terminal).map(|it| it.rule.pattern.span.as_str().to_owned());
             let special =
                 self.setup.special(terminal).map(|special| format!("({})", special.key()));
             let forms: Vec<_> = shapes.chain(pattern).chain(special).collect();
@@ -121,19 +127,48 @@ impl Dialect {
             self.actions.defined().filter_map(|(id, name)| Some((self.programs.start(id)?, name)));
         let mut starts: Vec<_> = starts.collect();
         starts.sort_by_key(|&(start, _)| std::cmp::Reverse(start));
-        for (index, instruction) in self.programs.instructions().enumerate() {
-            if index == 0 {
-                writeln!(text, "\nPrograms")?;
+        for program in self.programs.stream() {
+            for (line, (_, span)) in program.lines.iter().enumerate() {
+                let (index, code) = (
+                    program.first_line() + line,
+                    program.start_of(line)..program.start_of(line + 1),
+                );
+                if index == 0 {
+                    writeln!(text, "\nPrograms")?;
+                }
+                while let Some((_, name)) = starts.pop_if(|(start, _)| *start == index) {
+                    writeln!(text, "  #{name}")?;
+                }
+                let is_blank = program.code[code.clone()].iter().all(|&it| it == Instruction::Nop);
+                writeln!(text, "  {index:>5}  {}", if is_blank { "nop" } else { span.as_str() })?;
+                program.list(code, &self.programs, text)?;
             }
-            while let Some((_, name)) = starts.pop_if(|(start, _)| *start == index) {
-                writeln!(text, "  #{name}")?;
+        }
+        Ok(())
+    }
+
+    /// The bytecode of the guards, the named templates, and the rules' templates and actions.
+    fn dump_code(&self, text: &mut String) -> Result {
+        let guards = self.lexicon.patterns().flat_map(|token| {
+            token
+                .conditions
+                .iter()
+                .map(|it| (format!("the guard of {}", token.rule.name.as_str()), &**it))
+        });
+        let templates = (0..self.programs.template_names.entries.len())
+            .filter_map(|id| self.programs.template(id));
+        let templates =
+            templates.map(|it| (format!("the template {}", it.name.as_str()), &*it.body));
+        let effects = self.forest.live_nodes().filter_map(|node| match &self.forest[node].edge {
+            Edge::Effect(program) => {
+                Some((format!("in {}: {}", self.rule_name(node), self.show_edge(node)), &**program))
             }
-            let is_blank = instruction.opcode == crate::notation::Opcode::Nop;
-            writeln!(
-                text,
-                "  {index:>5}  {}",
-                if is_blank { "nop" } else { instruction.span.as_str() }
-            )?;
+            _ => None,
+        });
+        let programs: Vec<(String, &Program)> = guards.chain(templates).chain(effects).collect();
+        for (index, (title, program)) in programs.into_iter().enumerate() {
+            writeln!(text, "{}  {title}", if index == 0 { "\nCode\n" } else { "" })?;
+            program.list(0..program.code.len(), &self.programs, text)?;
         }
         Ok(())
     }

@@ -165,7 +165,7 @@ impl Dialect {
                 });
                 owners.extend(forest[node].callee.filter(|_| kind == "group"));
                 // The end after another round is never reached: the round has an end of its own.
-                if !is_exit && forest[node].edge != Edge::Again {
+                if !is_exit && !matches!(forest[node].edge, Edge::Again { .. }) {
                     let branches = self.branches_in_order(node).into_iter().rev();
                     pending.extend(branches.map(|branch| (branch, Some(node))));
                 }
@@ -188,10 +188,12 @@ impl Dialect {
             Edge::Terminal { .. } => ("terminal", written),
             Edge::Call { .. } => ("nonterminal", written),
             Edge::Group(_) => ("group", written),
-            Edge::Again => ("end", "again".into()),
+            Edge::Again { .. } => ("end", "again".into()),
             Edge::End => ("end", "end".into()),
             Edge::OutTerm(_) => ("output", written),
-            Edge::Head | Edge::Action(_) | Edge::Effect(_) => ("action", written),
+            Edge::Operator(_) | Edge::Head | Edge::Action(_) | Edge::Effect(_) => {
+                ("action", written)
+            }
         }
     }
 }

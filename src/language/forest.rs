@@ -5,13 +5,12 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
-
+use super::edge::{Edge, FIRST_ITEM_SLOT, Floor, Gathering, Group, ITEM_SLOTS, Rule, Step};
 use super::journal::{Map, Table, journal};
-use super::{Names, Segment};
+use super::names::Names;
 use crate::diagnostic::Span;
 use crate::grammar::{Nonterminal, Terminal};
-use crate::notation::Repeat;
+use crate::notation::{Level, Precedence, Repeat};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(pub u32);
@@ -23,69 +22,6 @@ impl NodeId {
     pub fn index(self) -> usize {
         self.0 as usize
     }
-}
-
-/// What the parser does on the way into a node.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Edge {
-    Root,
-    /// `held`: a special terminal whose value goes to a label, and so not to the queue.
-    Terminal {
-        terminal: Terminal,
-        held: bool,
-    },
-    Call {
-        nonterminal: Nonterminal,
-        captured: bool,
-    },
-    Group(Arc<Group>),
-    /// The next round of `x+`.
-    Again,
-    /// A label on the head of a left-recursive rule.
-    Head,
-    Action(u32),
-    OutTerm(u32),
-    Effect(Arc<Segment>),
-    End,
-}
-
-/// A group, option or repetition. It becomes a helper nonterminal that only its own node enters,
-/// so it needs no stack frame and shares the labels of its rule.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Group {
-    pub alternatives: Vec<Alternative>,
-    pub repeat: Repeat,
-    pub captured: bool,
-    /// It is made of terminals alone, so a label on it is the source's text.
-    pub spelt: bool,
-    /// Its items' labels have this slot or a later one.
-    pub first_slot: u32,
-}
-
-#[derive(Debug, PartialEq)]
-pub(crate) struct Alternative {
-    pub steps: Vec<Step>,
-    pub span: Span,
-}
-
-#[derive(Debug, PartialEq)]
-pub(crate) struct Step {
-    pub edge: Edge,
-    /// Where a label on it is kept. A group notes the alternative taken in the slot before.
-    pub slot: u32,
-    pub span: Span,
-}
-
-#[derive(Debug)]
-pub(crate) struct Rule {
-    pub head: Nonterminal,
-    /// The body is then the tail, without the leading nonterminal.
-    pub left_recursive: bool,
-    pub body: Alternative,
-    /// The slots that its templates and actions read.
-    pub wanted: FixedBitSet,
-    /// Written in `[Productions]`, so its span holds its left side too.
-    pub classic: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -108,9 +44,15 @@ pub(crate) struct Node {
 pub(crate) struct Counts {
     /// The rules that pass through. At zero the node is dead.
     rules: u32,
-    /// Those that read its label, and those that ask which alternative it took.
+    /// Those that read its label, its label's regex groups, its place, and which way it took.
     pub keeps: u32,
+    pub groups: u32,
+    pub places: u32,
     pub reports: u32,
+    /// Those that need any of its slots, or of those inside it.
+    pub occupies: u32,
+    /// Those in which it is an operand that binds tightest.
+    tightest: u32,
     live_children: u32,
     newest_child: Option<NodeId>,
 }
@@ -122,9 +64,12 @@ pub(crate) struct Trees {
     pub tail: NodeId,
     /// For a helper: the node that enters it, and where it returns.
     pub site: Option<NodeId>,
-    /// How many rules fill a label here, in groups too; how many label their head.
-    pub labels: u32,
+    /// How many rules label their head, ask for its place, and have a level.
     pub labelled_heads: u32,
+    pub placed_heads: u32,
+    pub operators: u32,
+    /// Its rules return a value.
+    pub returns: bool,
     newest_use: Option<NodeId>,
 }
 
@@ -136,13 +81,20 @@ pub(super) struct Growth {
     pub shrank: bool,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum SymbolKey {
+    Terminal(Terminal, bool),
+    Call(Nonterminal, bool, Floor, Option<Gathering>),
+    Operator(Precedence),
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Forest {
     nodes: Table<Node>,
     counts: Table<Counts>,
     trees: Table<Trees>,
     /// Children by their terminal or nonterminal, since a root may have thousands.
-    by_symbol: Map<(NodeId, u32, u8), NodeId>,
+    by_symbol: Map<(NodeId, SymbolKey), NodeId>,
     rules: Map<NodeId, Arc<Rule>>,
 }
 
@@ -259,14 +211,59 @@ impl Forest {
         }
     }
 
+    /// The least level of an operator that the nonterminal called at `node` may go on with.
+    pub fn floor(&self, node: NodeId) -> Level {
+        let counts = self.counts(node);
+        match self[node].edge {
+            Edge::Call { floor: Floor::Operand(level) | Floor::Stated(level), .. } => level,
+            _ if counts.tightest > 0 && counts.tightest == counts.rules => Precedence::TIGHTEST,
+            _ => Precedence::LOOSEST,
+        }
+    }
+
+    /// Whether what is called at `node` is an operand at the right edge of its rule.
+    pub fn is_operand(&self, node: NodeId) -> bool {
+        match self[node].edge {
+            Edge::Call { floor: Floor::Operand(_), .. } => true,
+            Edge::Call { nonterminal, .. } => {
+                self.trees(nonterminal).operators > 0 && self.counts(node).tightest > 0
+            }
+            _ => false,
+        }
+    }
+
+    /// The slot after those of the item that leads to `node`.
+    pub fn end_slot(&self, node: NodeId) -> u32 {
+        match &self[node].edge {
+            Edge::Group(group) => group.end_slot,
+            Edge::Effect(program) => program.temporaries.start,
+            Edge::Terminal { .. } | Edge::Call { .. } => self[node].slot + ITEM_SLOTS,
+            _ => FIRST_ITEM_SLOT,
+        }
+    }
+
     /// Gives trees to the nonterminals that have been named since the last call.
     pub(super) fn plant(&mut self, names: &Names) {
         while self.trees.len() < names.len() {
             let owner = Nonterminal(self.trees.len() as u32);
             let [head, tail] = [(); 2].map(|()| self.add_node(Edge::Root, owner, None, 0, None));
             let (site, newest_use) = (None, None);
-            self.trees.push(Trees { head, tail, site, labels: 0, labelled_heads: 0, newest_use });
+            let (labelled_heads, placed_heads, operators, returns) = Default::default();
+            self.trees.push(Trees {
+                head,
+                tail,
+                site,
+                labelled_heads,
+                placed_heads,
+                operators,
+                returns,
+                newest_use,
+            });
         }
+    }
+
+    pub(super) fn set_returns(&mut self, nonterminal: Nonterminal) {
+        self.trees.edit(nonterminal.index()).returns = true;
     }
 
     fn add_node(
@@ -285,7 +282,10 @@ impl Forest {
                 (Some(nonterminal), self.trees.edit(nonterminal.index()).newest_use.replace(id))
             }
             Edge::Group(_) => (Some(Nonterminal(self.trees.len() as u32)), None),
-            Edge::Again => (Some(owner), None),
+            Edge::Again { outward } => {
+                let around = |&helper: &Nonterminal| Some(self[self.trees(helper).site?].owner);
+                (std::iter::successors(Some(owner), around).nth(outward.into()), None)
+            }
             _ => (None, None),
         };
         self.nodes.push(Node { edge, owner, parent, callee, slot, span, older_sibling, older_use });
@@ -293,14 +293,16 @@ impl Forest {
         id
     }
 
-    fn symbol_key(parent: NodeId, edge: &Edge) -> Option<(NodeId, u32, u8)> {
-        match *edge {
-            Edge::Terminal { terminal, held } => Some((parent, terminal.0, u8::from(held))),
-            Edge::Call { nonterminal, captured } => {
-                Some((parent, nonterminal.0, 2 + u8::from(captured)))
+    fn symbol_key(parent: NodeId, edge: &Edge) -> Option<(NodeId, SymbolKey)> {
+        let key = match *edge {
+            Edge::Terminal { terminal, held } => SymbolKey::Terminal(terminal, held),
+            Edge::Call { nonterminal, captured, floor, gathered } => {
+                SymbolKey::Call(nonterminal, captured, floor, gathered)
             }
-            _ => None,
-        }
+            Edge::Operator(precedence) => SymbolKey::Operator(precedence),
+            _ => return None,
+        };
+        Some((parent, key))
     }
 
     /// The child with this edge, live or dead.
@@ -351,67 +353,83 @@ struct Counting<'a> {
 impl Counting<'_> {
     fn rule(&mut self) -> NodeId {
         let rule = self.rule;
+        if rule.precedence.is_some() {
+            let trees = self.forest.trees.edit(rule.head.index());
+            trees.operators = trees.operators.wrapping_add_signed(self.delta);
+        }
         self.path(self.forest.root_for(rule), &rule.body.steps, &rule.body.span, 0).0
     }
 
-    /// Returns the end, and whether the path fills any label.
+    /// Returns the end, and whether the path needs any slot.
     fn path(&mut self, root: NodeId, steps: &[Step], span: &Span, number: u32) -> (NodeId, bool) {
-        let (mut node, mut fills_labels) = (root, false);
-        self.count(root, false, false);
+        let (mut node, mut occupies) = (root, false);
+        self.count(root);
         for step in steps {
             node = self.child(node, &step.edge, step.slot, &step.span);
-            fills_labels |= self.step(node, step);
+            self.count(node);
+            occupies |= self.step(node, step);
         }
         let end = self.child(node, &Edge::End, number, span);
-        self.count(end, false, false);
-        if fills_labels {
-            let trees = self.forest.trees.edit(self.forest[root].owner.index());
-            trees.labels = trees.labels.wrapping_add_signed(self.delta);
-        }
-        (end, fills_labels)
+        self.count(end);
+        (end, occupies)
     }
 
+    /// Counts what the rule needs of a step's slots, and tells whether it needs any.
     fn step(&mut self, node: NodeId, step: &Step) -> bool {
-        let wanted = |slot: u32| self.rule.wanted.contains(slot as usize);
-        let (keeps, reports) = match &step.edge {
-            Edge::Terminal { .. } => (wanted(step.slot), false),
-            Edge::Call { captured, .. } => (*captured, false),
-            Edge::Group(group) => {
-                (group.captured || (group.spelt && wanted(step.slot)), wanted(step.slot - 1))
-            }
-            Edge::Head => {
-                let trees = self.forest.trees.edit(self.rule.head.index());
-                trees.labelled_heads = trees.labelled_heads.wrapping_add_signed(self.delta);
-                (true, false)
-            }
-            _ => (false, false),
-        };
-        self.count(node, keeps, reports);
-        match (&step.edge, self.forest[node].callee) {
+        let (rule, delta) = (self.rule, self.delta);
+        let is_read = |offset: u32| rule.read.contains((step.slot + offset) as usize);
+        let (keeps, places, reports, inside) = match (&step.edge, self.forest[node].callee) {
+            (Edge::Terminal { .. }, _) => (is_read(0), is_read(1), false, false),
+            (Edge::Call { captured, .. }, _) => (*captured || is_read(0), is_read(1), false, false),
             (Edge::Group(group), Some(helper)) => {
-                self.group(helper, group, &step.span) || keeps || reports
+                let keeps =
+                    group.captured || group.gathers.is_some() || (group.spelt && is_read(0));
+                (keeps, is_read(1), is_read(2), self.group(helper, group, &step.span))
             }
-            _ => keeps,
+            (Edge::Head, _) => {
+                let trees = self.forest.trees.edit(rule.head.index());
+                trees.labelled_heads = trees.labelled_heads.wrapping_add_signed(delta);
+                trees.placed_heads =
+                    trees.placed_heads.wrapping_add_signed(delta * i32::from(is_read(1)));
+                (true, is_read(1), false, false)
+            }
+            (Edge::Effect(program), _) => (false, false, false, program.keeps_locals),
+            _ => return false,
+        };
+        let occupies = keeps || places || reports || inside;
+        if occupies || step.binds_tightest {
+            let counts = self.forest.counts.edit(node.index());
+            for (count, holds) in [
+                (&mut counts.keeps, keeps),
+                (&mut counts.groups, keeps && rule.grouped.contains(step.slot as usize)),
+                (&mut counts.places, places),
+                (&mut counts.reports, reports),
+                (&mut counts.occupies, occupies),
+                (&mut counts.tightest, step.binds_tightest),
+            ] {
+                *count = count.wrapping_add_signed(delta * i32::from(holds));
+            }
         }
+        occupies
     }
 
     /// `x?` is `H = x |`, `x*` is `H = | H x`, and `x+` is `H = x | H again`.
     fn group(&mut self, helper: Nonterminal, group: &Group, span: &Span) -> bool {
         let Trees { head, tail, .. } = *self.forest.trees(helper);
         let root = if group.repeat == Repeat::Any { tail } else { head };
-        let mut fills_labels = false;
+        let mut occupies = false;
         for (number, alternative) in (0..).zip(&group.alternatives) {
-            fills_labels |= self.path(root, &alternative.steps, &alternative.span, number).1;
+            occupies |= self.path(root, &alternative.steps, &alternative.span, number).1;
         }
         match group.repeat {
-            Repeat::Once => {}
+            Repeat::Once | Repeat::Separated => {}
             Repeat::Optional | Repeat::Any => drop(self.path(head, &[], span, u32::MAX)),
             Repeat::AtLeastOnce => {
-                let again = Step { edge: Edge::Again, slot: 0, span: span.clone() };
+                let again = Step::new(Edge::Again { outward: 0 }, 0, span);
                 self.path(tail, &[again], span, u32::MAX);
             }
         }
-        fills_labels
+        occupies
     }
 
     fn child(&mut self, parent: NodeId, edge: &Edge, slot: u32, span: &Span) -> NodeId {
@@ -431,13 +449,11 @@ impl Counting<'_> {
         })
     }
 
-    fn count(&mut self, node: NodeId, keeps: bool, reports: bool) {
+    fn count(&mut self, node: NodeId) {
         let (delta, parent) = (self.delta, self.forest[node].parent);
         let counts = self.forest.counts.edit(node.index());
         let was_live = counts.rules > 0;
         counts.rules = counts.rules.wrapping_add_signed(delta);
-        counts.keeps = counts.keeps.wrapping_add_signed(delta * i32::from(keeps));
-        counts.reports = counts.reports.wrapping_add_signed(delta * i32::from(reports));
         if let Some(parent) = parent.filter(|_| was_live != (counts.rules > 0)) {
             let siblings = &mut self.forest.counts.edit(parent.index()).live_children;
             *siblings = siblings.wrapping_add_signed(delta);

@@ -12,15 +12,18 @@ pub(crate) struct Graft {
     pub node: NodeId,
     pub terminal: Terminal,
     /// What else the parser's code depends on, as it was before.
-    basis: (u64, bool),
+    basis: Basis,
 }
 
 impl Graft {
     /// What the change will be if it passes [`Graft::took`].
     pub(super) fn propose(before: &Dialect, definitions: &[Definition]) -> Option<Self> {
-        use Definition::{Keyword, Name, Production, Rule};
+        use Definition::{Keyword, Name, Production, Rule, Symbol};
         let only_adds = |definition: &_| {
-            matches!(definition, Name(..) | Keyword { .. } | Production(_) | Rule(_))
+            matches!(
+                definition,
+                Name(..) | Keyword { .. } | Symbol { .. } | Production(_) | Rule(_)
+            )
         };
         definitions.iter().all(only_adds).then(|| Self {
             node: NodeId(before.forest.len() as u32),
@@ -39,7 +42,8 @@ impl Graft {
         let hangs_well = |&node: &NodeId| match forest[node].parent {
             _ if node < self.node => false,
             Some(parent) if parent < self.node => {
-                forest[node].edge != Edge::Head && was_forked_root(parent)
+                !matches!(forest[node].edge, Edge::Head | Edge::Operator(_))
+                    && was_forked_root(parent)
             }
             _ => true,
         };
@@ -49,6 +53,9 @@ impl Graft {
     }
 }
 
-fn basis(dialect: &Dialect) -> (u64, bool) {
-    (dialect.lexicon.revision(), dialect.programs.may_fetch())
+type Basis = (u64, bool, bool);
+
+fn basis(dialect: &Dialect) -> Basis {
+    let programs = &dialect.programs;
+    (dialect.lexicon.revision(), programs.may_fetch(), programs.defines_rules)
 }

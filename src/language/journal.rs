@@ -171,19 +171,19 @@ impl<K: Eq + Hash, V> Journal for Map<K, V> {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Cell<T> {
+pub(crate) struct Single<T> {
     value: T,
     log: Log<T>,
 }
 
-impl<T> Cell<T> {
+impl<T> Single<T> {
     pub(super) fn set(&mut self, value: T) {
         let earlier = std::mem::replace(&mut self.value, value);
         self.log.record(|| earlier);
     }
 }
 
-impl<T> Deref for Cell<T> {
+impl<T> Deref for Single<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
@@ -191,7 +191,7 @@ impl<T> Deref for Cell<T> {
     }
 }
 
-impl<T> Journal for Cell<T> {
+impl<T> Journal for Single<T> {
     fn apply(&mut self, command: Command) {
         self.log.apply(command, |earlier| self.value = earlier);
     }

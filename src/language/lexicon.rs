@@ -6,10 +6,12 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::journal::{Cell, Map, Table, journal};
+use super::journal::{Map, Single, Table, journal};
 use super::names::{duplicate, missing};
+use crate::bytecode::Program;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::Terminal;
+use crate::matching::{folded, is_word_character};
 use crate::notation::{Shape, TokenRule};
 
 /// A keyword or a symbol.
@@ -17,12 +19,15 @@ use crate::notation::{Shape, TokenRule};
 pub(crate) struct Literal {
     pub terminal: Terminal,
     pub text: SmolStr,
+    pub is_keyword: bool,
     /// `CaseSensitive` covers it. It does not cover the classic symbols.
     pub may_fold: bool,
+    /// Greater than that of any literal before it, even of one that has been undone.
+    pub serial: u64,
     pub span: Span,
 }
 
-/// A node of the trie of symbols, which is keyed by bytes in lower case.
+/// A node of the trie of symbols, which is keyed by characters with their case folded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Prefix(u32);
 
@@ -34,76 +39,71 @@ impl Prefix {
 pub(crate) struct TokenPattern {
     pub terminal: Terminal,
     pub rule: Arc<TokenRule>,
+    /// Its `if` guards, in order.
+    pub conditions: Vec<Arc<Program>>,
 }
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Lexicon {
-    /// Apart from the rest, so that a new keyword leaves the lexer's automaton alone.
-    keywords: Map<SmolStr, Literal>,
-    keyword_terminals: Map<Terminal, ()>,
+    /// Oldest first. A removed literal leaves a gap.
+    literals: Table<Option<Literal>>,
+    keywords: Map<SmolStr, usize>,
     longest_keyword: usize,
-    case_sensitive: Cell<bool>,
-    prefixes: Map<(Prefix, u8), Prefix>,
+    case_sensitive: Single<bool>,
+    prefixes: Map<(Prefix, char), Prefix>,
     inner_prefixes: Map<Prefix, ()>,
-    symbols: Map<Prefix, SmallVec<[Literal; 1]>>,
+    symbols: Map<Prefix, SmallVec<[usize; 1]>>,
     /// In order of precedence. A removed pattern leaves a gap.
     patterns: Table<Option<TokenPattern>>,
     pattern_of: Map<Terminal, usize>,
-    revision: Cell<u64>,
-    revisions_made: u64,
+    revision: Single<u64>,
+    last_serial: u64,
 }
 
-journal!(Lexicon: keywords, keyword_terminals, case_sensitive, prefixes, inner_prefixes, symbols, patterns, pattern_of, revision);
+journal!(Lexicon: literals, keywords, case_sensitive, prefixes, inner_prefixes, symbols, patterns, pattern_of, revision);
 
-/// A letter, a digit or `_`: a literal that ends in one never matches just before another.
-#[inline]
-pub(crate) fn is_word_character(character: char) -> bool {
-    character == '_' || character.is_alphanumeric()
-}
-
-pub(super) fn is_word(text: &str) -> bool {
+pub(crate) fn is_word(text: &str) -> bool {
     text.starts_with(char::is_alphabetic) && text.chars().all(is_word_character)
 }
 
 impl Lexicon {
-    /// Differs whenever anything but the keywords does, settings included.
+    /// Differs whenever anything does, settings included, but for literals that are added.
     pub fn revision(&self) -> u64 {
         *self.revision
     }
 
     pub(super) fn revise(&mut self) {
-        self.revisions_made += 1;
-        self.revision.set(self.revisions_made);
+        self.last_serial += 1;
+        self.revision.set(self.last_serial);
     }
 
-    #[inline]
+    pub fn folds(&self, literal: &Literal) -> bool {
+        literal.may_fold && !*self.case_sensitive
+    }
+
     fn key<'a>(&self, word: &'a str) -> Cow<'a, str> {
         let may_differ = |byte: u8| byte.is_ascii_uppercase() || !byte.is_ascii();
         match !*self.case_sensitive && word.bytes().any(may_differ) {
-            true => word.to_lowercase().into(),
+            true => word.chars().flat_map(folded).collect(),
             false => word.into(),
         }
     }
 
-    #[inline]
     pub fn keyword(&self, word: &str) -> Option<Terminal> {
-        self.keywords.get(&*self.key(word)).map(|keyword| keyword.terminal)
+        Some(self.literals[*self.keywords.get(&*self.key(word))?].as_ref()?.terminal)
     }
 
-    pub fn has_keyword(&self, terminal: Terminal) -> bool {
-        self.keyword_terminals.contains_key(&terminal)
+    /// Oldest first, with a gap for each that was removed.
+    pub fn literal_table(&self) -> &[Option<Literal>] {
+        &self.literals
     }
 
-    pub fn keywords(&self) -> impl Iterator<Item = &Literal> {
-        self.keywords.values()
+    pub fn literals(&self) -> impl Iterator<Item = &Literal> {
+        self.literals.iter().flatten()
     }
 
-    pub fn symbols(&self) -> impl Iterator<Item = &Literal> {
-        self.symbols.values().flatten()
-    }
-
-    pub fn longer_prefix(&self, prefix: Prefix, byte: u8) -> Option<Prefix> {
-        self.prefixes.get(&(prefix, byte.to_ascii_lowercase())).copied()
+    pub fn longer_prefix(&self, prefix: Prefix, next: char) -> Option<Prefix> {
+        folded(next).try_fold(prefix, |prefix, next| self.prefixes.get(&(prefix, next)).copied())
     }
 
     /// The symbols that `text` spells, given the prefix that it leads to.
@@ -112,14 +112,17 @@ impl Lexicon {
         prefix: Prefix,
         text: &'a [u8],
     ) -> impl Iterator<Item = &'a Literal> {
-        let symbols = self.symbols.get(&prefix).into_iter().flatten();
-        symbols.filter(move |symbol| {
-            (symbol.may_fold && !*self.case_sensitive) || symbol.text.as_bytes() == text
-        })
+        let symbols = self
+            .symbols
+            .get(&prefix)
+            .into_iter()
+            .flatten()
+            .flat_map(|&index| &self.literals[index]);
+        symbols.filter(move |symbol| self.folds(symbol) || symbol.text.as_bytes() == text)
     }
 
     fn prefix(&self, text: &str) -> Option<Prefix> {
-        text.bytes().try_fold(Prefix::EMPTY, |prefix, byte| self.longer_prefix(prefix, byte))
+        text.chars().try_fold(Prefix::EMPTY, |prefix, next| self.longer_prefix(prefix, next))
     }
 
     fn symbol<'a>(&'a self, text: &'a str) -> Option<&'a Literal> {
@@ -145,8 +148,20 @@ impl Lexicon {
         self.patterns.iter().flatten()
     }
 
-    pub fn pattern(&self, terminal: Terminal) -> Option<&Arc<TokenRule>> {
-        Some(&self.patterns[*self.pattern_of.get(&terminal)?].as_ref()?.rule)
+    pub fn pattern(&self, terminal: Terminal) -> Option<&TokenPattern> {
+        self.patterns[*self.pattern_of.get(&terminal)?].as_ref()
+    }
+
+    fn add_literal(
+        &mut self,
+        terminal: Terminal,
+        shape: &Shape,
+        is_keyword: bool,
+        may_fold: bool,
+    ) -> usize {
+        self.last_serial += 1;
+        let (Shape { text, span }, serial) = (shape.clone(), self.last_serial);
+        self.literals.push(Some(Literal { terminal, text, is_keyword, may_fold, serial, span }))
     }
 
     pub(super) fn add_keyword(
@@ -154,21 +169,32 @@ impl Lexicon {
         terminal: Terminal,
         shape: &Shape,
     ) -> Result<(), Diagnostic> {
-        let key = SmolStr::from(self.key(filled(shape)?));
-        if let Some(first) = self.keywords.get(&key) {
-            let what = format!("the keyword {}", quote(&shape.text));
-            return Err(duplicate(&what, &shape.span, Some(&first.span)));
-        }
-        let (text, span) = (shape.text.clone(), shape.span.clone());
-        self.longest_keyword = self.longest_keyword.max(text.len());
-        self.keywords.insert(key, Literal { terminal, text, may_fold: true, span });
-        self.keyword_terminals.insert(terminal, ());
+        self.refuse_twin(filled(shape)?, &shape.span)?;
+        let index = self.add_literal(terminal, shape, true, true);
+        self.keywords.insert(self.key(&shape.text).into(), index);
+        self.longest_keyword = self.longest_keyword.max(shape.text.len());
         Ok(())
+    }
+
+    fn refuse_twin(&self, keyword: &str, span: &Span) -> Result<(), Diagnostic> {
+        match self
+            .keywords
+            .get(&*self.key(keyword))
+            .and_then(|&index| self.literals[index].as_ref())
+        {
+            Some(first) => {
+                Err(duplicate(&format!("the keyword {}", quote(keyword)), span, Some(&first.span)))
+            }
+            None => Ok(()),
+        }
     }
 
     pub(super) fn remove_keyword(&mut self, shape: &Shape) -> Result<(), Diagnostic> {
         let key = self.key(&shape.text);
-        self.keywords.remove(&*key).map(drop).ok_or_else(|| missing("keyword", &shape.span))
+        let index = self.keywords.remove(&*key).ok_or_else(|| missing("keyword", &shape.span))?;
+        *self.literals.edit(index) = None;
+        self.revise();
+        Ok(())
     }
 
     /// Files the keywords anew. Two may now be the same.
@@ -177,12 +203,15 @@ impl Lexicon {
             return Ok(());
         }
         self.case_sensitive.set(sensitive);
-        let mut keys: Vec<_> = self.keywords.keys().cloned().collect();
-        keys.sort_unstable();
-        let keywords: Vec<_> = keys.iter().filter_map(|key| self.keywords.remove(key)).collect();
-        keywords.into_iter().try_for_each(|Literal { terminal, text, span, .. }| {
-            self.add_keyword(terminal, &Shape { text, span })
-        })
+        let keys: Vec<_> = self.keywords.keys().cloned().collect();
+        let mut indexes: Vec<_> = keys.iter().filter_map(|key| self.keywords.remove(key)).collect();
+        indexes.sort_unstable();
+        for index in indexes {
+            let Some(Literal { text, span, .. }) = self.literals[index].clone() else { continue };
+            self.refuse_twin(&text, &span)?;
+            self.keywords.insert(self.key(&text).into(), index);
+        }
+        Ok(())
     }
 
     pub(super) fn add_symbol(
@@ -195,31 +224,28 @@ impl Lexicon {
             let what = format!("the symbol {}", quote(&shape.text));
             return Err(duplicate(&what, &shape.span, Some(&first.span)));
         }
-        let prefix = shape.text.bytes().fold(Prefix::EMPTY, |prefix, byte| {
-            self.longer_prefix(prefix, byte).unwrap_or_else(|| {
+        let prefix = shape.text.chars().flat_map(folded).fold(Prefix::EMPTY, |prefix, next| {
+            self.prefixes.get(&(prefix, next)).copied().unwrap_or_else(|| {
                 let longer = Prefix(self.prefixes.len() as u32 + 1);
-                self.prefixes.insert((prefix, byte.to_ascii_lowercase()), longer);
+                self.prefixes.insert((prefix, next), longer);
                 self.inner_prefixes.insert(prefix, ());
                 longer
             })
         });
         let mut symbols = self.symbols.get(&prefix).cloned().unwrap_or_default();
-        symbols.push(Literal {
-            terminal,
-            text: shape.text.clone(),
-            may_fold,
-            span: shape.span.clone(),
-        });
+        symbols.push(self.add_literal(terminal, shape, false, may_fold));
         self.symbols.insert(prefix, symbols);
-        self.revise();
         Ok(())
     }
 
     pub(super) fn remove_symbol(&mut self, shape: &Shape) -> Result<(), Diagnostic> {
-        let found = self.prefix(&shape.text).zip(self.symbol(&shape.text));
-        let (prefix, symbol) = found.ok_or_else(|| missing("symbol", &shape.span))?;
+        let found =
+            self.prefix(&shape.text).zip(self.symbol(&shape.text).map(|symbol| symbol.serial));
+        let (prefix, serial) = found.ok_or_else(|| missing("symbol", &shape.span))?;
         let mut symbols = self.symbols[&prefix].clone();
-        symbols.retain(|other| other.text != symbol.text);
+        symbols.retain(|&mut index| {
+            self.literals.edit(index).take_if(|it| it.serial == serial).is_none()
+        });
         self.symbols.insert(prefix, symbols);
         self.revise();
         Ok(())
@@ -227,23 +253,21 @@ impl Lexicon {
 
     /// Removes the keywords and symbols of the terminals that pass the test.
     pub(super) fn remove_literals(&mut self, goes: impl Fn(Terminal) -> bool) {
-        let going = self.keywords().chain(self.symbols()).filter(|literal| goes(literal.terminal));
-        for Literal { terminal, text, span, .. } in going.cloned().collect::<Vec<_>>() {
+        let going = self.literals().filter(|literal| goes(literal.terminal));
+        for Literal { text, span, is_keyword, .. } in going.cloned().collect::<Vec<_>>() {
             let shape = Shape { text, span };
-            let is_keyword = self.keyword(&shape.text) == Some(terminal);
             // It was just found, so this cannot fail.
             _ = if is_keyword { self.remove_keyword(&shape) } else { self.remove_symbol(&shape) };
         }
     }
 
     /// A pattern that replaces another takes its place in the order.
-    pub(super) fn set_pattern(&mut self, terminal: Terminal, rule: TokenRule) {
-        let pattern = Some(TokenPattern { terminal, rule: Arc::new(rule) });
-        match self.pattern_of.get(&terminal) {
-            Some(&index) => *self.patterns.edit(index) = pattern,
+    pub(super) fn set_pattern(&mut self, pattern: TokenPattern) {
+        match self.pattern_of.get(&pattern.terminal) {
+            Some(&index) => *self.patterns.edit(index) = Some(pattern),
             None => {
-                let index = self.patterns.push(pattern);
-                self.pattern_of.insert(terminal, index);
+                self.pattern_of.insert(pattern.terminal, self.patterns.len());
+                self.patterns.push(Some(pattern));
             }
         }
         self.revise();

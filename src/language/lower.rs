@@ -1,25 +1,20 @@
 //! Turns productions and rules into the steps that go into the rule trees.
-//!
-//! A label's slot follows from the items before it and not from its name, so rules that share a
-//! prefix agree on where its labels are kept.
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
-
-use super::forest::{Alternative, Edge, Group, Rule, Step};
-use super::link::{Binding, Forward, Linker, Scope};
+use super::Dialect;
+use super::edge::{
+    Alternative, Edge, FIRST_ITEM_SLOT, Floor, Gathering, Group, HEAD_SLOT, ITEM_SLOTS, Rule, Step,
+};
+use super::link::{Binding, Bindings, Forward, Linker, Scope};
 use super::names::duplicate;
-use super::{Dialect, Origin};
+use crate::bytecode::Origin;
 use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span, clip, codes, quote};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
 use crate::notation::{
-    self, Effect, Item, ItemKind, Kind, LabelSource, Production, Repeat, Sequence, Special,
+    self, Effect, Item, ItemKind, Kind, Precedence, Production, Repeat, Sequence, Special,
 };
-
-/// The slot of a label on the head of a left-recursive rule. Slot 0 is the parser's own.
-pub(crate) const HEAD_SLOT: u32 = 1;
 
 pub(super) fn production(
     dialect: &Dialect,
@@ -31,7 +26,7 @@ pub(super) fn production(
         id.and_then(|id| id.map_err(|error| errors.push(error)).ok()).unwrap_or_default()
     };
     let head = Nonterminal(resolve(Kind::Nonterminal, &production.head));
-    let (mut steps, mut slot) = (Vec::with_capacity(production.symbols.len()), HEAD_SLOT);
+    let (mut steps, mut slot) = (Vec::with_capacity(production.symbols.len()), FIRST_ITEM_SLOT);
     let mut left_recursive = false;
     for (index, (kind, name)) in production.symbols.iter().enumerate() {
         let id = resolve(*kind, name);
@@ -40,17 +35,55 @@ pub(super) fn production(
                 left_recursive = true;
                 continue;
             }
-            Kind::Nonterminal => Edge::Call { nonterminal: Nonterminal(id), captured: false },
+            Kind::Nonterminal => call(Nonterminal(id), false),
             Kind::Terminal => Edge::Terminal { terminal: Terminal(id), held: false },
             Kind::Action => Edge::Action(id),
             Kind::OutTerm => Edge::OutTerm(id),
         };
-        slot += u32::from(matches!(kind, Kind::Terminal | Kind::Nonterminal));
-        steps.push(Step { edge, slot, span: name.clone() });
+        steps.push(Step::new(edge, slot, name));
+        slot += ITEM_SLOTS * u32::from(matches!(kind, Kind::Terminal | Kind::Nonterminal));
     }
+    bind_right_edge(&mut steps, head, None);
     let body = Alternative { steps, span: production.span.clone() };
-    let rule = Rule { head, left_recursive, body, wanted: FixedBitSet::new(), classic: true };
+    let (precedence, read, grouped, saves_variables) = Default::default();
+    let rule = Rule {
+        head,
+        left_recursive,
+        precedence,
+        body,
+        read,
+        grouped,
+        saves_variables,
+        classic: true,
+    };
     if errors.is_empty() { Ok(rule) } else { Err(errors) }
+}
+
+fn call(nonterminal: Nonterminal, captured: bool) -> Edge {
+    Edge::Call { nonterminal, captured, floor: Floor::Any, gathered: None }
+}
+
+/// Bounds each call of the rule's own nonterminal after which the rule can end. Tells whether it
+/// can end before all these steps.
+fn bind_right_edge(steps: &mut [Step], head: Nonterminal, precedence: Option<Precedence>) -> bool {
+    steps.iter_mut().rev().all(|step| match &mut step.edge {
+        Edge::Call { nonterminal, floor: floor @ Floor::Any, .. } if *nonterminal == head => {
+            match precedence {
+                Some(precedence) => *floor = Floor::Operand(precedence.right_floor()),
+                None => step.binds_tightest = true,
+            }
+            false
+        }
+        Edge::Call { .. } | Edge::Terminal { .. } => false,
+        Edge::Group(group) => Arc::get_mut(group).is_some_and(|group| {
+            let ways = group
+                .alternatives
+                .iter_mut()
+                .map(|it| bind_right_edge(&mut it.steps, head, precedence));
+            ways.fold(group.repeat.may_be_skipped(), |any, can_be_empty| any | can_be_empty)
+        }),
+        _ => true,
+    })
 }
 
 pub(super) struct Lowering<'a> {
@@ -59,23 +92,24 @@ pub(super) struct Lowering<'a> {
     forward: &'a mut Forward,
     /// Off for `undefrule`, whose templates and actions mean nothing.
     pub keeps_effects: bool,
-    bindings: Vec<Binding>,
-    wanted: FixedBitSet,
-    last_slot: u32,
+    bindings: Bindings,
+    gathering: Option<Gathering>,
+    saves_variables: bool,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Lowering<'a> {
     pub fn new(dialect: &'a mut Dialect, limits: &'a Limits, forward: &'a mut Forward) -> Self {
-        let (bindings, wanted, errors) = Default::default();
+        let (gathering, saves_variables, errors) = Default::default();
+        let bindings = Bindings::starting_at(FIRST_ITEM_SLOT);
         Self {
             dialect,
             limits,
             forward,
             keeps_effects: true,
             bindings,
-            wanted,
-            last_slot: HEAD_SLOT,
+            gathering,
+            saves_variables,
             errors,
         }
     }
@@ -83,23 +117,31 @@ impl<'a> Lowering<'a> {
     pub fn rule(mut self, rule: &notation::Rule) -> Result<Rule, Vec<Diagnostic>> {
         let head =
             self.dialect.resolve(Kind::Nonterminal, &rule.head).map_err(|error| vec![error])?;
+        let (head, precedence) = (Nonterminal(head), rule.precedence);
         let (mut items, mut steps) = (&rule.body.items[..], Vec::new());
         let left_recursive = matches!(items.first(),
             Some(Item { kind: ItemKind::Name(name), .. }) if name.as_str() == rule.head.as_str());
         if left_recursive {
+            steps.extend(precedence.map(|it| Step::new(Edge::Operator(it), 0, &rule.body.span)));
             if items[0].label.is_some() {
                 self.bind(&items[0], HEAD_SLOT, None);
-                steps.push(Step { edge: Edge::Head, slot: HEAD_SLOT, span: items[0].span.clone() });
+                steps.push(Step::new(Edge::Head, HEAD_SLOT, &items[0].span));
             }
             items = &items[1..];
         }
         self.items(items, &mut steps);
+        bind_right_edge(&mut steps, head, precedence);
         let body = Alternative { steps, span: rule.body.span.clone() };
+        let (Bindings { read, grouped, .. }, saves_variables) =
+            (self.bindings, self.saves_variables);
         let rule = Rule {
-            head: Nonterminal(head),
+            head,
             left_recursive,
+            precedence,
             body,
-            wanted: self.wanted,
+            read,
+            grouped,
+            saves_variables,
             classic: false,
         };
         if self.errors.is_empty() { Ok(rule) } else { Err(self.errors) }
@@ -107,19 +149,20 @@ impl<'a> Lowering<'a> {
 
     fn items(&mut self, items: &[Item], steps: &mut Vec<Step>) {
         for item in items {
+            let slot = self.bindings.next_slot;
             match (&item.kind, &item.label) {
                 _ if self.errors.len() > MOST_ERRORS => return,
-                (ItemKind::Group(only, Repeat::Once), None) if only.len() == 1 => {
-                    self.items(&only[0].items, steps);
+                (ItemKind::Group { alternatives, repeat: Repeat::Once, .. }, None)
+                    if alternatives.len() == 1 =>
+                {
+                    self.items(&alternatives[0].items, steps);
                 }
                 (ItemKind::Effect(_) | ItemKind::OutTerm(_), _) if !self.keeps_effects => {}
                 _ => match self.edge(item) {
-                    Ok(edge) => {
-                        steps.push(Step { edge, slot: self.last_slot, span: item.span.clone() })
-                    }
+                    Ok(edge) => steps.push(Step::new(edge, slot, &item.span)),
                     Err(error) => {
                         self.errors.push(error);
-                        self.bind(item, self.last_slot, None);
+                        self.bind(item, slot, None);
                     }
                 },
             }
@@ -127,24 +170,43 @@ impl<'a> Lowering<'a> {
     }
 
     fn edge(&mut self, item: &Item) -> Result<Edge, Diagnostic> {
-        let labelled = item.label.is_some();
+        let (labelled, slot) = (item.label.is_some(), self.bindings.next_slot);
         let mut edge = match &item.kind {
             ItemKind::OutTerm(name) => {
                 return self.dialect.resolve(Kind::OutTerm, name).map(Edge::OutTerm);
             }
             ItemKind::Effect(effect) => return self.effect(effect),
+            ItemKind::Again(outward) => return Ok(Edge::Again { outward: *outward }),
             ItemKind::Name(name) => self.named(name, labelled)?,
+            ItemKind::Bounded(name, level) => match self.named(name, labelled)? {
+                Edge::Call { nonterminal, captured, gathered, .. } => {
+                    Edge::Call { nonterminal, captured, floor: Floor::Stated(*level), gathered }
+                }
+                _ => {
+                    let message = format!(
+                        "{} is a token, and only a nonterminal has levels",
+                        quote(name.as_str())
+                    );
+                    return Err(Diagnostic::new(codes::NOTATION, message).at(&item.span));
+                }
+            },
             ItemKind::Literal(text) => {
                 Edge::Terminal { terminal: self.dialect.literal(text, &item.span)?, held: false }
             }
-            ItemKind::Group(alternatives, repeat) => self.group(alternatives, *repeat, labelled),
+            ItemKind::Group { alternatives, repeat, greedy } => {
+                self.group(alternatives, *repeat, *greedy, labelled)
+            }
+            // `expand` has replaced these, or else has told why it could not.
+            ItemKind::Applied(..) | ItemKind::Separated { .. } => {
+                Edge::Terminal { terminal: super::UNKNOWN, held: false }
+            }
         };
-        self.last_slot += 1;
+        self.bindings.next_slot = self.bindings.next_slot.max(slot + ITEM_SLOTS);
         if labelled {
             self.hold(&mut edge);
         }
         let single = if let Edge::Terminal { terminal, .. } = edge { Some(terminal) } else { None };
-        self.bind(item, self.last_slot, single);
+        self.bind(item, slot, single);
         Ok(edge)
     }
 
@@ -185,20 +247,22 @@ impl<'a> Lowering<'a> {
     }
 
     fn bind(&mut self, item: &Item, slot: u32, terminal: Option<Terminal>) {
-        let source = LabelSource { slot, taken: Vec::new(), group: None };
-        let binding = |name| Binding { name, source, terminal, passed_by: 0 };
-        self.bindings.extend(item.label.clone().map(binding));
+        if let Some(name) = &item.label {
+            self.bindings.add(Binding::label(name.clone(), slot, terminal));
+        }
     }
 
     fn effect(&mut self, effect: &Effect) -> Result<Edge, Diagnostic> {
         let origin =
             if matches!(effect, Effect::Template(_)) { Origin::Template } else { Origin::InPlace };
-        let scope = Scope::Rule(&self.bindings, &mut self.wanted);
-        let linker = Linker::new(self.dialect, self.limits, self.forward, scope);
-        Ok(Edge::Effect(Arc::new(linker.effects(std::slice::from_ref(effect), origin)?)))
+        let linker =
+            Linker::new(self.dialect, self.limits, self.forward, Scope::Rule, &mut self.bindings);
+        let program = linker.effects(std::slice::from_ref(effect), origin)?;
+        self.saves_variables |= program.saves_variables();
+        Ok(Edge::Effect(program.into()))
     }
 
-    fn named(&self, span: &Span, captured: bool) -> Result<Edge, Diagnostic> {
+    fn named(&self, span: &Span, labelled: bool) -> Result<Edge, Diagnostic> {
         let name = span.as_str();
         let [terminals, nonterminals] =
             [Kind::Terminal, Kind::Nonterminal].map(|kind| self.dialect.names(kind));
@@ -215,7 +279,11 @@ impl<'a> Lowering<'a> {
                 let error = error(codes::DUPLICATE, message).help("rename one of them");
                 return Err(places.fold(error, |error, place| error.also(place, "defined here")));
             }
-            (_, Some(id)) => return Ok(Edge::Call { nonterminal: Nonterminal(id), captured }),
+            (_, Some(id)) => {
+                let (nonterminal, gathered) = (Nonterminal(id), self.gathering);
+                let captured = labelled && !self.dialect.forest.trees(nonterminal).returns;
+                return Ok(Edge::Call { nonterminal, captured, floor: Floor::Any, gathered });
+            }
             (Some(id), _) => Terminal(id),
             _ if name == "eof" => self.dialect.setup().eof(),
             _ => {
@@ -225,7 +293,7 @@ impl<'a> Lowering<'a> {
                 return Err(error(codes::UNDEFINED, message).suggest(name, known).or_help(help));
             }
         };
-        if self.dialect.lexicon.pattern(terminal).is_some_and(|rule| rule.skip) {
+        if self.dialect.lexicon.pattern(terminal).is_some_and(|it| it.rule.skip) {
             return Err(error(
                 codes::NOTATION,
                 format!("{} is skipped, so no rule sees it", quote(name)),
@@ -235,47 +303,82 @@ impl<'a> Lowering<'a> {
         Ok(Edge::Terminal { terminal, held: false })
     }
 
-    fn group(&mut self, sequences: &[Sequence], repeat: Repeat, labelled: bool) -> Edge {
-        let before = self.last_slot;
+    fn group(
+        &mut self,
+        sequences: &[Sequence],
+        repeat: Repeat,
+        greedy: bool,
+        labelled: bool,
+    ) -> Edge {
+        let slot = self.bindings.next_slot;
+        let values =
+            labelled.then(|| self.values_in(sequences, repeat)).flatten().filter(|&most| most > 0);
+        let gathers = values.map(|most| Gathering { slot, is_list: most > 1 });
+        let outer = self.gathering;
+        self.gathering = if labelled { gathers } else { outer };
         let (mut alternatives, mut bound) = (Vec::<Alternative>::new(), Vec::new());
-        let mut last_slot = before;
+        let mut end_slot = slot + Group::SLOTS;
         for sequence in sequences {
             if self.errors.len() > MOST_ERRORS {
                 break;
             }
-            let (mut steps, first_binding) = (Vec::new(), self.bindings.len());
-            self.last_slot = before;
+            let (mut steps, first_binding) = (Vec::new(), self.bindings.all.len());
+            self.bindings.next_slot = slot + Group::SLOTS;
             self.items(&sequence.items, &mut steps);
-            last_slot = last_slot.max(self.last_slot);
-            self.bindings[first_binding..].iter_mut().for_each(|binding| binding.passed_by += 1);
-            bound.push(first_binding..self.bindings.len());
+            end_slot = end_slot.max(self.bindings.next_slot);
+            self.bindings.all[first_binding..]
+                .iter_mut()
+                .for_each(|binding| binding.passed_by += 1);
+            bound.push(first_binding..self.bindings.all.len());
             alternatives.push(Alternative { steps, span: sequence.span.clone() });
         }
         self.refuse_twins(&alternatives);
-        self.last_slot = last_slot + 1;
+        (self.bindings.next_slot, self.gathering) = (end_slot, outer);
         for (number, range) in (0..).zip(bound) {
-            let taken = (sequences.len() > 1).then_some((self.last_slot, number));
-            for binding in &mut self.bindings[range] {
+            let taken = (sequences.len() > 1).then_some((slot + ITEM_SLOTS, number));
+            // A `let` ends with its alternative, and a label is seen after the group too.
+            for binding in self.bindings.all[range].iter_mut().filter(|it| it.is_label) {
                 binding.passed_by -= 1;
-                binding.source.taken.extend(taken);
+                binding.taken.extend(taken);
+                binding.is_optional |= repeat.may_be_skipped();
             }
         }
-        let spelt =
-            alternatives.iter().flat_map(|alternative| &alternative.steps).all(|step| match &step
-                .edge
-            {
-                Edge::Terminal { .. } => true,
-                Edge::Group(inner) => inner.spelt,
-                _ => false,
-            });
-        let captured = labelled && !spelt;
+        let spelt = alternatives.iter().flat_map(|it| &it.steps).all(|step| match &step.edge {
+            Edge::Terminal { .. } | Edge::Again { .. } => true,
+            Edge::Group(inner) => inner.spelt,
+            _ => false,
+        });
+        let captured = labelled && !spelt && gathers.is_none();
         Edge::Group(Arc::new(Group {
             alternatives,
             repeat,
+            greedy,
             captured,
             spelt,
-            first_slot: before + 1,
+            gathers,
+            end_slot,
         }))
+    }
+
+    /// The most values that one way through a group gives: none, one, or more. Nothing if a
+    /// nonterminal in it returns none, or if a group in it has a label of its own.
+    fn values_in(&self, sequences: &[Sequence], repeat: Repeat) -> Option<usize> {
+        let of_item = |item: &Item| match &item.kind {
+            ItemKind::Name(name) | ItemKind::Bounded(name, _) => {
+                match self.dialect.nonterminals.get(name.as_str()) {
+                    Some(_) => self.dialect.returns_by_name(name).then_some(1),
+                    None => Some(0),
+                }
+            }
+            ItemKind::Group { alternatives, repeat, .. } => self
+                .values_in(alternatives, *repeat)
+                .filter(|&most| most == 0 || item.label.is_none()),
+            _ => Some(0),
+        };
+        let mut ways =
+            sequences.iter().map(|it| it.items.iter().map(of_item).sum::<Option<usize>>());
+        let most = ways.try_fold(0, |most, way| Some(way?.max(most)))?;
+        Some(if matches!(repeat, Repeat::Once | Repeat::Optional) { most } else { 2 * most }.min(2))
     }
 }
 

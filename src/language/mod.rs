@@ -4,8 +4,11 @@
 
 mod analysis;
 mod change;
+mod checks;
 mod describe;
 mod dump;
+mod edge;
+mod expand;
 mod export;
 mod forest;
 mod graft;
@@ -15,6 +18,7 @@ mod link;
 mod lower;
 mod names;
 mod programs;
+mod returns;
 mod setup;
 mod slips;
 mod stack;
@@ -24,20 +28,23 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 
 pub(crate) use self::analysis::{Analysis, Choice, Explorer, Fault, Next, Position, TerminalSet};
+pub(crate) use self::checks::FRESH;
+pub(crate) use self::edge::{
+    Edge, FIRST_ITEM_SLOT, Floor, Group, HEAD_SLOT, ITEM_SLOTS, OPERATOR_SLOT,
+};
 pub(crate) use self::export::{Drawing, DrawnNode};
-pub(crate) use self::forest::{Edge, Forest, NodeId};
+pub(crate) use self::forest::{Forest, NodeId};
 pub(crate) use self::graft::Graft;
-use self::journal::{Cell, Map, journal};
-pub(crate) use self::lexicon::{Lexicon, Prefix, is_word_character};
-pub(crate) use self::lower::HEAD_SLOT;
+use self::journal::{Map, Single, journal};
+pub(crate) use self::lexicon::{Lexicon, Literal, Prefix, TokenPattern};
 pub(crate) use self::names::Names;
-pub(crate) use self::programs::{Origin, Programs, Segment};
+pub(crate) use self::programs::{Entries, MapDefinition, Programs};
 pub(crate) use self::setup::Setup;
 pub(crate) use self::stack::LanguageStack;
 use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
-use crate::notation::{Definition, Kind, Settings, Shape};
+use crate::notation::{Definition, Kind, Rule, Settings, Shape};
 
 /// What the lexer gives for text that is no token.
 pub(crate) const UNKNOWN: Terminal = Terminal(1);
@@ -49,10 +56,16 @@ pub(crate) struct Dialect {
     nonterminals: Names,
     out_terms: Names,
     actions: Names,
-    setup: Cell<Arc<Setup>>,
+    setup: Single<Arc<Setup>>,
     /// The nonterminals that a whole text is read as, which the end of input can follow.
     entries: Map<Nonterminal, ()>,
     shapes: Map<u32, Shape>,
+    /// What messages call a nonterminal or a token, by its name.
+    descriptions: Map<(Kind, SmolStr), SmolStr>,
+    /// The rules with parameters, by their name.
+    generic_rules: Map<SmolStr, Vec<Arc<Rule>>>,
+    /// The size of the regexes in force.
+    regex_bytes: Single<usize>,
     pub forest: Forest,
     pub lexicon: Lexicon,
     pub programs: Programs,
@@ -60,7 +73,7 @@ pub(crate) struct Dialect {
     pub analysis: Analysis,
 }
 
-journal!(Dialect: terminals, nonterminals, out_terms, actions, setup, entries, shapes, forest, lexicon, programs);
+journal!(Dialect: terminals, nonterminals, out_terms, actions, setup, entries, shapes, descriptions, generic_rules, regex_bytes, forest, lexicon, programs);
 
 impl Dialect {
     /// Builds a language, and gives every error and warning. `incomplete` says that some lines
@@ -75,7 +88,10 @@ impl Dialect {
             nonterminals: Names::new(Kind::Nonterminal),
             out_terms: Names::new(Kind::OutTerm),
             actions: Names::new(Kind::Action),
-            setup: Cell::default(),
+            setup: Single::default(),
+            descriptions: Map::default(),
+            generic_rules: Map::default(),
+            regex_bytes: Single::default(),
             entries: Map::default(),
             shapes: Map::default(),
             forest: Forest::new(),
@@ -130,6 +146,17 @@ impl Dialect {
 
     pub fn shape(&self, out_term: u32) -> Option<&SmolStr> {
         self.shapes.get(&out_term).map(|shape| &shape.text)
+    }
+
+    /// The words that the author gave a nonterminal or a token.
+    pub fn description(&self, kind: Kind, id: u32) -> Option<&str> {
+        self.descriptions.get(&(kind, self.names(kind).name(id).into())).map(SmolStr::as_str)
+    }
+
+    fn returns_by_name(&self, name: &Span) -> bool {
+        self.nonterminals
+            .get(name.as_str())
+            .is_some_and(|id| self.forest.trees(Nonterminal(id)).returns)
     }
 
     /// Like [`Names::resolve`], and the error tells if the name is of another kind.

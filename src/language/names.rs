@@ -17,7 +17,7 @@ enum Status {
 }
 
 #[derive(Debug, Clone)]
-struct Entry {
+struct Name {
     name: SmolStr,
     status: Status,
     span: Option<Span>,
@@ -27,7 +27,7 @@ struct Entry {
 pub(crate) struct Names {
     kind: Kind,
     ids: Map<SmolStr, u32>,
-    entries: Table<Entry>,
+    entries: Table<Name>,
 }
 
 journal!(Names: ids, entries);
@@ -84,13 +84,13 @@ impl Names {
 
     /// An entry that is shown as `name` but cannot be looked up.
     pub(super) fn anonymous(&mut self, name: SmolStr) -> u32 {
-        self.entries.push(Entry { name, status: Status::Defined, span: None }) as u32
+        self.entries.push(Name { name, status: Status::Defined, span: None }) as u32
     }
 
     /// Defines the name unless it is defined already.
     pub(super) fn imply(&mut self, name: &Span) -> u32 {
         let entry =
-            Entry { name: name.as_str().into(), status: Status::Defined, span: Some(name.clone()) };
+            Name { name: name.as_str().into(), status: Status::Defined, span: Some(name.clone()) };
         match self.ids.get(name.as_str()).copied() {
             Some(id) if self.is_defined(id) => id,
             Some(id) => {

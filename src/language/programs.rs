@@ -3,44 +3,34 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use smol_str::SmolStr;
 
 use super::journal::{Map, Table, journal};
 use super::names::Lasting;
+use crate::bytecode::{Instruction, Naming, Program};
+use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, Span, codes};
-use crate::notation::{Instruction, Opcode, Settings};
-use crate::value::Value;
 
-/// Linked instructions that were defined together. A running action holds on to its segment, so it
-/// runs to its end even if it ends the change that defined it.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Segment {
-    pub instructions: Vec<Instruction>,
-    pub origin: Origin,
-    /// Whether running it can lead to a switch of language.
-    pub may_switch: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Origin {
-    /// Part of the stream, from this index on.
-    Stream(usize),
-    /// An action in a rule.
-    InPlace,
-    /// A template in a rule, as one `emit`, or the body of a named template.
-    Template,
-}
-
+/// An entry of `[Templates]`.
 #[derive(Debug, Clone)]
-pub(crate) struct Macro {
+pub(crate) struct Template {
     pub name: Span,
     pub parameter_count: usize,
-    pub body: Arc<Segment>,
+    pub body: Arc<Program>,
+}
+
+/// The entries of a map before a run changes any. Each has its rank in the order of insertion.
+pub(crate) type Entries = HashMap<Box<[u8]>, (usize, Constant)>;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct MapDefinition {
+    pub initial: Arc<Entries>,
+    /// A token's guard reads it.
+    pub guards_tokens: bool,
 }
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Variable {
-    pub initial: Option<Value>,
+    pub initial: Option<Constant>,
     /// A token's guard reads it, so lookahead is stale once it changes.
     pub guards_tokens: bool,
     /// An instruction names it outside any expression.
@@ -55,41 +45,45 @@ impl Variable {
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Programs {
-    segments: Table<Arc<Segment>>,
+    segments: Table<Arc<Program>>,
     /// By action: where its program starts in the stream, and its `#name` line.
     starts: Map<u32, (usize, Span)>,
-    pub(super) macros: Map<usize, Macro>,
-    pub(super) macro_names: Lasting<()>,
+    pub(super) templates: Map<usize, Template>,
+    pub template_names: Lasting<()>,
     pub variables: Lasting<Variable>,
-    pub maps: Lasting<HashMap<SmolStr, Value>>,
-    /// Whether any instruction can change the language, and whether any guard reads a map.
+    pub maps: Lasting<MapDefinition>,
+    /// Whether any instruction can change the language, and whether any can add a rule with labels.
     pub changes_language: bool,
-    pub maps_guard_tokens: bool,
+    pub defines_rules: bool,
     /// Whether there is a `fetch`, and whether there is an instruction that could define one.
     pub(super) fetches: bool,
     pub(super) defines_code: bool,
 }
 
-journal!(Programs: segments, starts, macros);
+journal!(Programs: segments, starts, templates);
 
 impl Programs {
+    /// The number of lines in the stream.
     pub fn len(&self) -> usize {
-        self.segments.last().map_or(0, |last| last.start() + last.instructions.len())
+        self.segments.last().map_or(0, |last| last.first_line() + last.lines.len())
     }
 
-    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
-        self.segments.iter().flat_map(|segment| &segment.instructions)
+    pub fn stream(&self) -> &[Arc<Program>] {
+        &self.segments
     }
 
     fn locate(&self, index: usize) -> Option<(usize, usize)> {
-        let segment =
-            self.segments.partition_point(|segment| segment.start() <= index).checked_sub(1)?;
-        (index < self.len()).then(|| (segment, index - self.segments[segment].start()))
+        let segment = self
+            .segments
+            .partition_point(|segment| segment.first_line() <= index)
+            .checked_sub(1)?;
+        (index < self.len()).then(|| (segment, index - self.segments[segment].first_line()))
     }
 
-    /// The segment that holds this index of the stream, and the offset in it.
-    pub fn at(&self, index: usize) -> Option<(&Arc<Segment>, usize)> {
-        self.locate(index).map(|(segment, offset)| (&self.segments[segment], offset))
+    /// The program that holds this line of the stream, and where its code starts.
+    pub fn at(&self, line: usize) -> Option<(&Arc<Program>, usize)> {
+        let (segment, line) = self.locate(line)?;
+        Some((&self.segments[segment], self.segments[segment].start_of(line)))
     }
 
     pub fn start(&self, action: u32) -> Option<usize> {
@@ -97,7 +91,7 @@ impl Programs {
     }
 
     /// Where an action's program starts.
-    pub fn program(&self, action: u32) -> Option<(&Arc<Segment>, usize)> {
+    pub fn program(&self, action: u32) -> Option<(&Arc<Program>, usize)> {
         self.at(self.start(action)?)
     }
 
@@ -106,25 +100,17 @@ impl Programs {
         self.fetches || self.defines_code
     }
 
-    pub fn has_guards(&self) -> bool {
-        self.maps_guard_tokens
-            || self.variables.entries.iter().any(|(_, variable)| variable.guards_tokens)
-    }
-
-    pub fn named_template(&self, id: usize) -> Option<&Macro> {
-        self.macros.get(&id)
+    #[inline]
+    pub fn template(&self, id: usize) -> Option<&Template> {
+        self.templates.get(&id)
     }
 
     /// Whether running the action can lead to a switch of language.
     pub fn may_switch(&self, action: u32) -> bool {
-        self.program(action).is_some_and(|(segment, offset)| {
-            let rest = &segment.instructions[offset..];
-            let end =
-                rest.iter().position(|next| next.opcode == Opcode::Return).unwrap_or(rest.len());
-            let jumps =
-                |opcode| matches!(opcode, Opcode::Jump | Opcode::JumpOn(_) | Opcode::Compare(..));
-            segment.may_switch
-                && rest[..end].iter().any(|next| next.opcode.may_switch() || jumps(next.opcode))
+        self.program(action).is_some_and(|(program, start)| {
+            let mut body =
+                program.code[start..].iter().take_while(|&&next| next != Instruction::End);
+            program.may_switch && body.any(|next| next.may_switch() || next.jumps())
         })
     }
 
@@ -140,8 +126,8 @@ impl Programs {
         self.starts.remove(&action);
     }
 
-    pub(super) fn append(&mut self, segment: Segment) {
-        if !segment.instructions.is_empty() {
+    pub(super) fn append(&mut self, segment: Program) {
+        if !segment.lines.is_empty() {
             self.segments.push(Arc::new(segment));
         }
     }
@@ -155,26 +141,23 @@ impl Programs {
                 );
                 Diagnostic::new(codes::UNDEFINED, message).at(span)
             })?;
-        let instruction = &mut Arc::make_mut(self.segments.edit(segment)).instructions[offset];
-        *instruction = Instruction::nop(instruction.span.clone());
+        let program = Arc::make_mut(self.segments.edit(segment));
+        let code = program.start_of(offset)..program.start_of(offset + 1);
+        program.code[code].fill(Instruction::Nop);
         Ok(())
     }
 }
 
-impl Segment {
-    /// A rule's template counts as an output terminal.
-    pub fn is_ignored(&self, settings: &Settings) -> bool {
-        if self.origin == Origin::Template {
-            settings.ignore_out_terms
-        } else {
-            settings.ignore_actions
-        }
+impl Naming for Programs {
+    fn variable(&self, id: u32) -> &str {
+        &self.variables.entries[id as usize].0
     }
 
-    fn start(&self) -> usize {
-        match self.origin {
-            Origin::Stream(start) => start,
-            Origin::InPlace | Origin::Template => 0,
-        }
+    fn map(&self, id: u32) -> &str {
+        &self.maps.entries[id as usize].0
+    }
+
+    fn template(&self, id: u32) -> &str {
+        &self.template_names.entries[id as usize].0
     }
 }

@@ -4,7 +4,7 @@ use super::Dialect;
 use super::link::Forward;
 use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::grammar::{Nonterminal, Terminal};
-use crate::notation::{Kind, Reference, Settings, Special};
+use crate::notation::{Kind, Settings, Special};
 
 /// The parameters of the echo template: the token's kind, its text, and the text skipped before it.
 const ECHO_PARAMETERS: usize = 3;
@@ -67,8 +67,8 @@ impl Setup {
             }
         }
         if let Some(name) = &settings.echo {
-            let id = dialect.programs.macro_names.intern(name.as_str());
-            forward.templates.push((Reference { name: name.clone(), id }, ECHO_PARAMETERS));
+            let id = dialect.programs.template_names.intern(name.as_str());
+            forward.templates.push((name.clone(), id, ECHO_PARAMETERS));
             setup.echo = Some(id);
         }
         Self { settings, ..setup }

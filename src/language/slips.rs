@@ -3,7 +3,7 @@
 use super::Dialect;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::Nonterminal;
-use crate::notation::{Definition, Part, Reference, Template};
+use crate::notation::{Definition, Part, Template};
 
 /// The first rule starts, but another uses it and is itself used by none.
 pub(super) fn wrong_start(dialect: &Dialect) -> Option<Diagnostic> {
@@ -37,15 +37,15 @@ pub(super) fn wrong_start(dialect: &Dialect) -> Option<Diagnostic> {
 }
 
 /// An expression reads a variable that nothing sets, and whose name is close to one that is set.
-pub(super) fn misspelt_variable(dialect: &Dialect, read: &Reference) -> Option<Diagnostic> {
+pub(super) fn misspelt_variable(dialect: &Dialect, name: &Span, id: usize) -> Option<Diagnostic> {
     let variables = &dialect.programs.variables.entries;
-    if variables[read.id].1.may_be_set() {
+    if variables[id].1.may_be_set() {
         return None;
     }
     let known = variables.iter().filter(|(_, it)| it.may_be_set()).map(|(name, _)| name.as_str());
-    let message = format!("nothing sets the variable {}, so it is 0", quote(read.name.as_str()));
-    let warning = Diagnostic::new(codes::SLIP, message).at(&read.name);
-    Some(warning.suggest(read.name.as_str(), known)).filter(Diagnostic::has_help)
+    let message = format!("nothing sets the variable {}, so it is 0", quote(name.as_str()));
+    let warning = Diagnostic::new(codes::SLIP, message).at(name);
+    Some(warning.suggest(name.as_str(), known)).filter(Diagnostic::has_help)
 }
 
 /// A template has `$x` for `${x}`. `is_label` tells what `x` may be.
@@ -58,7 +58,8 @@ pub(super) fn bare_label(
     let text = template.span.as_str();
     let spans = text.match_indices('$').filter(|(at, _)| !text[..*at].ends_with('\\'));
     let mut spans = spans.map(|(at, _)| -> Span {
-        let length = text[at + 1..].find(|next| !super::is_word_character(next)).unwrap_or(0);
+        let length =
+            text[at + 1..].find(|next| !crate::matching::is_word_character(next)).unwrap_or(0);
         template.span.part(at..at + 1 + length)
     });
     let span = spans.find(|span| is_label(&span.as_str()[1..]))?;

@@ -51,6 +51,11 @@ impl LanguageStack {
         }
     }
 
+    /// Whether no change has been tried.
+    pub fn is_as_loaded(&self, loaded: &Arc<Dialect>) -> bool {
+        Arc::ptr_eq(&self.dialect, loaded)
+    }
+
     /// How many local changes are in force.
     pub fn depth(&self) -> usize {
         self.levels.len()

@@ -1,16 +1,9 @@
 //! The lines of the classic sections: names, productions and shapes.
 
-use super::cursor::name_lookalike;
-use super::{Kind, Shape};
+use super::definition::{Production, Shape};
+use super::habits::name_lookalike;
+use super::opcode::Kind;
 use crate::diagnostic::{Diagnostic, Span, codes, lookalike, quote};
-
-/// `A ::= [Nonterminal] (terminal) {action} <outterm>`
-#[derive(Debug, Clone)]
-pub(crate) struct Production {
-    pub span: Span,
-    pub head: Span,
-    pub symbols: Vec<(Kind, Span)>,
-}
 
 fn error(message: impl Into<String>, span: &Span) -> Diagnostic {
     name_lookalike(Diagnostic::new(codes::NOTATION, message).at(span), span.as_str())

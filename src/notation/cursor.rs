@@ -1,13 +1,13 @@
 //! The tokens of the short notation and of instructions, and a cursor over them.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
 use logos::{Lexer, Logos};
 
-use super::fragment::Fragments;
-use super::habits::{self, Habits};
-use crate::diagnostic::{Code, Diagnostic, MOST_ERRORS, Span, codes, lookalike, quote};
+use super::habits::{self, Habits, name_lookalike};
+use crate::diagnostic::{Code, Diagnostic, MOST_ERRORS, Span, codes, quote};
+use crate::limits::{Limit, Limits};
 
 /// How deep groups and expressions may nest; everything that walks them recurses.
 const DEEPEST: usize = 48;
@@ -32,7 +32,7 @@ pub(super) enum Token {
     #[token("`")]
     #[token("r`")]
     Template,
-    #[regex(r"[-+*?|:;,.=<>()\[\]{}$@#]|[=!<>]=")]
+    #[regex(r"[-+*?|:;,.=<>()\[\]{}$@#%]|[=!<>]=")]
     Mark,
     #[token("\n")]
     Newline,
@@ -88,6 +88,23 @@ fn unescaped(text: &str) -> impl Iterator<Item = (usize, char)> {
     )
 }
 
+/// What the regexes of one file and its includes share.
+#[derive(Default)]
+pub(super) struct Regexes {
+    /// The entries of `[Patterns]` so far, each with those inside it spelt out.
+    pub fragments: RefCell<foldhash::HashMap<String, String>>,
+    /// How many more bytes reading them may take.
+    pub allowance: Cell<usize>,
+    pub limits: Limits,
+}
+
+impl Regexes {
+    pub fn new(limits: &Limits) -> Self {
+        let allowance = Cell::new(limits.get(Limit::RegexSize));
+        Self { fragments: RefCell::default(), allowance, limits: *limits }
+    }
+}
+
 /// A token, and where it starts and ends.
 type Lexed = (Token, usize, usize);
 
@@ -98,8 +115,7 @@ pub(super) struct Cursor<'a> {
     depth: usize,
     /// The code of the errors found here.
     pub code: Code,
-    /// What a regex here may name. Text defined at run time has none.
-    pub fragments: Option<&'a Fragments>,
+    pub regexes: &'a Regexes,
     /// This text is bundled, and so are all the patterns that it may name.
     pub is_trusted: bool,
     /// The opener of a template in this entry that seems to run over the next rule.
@@ -109,14 +125,14 @@ pub(super) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(whole: &'a Span) -> Self {
+    pub fn new(whole: &'a Span, regexes: &'a Regexes) -> Self {
         Self {
             whole,
             text: whole.as_str(),
             at: 0,
             depth: 0,
             code: codes::NOTATION,
-            fragments: None,
+            regexes,
             is_trusted: false,
             runaway: None,
             peeked: Cell::new(None),
@@ -205,6 +221,11 @@ impl<'a> Cursor<'a> {
         token == Token::Name && self.moved(range.end).eat(mark)
     }
 
+    /// Whether the next token is `mark`, with no space before it.
+    pub fn touches(&self, mark: &str) -> bool {
+        self.rest().starts_with(mark) && !self.text[..self.at].ends_with([' ', '\t', '\n'])
+    }
+
     /// The rest of the line, trimmed. The cursor moves past its newline.
     pub fn take_line(&mut self) -> Span {
         let start = self.at;
@@ -225,9 +246,12 @@ impl<'a> Cursor<'a> {
 
     /// After `skip_blank`: whether the section or the text ends here.
     pub fn at_section_end(&self) -> bool {
+        self.rest().is_empty() || (self.rest().starts_with('[') && self.starts_line())
+    }
+
+    pub fn starts_line(&self) -> bool {
         let before = self.text[..self.at].trim_end_matches([' ', '\t']);
-        let starts_line = before.is_empty() || before.ends_with('\n');
-        self.rest().is_empty() || (starts_line && self.rest().starts_with('['))
+        before.is_empty() || before.ends_with('\n')
     }
 
     /// How many bytes of its line stand before the next token.
@@ -321,16 +345,6 @@ impl<'a> Cursor<'a> {
             _ => quote(text),
         };
         name_lookalike(self.error(format!("expected {wanted}, found {found}")), text)
-    }
-}
-
-/// Adds a hint if `text` holds a character that only looks like a plain one.
-pub(super) fn name_lookalike(error: Diagnostic, text: &str) -> Diagnostic {
-    match text.chars().find_map(|character| Some((character, lookalike(character)?))) {
-        Some((character, (name, plain))) => {
-            error.help(format!("U+{:04X} is {name}: put {plain} in its place", character as u32))
-        }
-        None => error,
     }
 }
 

@@ -1,151 +1,20 @@
-//! Expressions: what stands in `${…}` and after a token's `if`.
+//! Reads expressions and templates, each of which may hold the other.
 
-use std::cmp::Ordering;
-
-use super::cursor::{Cursor, Token, literal};
-use super::{Escape, Reference, Search, Template, habits, template};
+use super::code::{Expression, Filter, Operator, Part, Search, Template};
+use super::cursor::{Cursor, Token, literal, literal_escape};
+use super::opcode::{Arithmetic, Comparison};
+use super::{habits, regex};
+use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
-use crate::value::Value;
 
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Expression {
-    Constant(Value),
-    Label(Label),
-    /// A label that linking found to be a named template's parameter.
-    Parameter(usize),
-    /// A label that linking found to be a guard's `text`.
-    Matched,
-    Variable(Reference),
-    Template(Template),
-    Call(Reference, Vec<Expression>),
-    Entry(Reference, Box<Expression>),
-    HasEntry(Reference, Box<Expression>),
-    /// The subject comes first, and the filter's arguments after it.
-    Filter(Filter, Vec<Expression>),
-    Not(Box<Expression>),
-    Binary(Operator, Box<[Expression; 2]>),
-    Conditional(Box<[Expression; 3]>),
-    /// Linking puts this around an operator or a filter that has an effect among its operands.
-    Effectful(Box<Expression>),
-}
-
-impl Expression {
-    /// Whether it writes a template or runs code, once linked. If not, it only looks at values.
-    #[inline]
-    pub fn has_effects(&self) -> bool {
-        matches!(
-            self,
-            Self::Template(_)
-                | Self::Call(..)
-                | Self::Filter(Filter::As(_), _)
-                | Self::Effectful(_)
-        )
-    }
-}
-
-/// A use of a label. Two are equal if they stand on the same items, whatever their names.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Label {
-    pub name: Span,
-    /// The regex group in `name.group`.
-    pub group: Option<Span>,
-    /// Filled by linking: the items with this name, in order.
-    pub sources: Vec<LabelSource>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct LabelSource {
-    pub slot: u32,
-    /// The alternatives of a group share slots. Outside it, the label counts only if each of these
-    /// slots records that this alternative was taken.
-    pub taken: Vec<(u32, u32)>,
-    pub group: Option<usize>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Filter {
-    Escape(Escape),
-    Trim,
-    Upper,
-    Lower,
-    Entities,
-    Unurl,
-    Length,
-    Integer,
-    Real,
-    String,
-    Code,
-    Character,
-    Slice,
-    Find,
-    Common,
-    Repeat,
-    Replace(Search),
-    Match(Search),
-    As(Reference),
-}
-
-/// The filters that take plain arguments, with the least and the most that they take.
-const FILTERS: [(&str, Filter, usize, usize); 16] = [
-    ("raw", Filter::Escape(Escape::None), 0, 0),
-    ("trim", Filter::Trim, 0, 0),
-    ("upper", Filter::Upper, 0, 0),
-    ("lower", Filter::Lower, 0, 0),
-    ("entities", Filter::Entities, 0, 0),
-    ("unurl", Filter::Unurl, 0, 0),
-    ("length", Filter::Length, 0, 0),
-    ("int", Filter::Integer, 0, 0),
-    ("real", Filter::Real, 0, 0),
-    ("str", Filter::String, 0, 0),
-    ("code", Filter::Code, 0, 0),
-    ("char", Filter::Character, 0, 0),
-    ("slice", Filter::Slice, 1, 2),
-    ("find", Filter::Find, 1, 1),
-    ("common", Filter::Common, 1, 1),
-    ("repeat", Filter::Repeat, 1, 1),
-];
-const OTHER_FILTERS: [&str; 7] = ["xml", "latex", "json", "url", "replace", "match", "as"];
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Comparison {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-}
-
-impl Comparison {
-    pub fn holds(self, order: Ordering) -> bool {
-        match self {
-            Self::Equal => order.is_eq(),
-            Self::NotEqual => order.is_ne(),
-            Self::Less => order.is_lt(),
-            Self::LessOrEqual => order.is_le(),
-            Self::Greater => order.is_gt(),
-            Self::GreaterOrEqual => order.is_ge(),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Operator {
-    Or,
-    And,
-    Compare(Comparison),
-    Starts,
-    Contains,
-    Arithmetic(super::Arithmetic),
-}
-
+/// The filters that are not in [`Filter::TABLE`], since they take more than values.
+const OTHER_FILTERS: [&str; 5] = ["replace", "match", "as", "keys", "place"];
 const NOT_POWER: u8 = 3;
-const COMPARISON_POWER: u8 = 4;
 
 /// The operator spelt `text`, and how tightly it binds.
 fn operator(text: &str) -> Option<(Operator, u8)> {
-    use super::Arithmetic::*;
-    let compare = |comparison| (Operator::Compare(comparison), COMPARISON_POWER);
+    let compare = |comparison| (Operator::Compare(comparison), 4);
+    let compute = |arithmetic, power| (Operator::Arithmetic(arithmetic), power);
     Some(match text {
         "or" => (Operator::Or, 1),
         "and" => (Operator::And, 2),
@@ -155,37 +24,51 @@ fn operator(text: &str) -> Option<(Operator, u8)> {
         "<=" => compare(Comparison::LessOrEqual),
         ">" => compare(Comparison::Greater),
         ">=" => compare(Comparison::GreaterOrEqual),
-        "starts" => (Operator::Starts, COMPARISON_POWER),
-        "contains" => (Operator::Contains, COMPARISON_POWER),
-        "+" => (Operator::Arithmetic(Add), 5),
-        "-" => (Operator::Arithmetic(Sub), 5),
-        "*" => (Operator::Arithmetic(Mul), 6),
-        "div" => (Operator::Arithmetic(Div), 6),
-        "mod" => (Operator::Arithmetic(Mod), 6),
+        "starts" => (Operator::Starts, 4),
+        "contains" => (Operator::Contains, 4),
+        "in" => (Operator::In, 4),
+        "+" => compute(Arithmetic::Add, 5),
+        "-" => compute(Arithmetic::Sub, 5),
+        "*" => compute(Arithmetic::Mul, 6),
+        "div" => compute(Arithmetic::Div, 6),
+        "mod" => compute(Arithmetic::Mod, 6),
         _ => return None,
     })
 }
 
+/// What the end of a line means to an expression.
+#[derive(Clone, Copy, PartialEq)]
+enum LineEnd {
+    Ends,
+    /// It ends the expression, unless an operator stands before it, or `?` or `:` after it.
+    MayEnd,
+    Nothing,
+}
+
 /// `expression "}"`, after `${`.
 pub(super) fn braced(cursor: &mut Cursor, opener: &Span) -> Result<Expression, Diagnostic> {
-    let inner = Parser { cursor, spans_lines: true }.expression()?;
+    let inner = Parser { cursor, line_end: LineEnd::Nothing }.expression()?;
     cursor.close("}", opener).map_err(|error| cursor.explain(error, habits::OPERATOR))?;
     Ok(inner)
 }
 
 /// An expression that ends with its line at the latest.
 pub(super) fn in_line(cursor: &mut Cursor) -> Result<Expression, Diagnostic> {
-    Parser { cursor, spans_lines: false }.expression()
+    Parser { cursor, line_end: LineEnd::Ends }.expression()
+}
+
+pub(super) fn in_statement(cursor: &mut Cursor) -> Result<Expression, Diagnostic> {
+    Parser { cursor, line_end: LineEnd::MayEnd }.expression()
 }
 
 struct Parser<'a, 'text> {
     cursor: &'a mut Cursor<'text>,
-    spans_lines: bool,
+    line_end: LineEnd,
 }
 
 impl<'text> Parser<'_, 'text> {
     fn peek(&mut self) -> &'text str {
-        while self.spans_lines && self.cursor.eat("\n") {}
+        while self.line_end == LineEnd::Nothing && self.cursor.eat("\n") {}
         self.cursor.peek_text()
     }
 
@@ -193,145 +76,199 @@ impl<'text> Parser<'_, 'text> {
         self.peek() == text && self.cursor.eat(text)
     }
 
+    /// Like `eat`, also at the start of the next line.
+    fn eat_continuing(&mut self, text: &str) -> bool {
+        let mut ahead = self.cursor.moved(self.cursor.at);
+        if self.line_end == LineEnd::MayEnd && ahead.eat("\n") && ahead.peek_text() == text {
+            self.cursor.bump();
+        }
+        self.eat(text)
+    }
+
     fn nested<T>(
         &mut self,
+        line_end: LineEnd,
         inner: impl FnOnce(&mut Parser) -> Result<T, Diagnostic>,
     ) -> Result<T, Diagnostic> {
-        let spans_lines = self.spans_lines;
-        self.cursor.nested(codes::TEMPLATE, |cursor| inner(&mut Parser { cursor, spans_lines }))
+        self.cursor.nested(codes::TEMPLATE, |cursor| inner(&mut Parser { cursor, line_end }))
+    }
+
+    /// The operand that an operator calls for.
+    fn operand(&mut self, least_power: Option<u8>) -> Result<Expression, Diagnostic> {
+        while self.line_end == LineEnd::MayEnd && self.cursor.eat("\n") {}
+        match least_power {
+            Some(power) => self.nested(self.line_end, |parser| parser.binary(power)),
+            None => self.expression(),
+        }
     }
 
     /// `binary ("?" expression (":" expression)?)?`
     fn expression(&mut self) -> Result<Expression, Diagnostic> {
-        self.nested(|parser| {
+        self.nested(self.line_end, |parser| {
             let condition = parser.binary(0)?;
-            if !parser.eat("?") {
+            if !parser.eat_continuing("?") {
                 return Ok(condition);
             }
-            let then = parser.expression()?;
-            let otherwise = match parser.eat(":") {
-                true => parser.expression()?,
-                false => Expression::Constant(Value::string("")),
+            let then = parser.operand(None)?;
+            let otherwise = match parser.eat_continuing(":") {
+                true => parser.operand(None)?,
+                false => Expression::Constant(Constant::string("")),
             };
             Ok(Expression::Conditional(Box::new([condition, then, otherwise])))
         })
     }
 
-    /// `("not" binary | filtered) (operator binary | "in" map)*`, by precedence climbing.
+    /// `("not" binary | filtered) (operator binary | "in" filtered)*`, by precedence climbing.
     fn binary(&mut self, least_power: u8) -> Result<Expression, Diagnostic> {
         let mut left = match self.eat("not") {
-            true => Expression::Not(Box::new(self.nested(|parser| parser.binary(NOT_POWER))?)),
+            true => Expression::Not(Box::new(self.operand(Some(NOT_POWER))?)),
             false => self.filtered()?,
         };
-        loop {
-            if least_power <= COMPARISON_POWER && self.eat("in") {
-                let map = self.cursor.take(Token::Name, "the name of a map")?;
-                left = Expression::HasEntry(map.into(), Box::new(left));
-            } else if let Some((operator, power)) = operator(self.peek())
-                && power >= least_power
-            {
-                self.cursor.bump();
-                let right = self.nested(|parser| parser.binary(power + 1))?;
-                left = Expression::Binary(operator, Box::new([left, right]));
-            } else {
-                return Ok(left);
-            }
+        while let Some((operator, power)) = operator(self.peek())
+            && power >= least_power
+        {
+            self.cursor.bump();
+            let tighter = if operator == Operator::In { u8::MAX } else { power + 1 };
+            left = Expression::Binary(operator, Box::new([left, self.operand(Some(tighter))?]));
             self.cursor.deepen()?;
         }
+        Ok(left)
     }
 
-    /// `atom ("|" filter)*`
+    /// `atom ("|" filter | "[" expression "]")*`
     fn filtered(&mut self) -> Result<Expression, Diagnostic> {
         let mut subject = self.atom()?;
-        while self.eat("|") {
+        loop {
+            subject = if self.cursor.peek_text() == "[" {
+                Expression::Index(Box::new([subject, self.bracketed("]")?]))
+            } else if self.eat("|") {
+                self.filter(subject)?
+            } else {
+                return Ok(subject);
+            };
             self.cursor.deepen()?;
-            let mut arguments = vec![subject];
-            let filter = self.filter(&mut arguments)?;
-            subject = Expression::Filter(filter, arguments);
         }
-        Ok(subject)
     }
 
     /// `name ("(" arguments ")")?`
-    fn filter(&mut self, arguments: &mut Vec<Expression>) -> Result<Filter, Diagnostic> {
+    fn filter(&mut self, subject: Expression) -> Result<Expression, Diagnostic> {
         let span = self.cursor.take(Token::Name, "the name of a filter");
         let span = span.map_err(|error| self.cursor.explain(error, habits::FILTER))?;
         let name = span.as_str();
         let error = |message: String| Diagnostic::new(codes::TEMPLATE, message).at(&span);
-        if matches!(name, "as" | "match" | "replace") {
-            self.cursor.expect("(")?;
-            let filter = match name {
-                "as" => Filter::As(self.cursor.take(Token::Name, "a nonterminal")?.into()),
-                "match" => Filter::Match(Search::parse(self.cursor)?),
-                _ => {
-                    let search = Search::parse(self.cursor)?;
-                    self.cursor.expect(",")?;
-                    arguments.push(self.expression()?);
-                    Filter::Replace(search)
-                }
-            };
-            return self.cursor.expect(")").map(|()| filter);
-        }
-        let escape = Escape::named(name).map(|escape| (name, Filter::Escape(escape), 0, 0));
-        let Some((_, filter, least, most)) =
-            FILTERS.into_iter().find(|row| row.0 == name).or(escape)
-        else {
-            let known = FILTERS.iter().map(|row| row.0).chain(OTHER_FILTERS).collect::<Vec<_>>();
-            let error = error(format!("unknown filter {}", quote(name)));
-            let list = format!("the filters are {}", known.join(", "));
-            return Err(error.suggest(name, known).or_help(list));
-        };
-        if self.peek() == "(" {
-            arguments.extend(self.arguments()?);
-        }
-        match arguments.len() - 1 {
-            given if (least..=most).contains(&given) => Ok(filter),
-            given if least == most => {
-                Err(error(format!("`{name}` takes {least} argument(s), not {given}")))
+        let mut ahead = self.cursor.moved(self.cursor.at);
+        match (name, subject) {
+            ("keys", Expression::Name(map)) => Ok(Expression::Keys(map)),
+            ("keys", _) => Err(error("`keys` goes after the name of a map".into())),
+            ("place", Expression::Name(label)) => Ok(Expression::Place(label)),
+            ("place", _) => Err(error("`place` goes after a label".into())),
+            ("as", subject) => {
+                self.cursor.expect("(")?;
+                let start = self.cursor.take(Token::Name, "a nonterminal")?;
+                self.cursor.expect(")").map(|()| Expression::Read(start, Box::new(subject)))
             }
-            given => Err(error(format!("`{name}` takes {least} or {most} arguments, not {given}"))),
+            ("match", subject) => self.search(Search::Match, subject),
+            ("replace", subject) => self.search(Search::Replace, subject),
+            ("split", subject) if ahead.eat("(") && ahead.peek() == Token::Regex => {
+                self.search(Search::Split, subject)
+            }
+            (_, subject) => {
+                let Some(&(_, filter, least, most)) = Filter::TABLE.iter().find(|it| it.0 == name)
+                else {
+                    let known =
+                        Vec::from_iter(Filter::TABLE.iter().map(|it| it.0).chain(OTHER_FILTERS));
+                    let list = format!("the filters are {}", known.join(", "));
+                    let error = error(format!("unknown filter {}", quote(name)));
+                    return Err(error.suggest(name, known).or_help(list));
+                };
+                let mut operands = vec![subject];
+                if self.peek() == "(" {
+                    operands.extend(self.listed(")")?);
+                }
+                match operands.len() - 1 {
+                    given if (least..=most).contains(&given) => {
+                        Ok(Expression::Filter(filter, operands))
+                    }
+                    given if least == most => {
+                        Err(error(format!("`{name}` takes {least} argument(s), not {given}")))
+                    }
+                    given => Err(error(format!(
+                        "`{name}` takes {least} or {most} arguments, not {given}"
+                    ))),
+                }
+            }
         }
     }
 
-    /// `"(" (expression ("," expression)*)? ")"`
-    fn arguments(&mut self) -> Result<Vec<Expression>, Diagnostic> {
-        let opener = self.cursor.bump();
-        let mut arguments = Vec::new();
-        while self.peek() != ")" && (arguments.is_empty() || self.eat(",")) {
-            arguments.push(self.expression()?);
+    /// `"(" regex ("," expression)? ")"`
+    fn search(&mut self, search: Search, subject: Expression) -> Result<Expression, Diagnostic> {
+        self.cursor.expect("(")?;
+        let (pattern, mut operands) = (regex::pattern(self.cursor)?, vec![subject]);
+        if search == Search::Replace {
+            self.cursor.expect(",")?;
+            operands.push(self.within_brackets().expression()?);
         }
-        self.cursor.close(")", &opener).map(|()| arguments)
+        self.cursor.expect(")").map(|()| Expression::Search(search, pattern, operands))
+    }
+
+    fn within_brackets(&mut self) -> Parser<'_, 'text> {
+        let is_one_line = self.line_end == LineEnd::Ends;
+        Parser {
+            cursor: self.cursor,
+            line_end: if is_one_line { LineEnd::Ends } else { LineEnd::Nothing },
+        }
+    }
+
+    /// `opener (expression ** ",") ","? closer`
+    fn listed(&mut self, closer: &str) -> Result<Vec<Expression>, Diagnostic> {
+        let (opener, mut listed) = (self.cursor.bump(), Vec::new());
+        let mut inner = self.within_brackets();
+        while inner.peek() != closer {
+            listed.push(inner.expression()?);
+            if !inner.eat(",") {
+                break;
+            }
+        }
+        self.cursor.close(closer, &opener).map(|()| listed)
     }
 
     fn bracketed(&mut self, closer: &str) -> Result<Expression, Diagnostic> {
         let opener = self.cursor.bump();
-        let inner = self.expression()?;
+        let inner = self.within_brackets().expression()?;
         self.cursor.close(closer, &opener).map(|()| inner)
     }
 
-    /// A label, variable, constant, template, call, map entry, or an expression in brackets.
+    /// A name, variable, constant, template, call, list, or an expression in brackets.
     fn atom(&mut self) -> Result<Expression, Diagnostic> {
         let text = self.peek();
         Ok(match (self.cursor.peek(), text) {
             (Token::Name, _) if self.cursor.at_name_before("(") => {
-                Expression::Call(self.cursor.bump().into(), self.arguments()?)
-            }
-            (Token::Name, _) if self.cursor.at_name_before("[") => {
-                Expression::Entry(self.cursor.bump().into(), Box::new(self.bracketed("]")?))
+                Expression::Call(self.cursor.bump(), self.listed(")")?)
             }
             (Token::Name, _) => label(self.cursor)?,
-            (Token::String, _) => Expression::Constant(Value::string(literal(self.cursor)?)),
-            (Token::Template, _) => Expression::Template(template::template(self.cursor)?),
-            (Token::Integer | Token::Real, _) | (_, "-") => {
-                Expression::Constant(number(self.cursor)?)
-            }
+            (Token::String, _) => Expression::Constant(Constant::string(literal(self.cursor)?)),
+            (Token::Template, _) => Expression::Template(template(self.cursor)?),
+            (Token::Integer | Token::Real, _) => Expression::Constant(number(self.cursor)?),
+            (_, "-") => self.negative()?,
             (_, "@") => Expression::Variable(variable(self.cursor)?),
             (_, "(") => self.bracketed(")")?,
+            (_, "[") => Expression::List(self.listed("]")?),
             _ => {
                 let error = self.cursor.unexpected("a label, a variable or a value");
                 return Err(self.cursor.explain(error, habits::OPERAND));
             }
         })
+    }
+
+    /// `"-" (number | filtered)`
+    fn negative(&mut self) -> Result<Expression, Diagnostic> {
+        let mut ahead = self.cursor.moved(self.cursor.at);
+        if ahead.eat("-") && matches!(ahead.peek(), Token::Integer | Token::Real) {
+            return number(self.cursor).map(Expression::Constant);
+        }
+        self.cursor.bump();
+        let sides = [Expression::Constant(Constant::Integer(0)), self.operand(Some(u8::MAX))?];
+        Ok(Expression::Binary(Operator::Arithmetic(Arithmetic::Sub), Box::new(sides)))
     }
 }
 
@@ -339,29 +276,77 @@ impl<'text> Parser<'_, 'text> {
 pub(super) fn label(cursor: &mut Cursor) -> Result<Expression, Diagnostic> {
     let name = cursor.take(Token::Name, "a label")?;
     let group = match cursor.eat(".") {
-        true if cursor.peek() == Token::Integer => Some(cursor.bump()),
-        true => Some(cursor.take(Token::Name, "the name or number of a regex group")?),
-        false => None,
+        true if cursor.peek() == Token::Integer => cursor.bump(),
+        true => cursor.take(Token::Name, "the name or number of a regex group")?,
+        false => return Ok(Expression::Name(name)),
     };
-    Ok(Expression::Label(Label { name, group, sources: Vec::new() }))
+    Ok(Expression::Group(name, group))
 }
 
 /// `"@" name`
-pub(super) fn variable(cursor: &mut Cursor) -> Result<Reference, Diagnostic> {
+pub(super) fn variable(cursor: &mut Cursor) -> Result<Span, Diagnostic> {
     cursor.expect("@")?;
-    Ok(cursor.take(Token::Name, "the name of a variable")?.into())
+    cursor.take(Token::Name, "the name of a variable")
 }
 
 /// `("-" | "+")? (integer | real)`
-pub(super) fn number(cursor: &mut Cursor) -> Result<Value, Diagnostic> {
+pub(super) fn number(cursor: &mut Cursor) -> Result<Constant, Diagnostic> {
     let sign = ["-", "+"].into_iter().find(|sign| cursor.eat(sign)).unwrap_or_default();
     let text = [sign, cursor.peek_text()].concat();
     let value = match cursor.peek() {
-        Token::Integer => text.parse().ok().map(Value::Integer),
-        Token::Real => text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real),
+        Token::Integer => text.parse().ok().map(Constant::Integer),
+        Token::Real => text.parse().ok().filter(|real: &f64| real.is_finite()).map(Constant::Real),
         _ => return Err(cursor.unexpected("a number")),
     };
     let value = value.ok_or_else(|| cursor.error("this number does not fit in 64 bits"))?;
     cursor.bump();
     Ok(value)
+}
+
+/// ``"r"? "`" (character | escape | "${" expression "}")* "`"``
+pub(super) fn template(cursor: &mut Cursor) -> Result<Template, Diagnostic> {
+    let start = cursor.at;
+    let opener = cursor.bump();
+    let is_raw = opener.as_str().starts_with('r');
+    let (mut parts, mut text) = (Vec::new(), String::new());
+    let end_text =
+        |text: &mut String| (!text.is_empty()).then(|| Part::Text(std::mem::take(text).into()));
+    loop {
+        let (at, mut rest) = (cursor.at, cursor.rest().chars());
+        let Some(character) = rest.next() else {
+            return Err(
+                Diagnostic::new(codes::TEMPLATE, "this template is never closed").at(opener)
+            );
+        };
+        cursor.at += character.len_utf8();
+        match (character, rest.next()) {
+            ('`', _) => break,
+            ('$', Some('{')) => {
+                cursor.at += 1;
+                let opener = cursor.span(at..cursor.at);
+                let value = cursor.nested(codes::TEMPLATE, |inner| braced(inner, &opener))?;
+                parts.extend(end_text(&mut text));
+                parts.push(Part::Value(value));
+            }
+            ('\\', Some(next)) if !is_raw => {
+                cursor.at += next.len_utf8();
+                let meant = literal_escape(next).or(matches!(next, '`' | '$').then_some(next));
+                text.push(meant.ok_or_else(|| unknown_escape(cursor.span(at..cursor.at)))?);
+            }
+            ('\n', _) if cursor.at_name_before("=") || cursor.peek_text() == "|" => {
+                cursor.runaway.get_or_insert(start);
+                text.push(character);
+            }
+            _ => text.push(character),
+        }
+    }
+    parts.extend(end_text(&mut text));
+    Ok(Template { parts, span: cursor.span_from(start) })
+}
+
+fn unknown_escape(span: Span) -> Diagnostic {
+    Diagnostic::new(codes::TEMPLATE, "unknown escape in a template")
+        .at(span)
+        .note(r#"the escapes are \" \\ \n \t \` and \$"#)
+        .help("in a template that opens with r` a backslash is itself")
 }

@@ -4,11 +4,15 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::cursor::{Cursor, Token, literal, name_lookalike};
-use super::fragment::{self, Fragments};
-use super::{Definition, Kind, classic, habits, instruction, rule, template, token};
+use super::code::Effect;
+use super::cursor::{Cursor, Regexes, Token, literal};
+use super::definition::{Definition, NamedTemplate};
+use super::habits::{self, name_lookalike};
+use super::opcode::Kind;
+use super::{action, classic, regex, rule, token};
+use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span, Text, codes, quote};
-use crate::value::Value;
+use crate::limits::Limits;
 
 type Section = fn(&mut Cursor, &mut Vec<Definition>, &mut Vec<Diagnostic>);
 
@@ -22,11 +26,11 @@ const SECTIONS: [(&str, Section); 16] = [
     ("Keywords", |c, d, e| lines(c, d, e, keyword)),
     ("Symbols", |c, d, e| lines(c, d, e, symbol)),
     ("OutShapes", |c, d, e| lines(c, d, e, out_shape)),
-    ("Instructions", instruction::section),
-    ("Patterns", |c, _, e| fragment::section(c, e)),
+    ("Instructions", action::section),
+    ("Patterns", |c, _, e| regex::section(c, e)),
     ("Tokens", token::section),
     ("Rules", rule::section),
-    ("Templates", template::section),
+    ("Templates", templates),
     ("Variables", variables),
     ("Maps", maps),
 ];
@@ -55,14 +59,14 @@ pub(crate) struct Contents {
     pub errors: Vec<Diagnostic>,
     pub files: Vec<Arc<Text>>,
     short_notation: bool,
-    fragments: Rc<Fragments>,
+    regexes: Rc<Regexes>,
     has_users_patterns: bool,
     finished: Vec<Location>,
     open: Vec<Location>,
 }
 
-pub(crate) fn read(file: &File, opener: Opener) -> Contents {
-    let mut contents = Contents::default();
+pub(crate) fn read(file: &File, opener: Opener, limits: &Limits) -> Contents {
+    let mut contents = Contents { regexes: Regexes::new(limits).into(), ..Contents::default() };
     contents.add(file, opener);
     if contents.short_notation {
         contents.definitions.insert(0, Definition::ShortNotation);
@@ -86,9 +90,8 @@ pub(crate) fn own_locale(text: &str) -> Option<String> {
 impl Contents {
     fn add(&mut self, file: &File, opener: Opener) {
         self.open.push(file.location.clone());
-        let (whole, fragments, mut own) = (file.text.whole(), self.fragments.clone(), Vec::new());
-        let cursor = &mut Cursor::new(&whole);
-        cursor.fragments = Some(&fragments);
+        let (whole, regexes, mut own) = (file.text.whole(), self.regexes.clone(), Vec::new());
+        let cursor = &mut Cursor::new(&whole, &regexes);
         cursor.skip_blank();
         while !cursor.rest().is_empty() && self.errors.len() <= MOST_ERRORS {
             cursor.is_trusted =
@@ -167,12 +170,32 @@ fn section_header(line: &Span) -> Result<(&'static str, Section), Diagnostic> {
     })
 }
 
+type Parsed = Result<Vec<Definition>, Vec<Diagnostic>>;
+
+/// The text given to `defins`.
+pub(crate) fn parse_lines(span: &Span, limits: &Limits) -> Parsed {
+    whole_section(span, limits, action::section)
+}
+
+/// The text given to `defrule` or `undefrule`.
+pub(crate) fn parse_rules(span: &Span, limits: &Limits) -> Parsed {
+    whole_section(span, limits, rule::section)
+}
+
+/// The text given to `deftemplate`.
+pub(crate) fn parse_templates(span: &Span, limits: &Limits) -> Parsed {
+    whole_section(span, limits, templates)
+}
+
+/// The text given to `deftoken`.
+pub(crate) fn parse_tokens(span: &Span, limits: &Limits) -> Parsed {
+    whole_section(span, limits, token::section)
+}
+
 /// Reads all of `span` as the body of one section.
-pub(super) fn whole_section(
-    span: &Span,
-    section: Section,
-) -> Result<Vec<Definition>, Vec<Diagnostic>> {
-    let (mut cursor, mut definitions, mut errors) = (Cursor::new(span), Vec::new(), Vec::new());
+fn whole_section(span: &Span, limits: &Limits, section: Section) -> Parsed {
+    let regexes = Regexes::new(limits);
+    let (mut cursor, mut definitions, mut errors) = (Cursor::new(span, &regexes), vec![], vec![]);
     section(&mut cursor, &mut definitions, &mut errors);
     if errors.is_empty() && (definitions.is_empty() || !cursor.rest().is_empty()) {
         errors.push(cursor.unexpected("a definition"));
@@ -217,6 +240,40 @@ fn out_shape(line: Span) -> Result<Definition, Diagnostic> {
     Ok(Definition::OutShape { name, shape: classic::coded_shape(shape) })
 }
 
+/// `name ("(" (name ** ",") ")")? body`
+fn templates(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
+    let resumes = |cursor: &Cursor| cursor.at_name_before("(") || cursor.at_name_before("=");
+    cursor.entries(errors, resumes, |cursor| {
+        let name = cursor.take(Token::Name, "the name of a template")?;
+        let mut named = NamedTemplate { name, parameters: Vec::new(), body: Vec::new() };
+        if cursor.eat("(") {
+            while !cursor.eat(")") {
+                if !named.parameters.is_empty() {
+                    cursor.expect(",")?;
+                }
+                named.parameters.push(cursor.take(Token::Name, "the name of a parameter")?);
+            }
+        }
+        // Even with a bad body it is defined, so that its calls raise no more errors.
+        let outcome = template_body(cursor, &mut named.body);
+        into.push(Definition::Template(named));
+        outcome
+    });
+}
+
+/// `"=" effect*`
+fn template_body(cursor: &mut Cursor, body: &mut Vec<Effect>) -> Result<(), Diagnostic> {
+    cursor.expect("=")?;
+    loop {
+        cursor.skip_blank();
+        match action::effect(cursor)? {
+            Some(effect) => body.push(effect),
+            None if cursor.at_section_end() || cursor.peek() == Token::Name => return Ok(()),
+            None => return Err(cursor.unexpected("a template or an action")),
+        }
+    }
+}
+
 /// `"@"? name "=" (literal | the rest of the line)`
 fn variables(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagnostic>) {
     cursor.entries(
@@ -251,7 +308,7 @@ fn maps(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagno
             }
             let value = match cursor.eat("=") {
                 true => line_value(cursor)?,
-                false => cursor.end_line().map(|()| Value::Integer(1))?,
+                false => cursor.end_line().map(|()| Constant::Integer(1))?,
             };
             let entry = |key| Definition::MapEntry { map: map.clone(), key, value: value.clone() };
             into.extend(keys.into_iter().map(entry));
@@ -260,10 +317,10 @@ fn maps(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagno
     );
 }
 
-fn line_value(cursor: &mut Cursor) -> Result<Value, Diagnostic> {
+fn line_value(cursor: &mut Cursor) -> Result<Constant, Diagnostic> {
     if cursor.peek() != Token::String {
-        return Ok(Value::inferred(cursor.take_line().as_str()));
+        return Ok(Constant::inferred(cursor.take_line().as_str()));
     }
     let text = literal(cursor)?;
-    cursor.end_line().map(|()| Value::string(text))
+    cursor.end_line().map(|()| Constant::string(text))
 }

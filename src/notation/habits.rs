@@ -1,6 +1,6 @@
 //! Help for what people write out of habit from other notations.
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, lookalike};
 
 /// How the text may go on at an error, parted by spaces, and the help. The first that fits is given.
 pub(super) type Habits = &'static [(&'static str, &'static str)];
@@ -53,19 +53,19 @@ pub(super) const OPERATOR: Habits = &[
     ("/", "write `div`"),
     ("%", "write `mod`"),
     ("&&", "write `and`"),
-    ("=", "`==` compares, and `{ copy @name, value }` assigns"),
+    ("=", "`==` compares, and `{ @name = value }` assigns"),
     ("( .", "a filter is written `x|name`, as in `${x|upper}`"),
-    ("[", "`${x|slice(from, to)}` gives a part of a text"),
 ];
 
 pub(super) const FILTER: Habits = &[("|", "write `or` for `||`")];
 
 /// Where an instruction should start, in an action in place.
 pub(super) const INSTRUCTION: Habits = &[
-    ("@ set", "`copy @name, value` sets a variable"),
+    ("set var const", "`let name = value` names a value, and `@name = value` sets a variable"),
     ("$ `", TRANSLATION),
     ("print write echo output", "`emit` writes a value, and so does a template outside the braces"),
-    ("if", "branch with `jmpf ${test}, label`, or write `${test ? a : b}` in a template"),
+    ("elif elsif elseif", "write `else if`"),
+    ("else", "`else` goes after the `}` of an `if`"),
     ("", "braces hold an action; a repetition is written `( … )*`"),
 ];
 
@@ -74,4 +74,14 @@ pub(super) fn explain(error: Diagnostic, rest: &str, habits: Habits) -> Diagnost
     let rest = rest.trim_start_matches([' ', '\t']);
     let habit = habits.iter().find(|(starts, _)| starts.split(' ').any(|it| rest.starts_with(it)));
     habit.into_iter().fold(error, |error, (_, help)| error.or_help(*help))
+}
+
+/// Adds a hint if `text` holds a character that only looks like a plain one.
+pub(super) fn name_lookalike(error: Diagnostic, text: &str) -> Diagnostic {
+    match text.chars().find_map(|character| Some((character, lookalike(character)?))) {
+        Some((character, (name, plain))) => {
+            error.help(format!("U+{:04X} is {name}: put {plain} in its place", character as u32))
+        }
+        None => error,
+    }
 }

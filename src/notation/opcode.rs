@@ -1,15 +1,58 @@
-//! The instruction set. A new instruction is a row here and a match arm in `translate::vm`.
+//! The instructions as an author writes them. `language::link` compiles each to bytecode.
 
-use super::{Comparison, Kind};
+use std::cmp::Ordering;
+
+/// The four namespaces of a grammar.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Terminal,
+    Nonterminal,
+    OutTerm,
+    Action,
+}
+
+impl Kind {
+    pub fn noun(self) -> &'static str {
+        ["terminal", "nonterminal", "output terminal", "action"][self as usize]
+    }
+
+    pub fn section(self) -> &'static str {
+        ["Terminals", "Nonterminals", "OutTerms", "Actions"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    #[inline]
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+        }
+    }
+}
 
 /// What an operand may be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
-    /// Read: a register, slot, variable, immediate, label, template or expression.
+    /// Read: a register, a slot, a template or an expression.
     Src,
-    /// Written: a register, generator or variable.
+    /// Written: a register, a generator, or what can be assigned to.
     Dst,
-    /// Read and written: a register, slot or variable.
+    /// Read and written: a register, a slot, or what can be assigned to.
     Acc,
     /// A `Src` that counts instructions, or the name of a jump label.
     Offset,
@@ -85,6 +128,11 @@ pub(crate) enum Opcode {
     UndefIns,
     UndefRule,
     UndefToken,
+    Macro,
+    Literal,
+    Hole,
+    EndMacro,
+    Import,
     Warn,
     Error,
     Exe,
@@ -100,24 +148,10 @@ impl Opcode {
         TABLE.iter().find(|row| row.1 == self).map_or("", |row| row.0)
     }
 
-    /// Whether it touches only values and the target, and always goes on to the next instruction.
-    pub fn only_computes(self) -> bool {
-        use Opcode::*;
-        let moves = matches!(self, Pop | Push { .. } | Copy { .. } | Del | Append | Nop);
-        let converts =
-            matches!(self, RealToInteger | IntegerToReal | IdentifierToString | StringToIdentifier);
-        moves
-            || converts
-            || matches!(
-                self,
-                Put { .. } | Writeln | Spaces | Emit | Integer(_) | Step(_) | Not | Real(_)
-            )
-    }
-
     /// Whether running it can lead to a switch of language.
     pub fn may_switch(self) -> bool {
         use Opcode::*;
-        matches!(self, Use { .. } | LocEnd | ScopeEnd | Call | Translate)
+        matches!(self, Use { .. } | LocEnd | ScopeEnd | Call | Translate | Hole | EndMacro | Import)
     }
 }
 
@@ -218,7 +252,12 @@ pub(super) const TABLE: &[(&str, Opcode, &[Role])] = {
         ("undefins",    UndefIns,                 &[Src]),           // leaves a `nop`
         ("undefrule",   UndefRule,                &[Src]),
         ("undeftoken",  UndefToken,               &[Src]),
-        ("warn",        Warn,                     &[Src]),           // the author's own warning
+        ("macro",       Macro,                    &[Src]),           // begin an alternative; may take a level
+        ("literal",     Literal,                  &[Src]),           // add a terminal to it
+        ("hole",        Hole,                     &[Src, Src]),      // add a named nonterminal to it
+        ("endmacro",    EndMacro,                 &[Src]),           // give it a body, and switch
+        ("import",      Import,                   &[Src]),           // read a file as part of the source
+        ("warn",        Warn,                     &[Src]),           // the author's own warning; may end in `at x`
         ("error",       Error,                    &[Src]),           // the author's own error
         ("exe",         Exe,                      &[Src]),           // run an outside program
         ("pragma-noreturn",   NoReturn,           &[]),              // falling through is meant

@@ -1,77 +1,71 @@
-//! Users' regexes: checked where they are read, and compiled to automata when first used.
+//! A user's regex, and what can be told of it without running it.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use regex_automata::hybrid::dfa::DFA;
-use regex_automata::{Anchored, Input, MatchKind, meta};
-use regex_syntax::hir::{Class, Hir, HirKind};
+use regex_automata::{Anchored, Input, meta};
+use regex_syntax::ast::{self, Ast};
+use regex_syntax::hir::{self, Hir, HirKind, Look};
 
-use super::cursor::{Cursor, Token};
-use super::fragment;
 use crate::diagnostic::{Diagnostic, Span, codes};
-use crate::limits::{Limit, Limits};
+use crate::matching::Nfa;
 
-/// Words in the cause of a regex's error, and the help for it.
-const HINTS: [(&str, &str); 5] = [
-    ("look-around", "use the guard `before /…/`, `not-before /…/` or `after /…/`"),
-    ("backreference", "keep the first text in a variable, and test it in an `if` guard"),
-    ("repetition", ESCAPE_HINT),
-    ("unclosed", ESCAPE_HINT),
-    ("unopened", ESCAPE_HINT),
-];
-const ESCAPE_HINT: &str = "to match the character itself, put a `\\` before it";
-
-/// Merely reading a class such as `\w` takes kilobytes.
-const LONGEST: usize = 128 << 10;
+/// A bound on what the `regex` crate builds to find groups.
+const LARGEST_SEARCHER: usize = 256 << 20;
 
 /// A regex in which `^` and `$` are the start and end of a line.
 #[derive(Debug)]
 pub(crate) struct Pattern {
-    text: String,
-    hir: OnceLock<Hir>,
-    /// It is bundled, so the tests have checked it, and it is read only if a run needs it.
-    pub is_trusted: bool,
+    /// With its named patterns spelt out.
+    pub text: String,
     /// With its slashes.
     pub span: Span,
-    searcher: OnceLock<Option<meta::Regex>>,
-    /// For groups: it matches only up to the end of the text.
-    whole: OnceLock<Option<meta::Regex>>,
-    automaton: OnceLock<Option<Arc<DFA>>>,
+    /// It is bundled, so the tests have checked it, and it is read only if a run needs it.
+    pub is_trusted: bool,
+    class_bytes: usize,
+    hir: OnceLock<Hir>,
+    nfa: OnceLock<Arc<Nfa>>,
+    /// As it stands; matching up to the end of the text; and up to its last character.
+    searchers: [OnceLock<Option<meta::Regex>>; 3],
+}
+
+/// Where the groups of a match lie: a start and an end for each, as the `regex` crate has them.
+pub(crate) type Groups = Vec<Option<regex_automata::util::primitives::NonMaxUsize>>;
+
+pub(super) fn parse(text: &str) -> Result<Ast, Box<ast::Error>> {
+    Ok(ast::parse::ParserBuilder::new().nest_limit(64).build().parse(text)?)
+}
+
+pub(super) fn translate(text: &str, tree: &Ast) -> Result<Hir, Box<hir::Error>> {
+    Ok(hir::translate::TranslatorBuilder::new().multi_line(true).build().translate(text, tree)?)
 }
 
 impl Pattern {
-    /// `"/" regex "/"`
-    pub(super) fn parse(cursor: &mut Cursor) -> Result<Arc<Self>, Diagnostic> {
-        let span = cursor.take(Token::Regex, "a regex between slashes")?;
-        let inner = span.part(1..span.range.len() - 1);
-        if inner.range.len() > LONGEST {
-            let message = format!("this regex is longer than the limit of {LONGEST} bytes");
-            return Err(Diagnostic::new(codes::REGEX, message).at(span));
-        }
-        let text = fragment::expand(&inner, cursor.fragments)?;
-        let hir = match cursor.is_trusted {
-            true => OnceLock::new(),
-            false => read(&text, &inner)?.into(),
-        };
-        let (text, is_trusted) = (text.into_owned(), cursor.is_trusted);
-        let (searcher, whole, automaton) = Default::default();
-        Ok(Arc::new(Self { text, hir, is_trusted, span, searcher, whole, automaton }))
+    /// A regex of our own making.
+    pub fn trusted(text: String, span: Span) -> Self {
+        let (hir, nfa, searchers) = Default::default();
+        Self { text, span, is_trusted: true, class_bytes: 0, hir, nfa, searchers }
+    }
+
+    pub(super) fn checked(text: String, span: Span, hir: Hir, class_bytes: usize) -> Self {
+        Self { is_trusted: false, class_bytes, hir: hir.into(), ..Self::trusted(text, span) }
     }
 
     pub fn hir(&self) -> &Hir {
-        self.hir.get_or_init(|| read(&self.text, &self.span).unwrap_or_else(|_| Hir::fail()))
+        let read = || translate(&self.text, &parse(&self.text).ok()?).ok();
+        self.hir.get_or_init(|| read().unwrap_or_else(Hir::fail))
+    }
+
+    pub fn nfa(&self) -> &Arc<Nfa> {
+        self.nfa.get_or_init(|| Nfa::of_regex(self.hir()).into())
     }
 
     pub fn can_be_empty(&self) -> bool {
         self.hir().properties().minimum_len() == Some(0)
     }
 
-    /// Whether it has a lazy quantifier, and so matches as the `regex` crate would.
-    pub fn is_lazy(&self) -> bool {
-        any_part(
-            self.hir(),
-            &mut |part| matches!(part, HirKind::Repetition(inner) if !inner.greedy),
-        )
+    pub fn group_count(&self) -> usize {
+        self.hir().properties().explicit_captures_len()
     }
 
     /// The index of the group with this name or number.
@@ -88,137 +82,63 @@ impl Pattern {
         index
     }
 
-    /// About how many bytes its automaton takes before it runs, if that counts against a limit.
+    /// About how many bytes it takes before it runs, if that counts against a limit.
     pub fn size(&self) -> usize {
         const BYTES_PER_STATE: usize = 64;
-        if self.is_trusted { 0 } else { states(self.hir()).saturating_mul(BYTES_PER_STATE) }
+        match self.is_trusted {
+            true => 0,
+            false => states(self.hir()).saturating_mul(BYTES_PER_STATE).max(self.class_bytes),
+        }
     }
 
-    /// The regex for searching and for groups. Tokens are matched by `translate::lexer` instead.
+    /// The regex as the `regex` crate runs it.
     pub fn searcher(&self) -> Result<&meta::Regex, Diagnostic> {
+        self.searcher_until(0)
+    }
+
+    fn searcher_until(&self, ending: usize) -> Result<&meta::Regex, Diagnostic> {
         let build = || {
-            // Linking has bounded its size.
-            let config = meta::Config::new().nfa_size_limit(None).dfa(false);
-            meta::Builder::new().configure(config).build_from_hir(self.hir()).ok()
+            let mut parts = vec![self.hir().clone()];
+            parts.extend((ending == 2).then(|| Hir::dot(hir::Dot::AnyChar)));
+            parts.extend((ending > 0).then(|| Hir::look(Look::End)));
+            let config = meta::Config::new().nfa_size_limit(Some(LARGEST_SEARCHER));
+            let config = config.dfa(false).hybrid(false).auto_prefilter(false).utf8_empty(false);
+            meta::Builder::new().configure(config).build_from_hir(&Hir::concat(parts)).ok()
         };
-        self.searcher.get_or_init(build).as_ref().ok_or_else(|| self.too_big())
+        let too_big = || Diagnostic::new(codes::REGEX, "this regex is too big").at(&self.span);
+        self.searchers[ending].get_or_init(build).as_ref().ok_or_else(too_big)
     }
 
-    fn too_big(&self) -> Diagnostic {
-        Diagnostic::new(codes::REGEX, "this regex is too big").at(&self.span)
-    }
-
-    /// The lazy DFA that matches it as a token. It fails rather than forget a state.
-    pub fn automaton(&self, limits: &Limits) -> Result<Arc<DFA>, Diagnostic> {
-        let build = || {
-            let nfa = super::bytewise::compile(self.hir())?;
-            let config = DFA::config()
-                .match_kind(if self.is_lazy() { MatchKind::LeftmostFirst } else { MatchKind::All })
-                .unicode_word_boundary(true)
-                .minimum_cache_clear_count(Some(0))
-                .skip_cache_capacity_check(true)
-                .cache_capacity(limits.get(Limit::RegexSize));
-            DFA::builder().configure(config).build_from_nfa(nfa).ok().map(Arc::new)
+    /// Finds the groups of a match that is known to be `text[matched]`. If anything follows it in
+    /// `text`, that must be the one character that `$` and `\b` need to see.
+    pub fn find_groups(
+        &self,
+        text: &[u8],
+        matched: Range<usize>,
+        groups: &mut Groups,
+    ) -> Result<(), Diagnostic> {
+        let search = |regex: &meta::Regex, range: Range<usize>, groups: &mut Groups| {
+            groups.clear();
+            groups.resize(2 * self.group_count() + 2, None);
+            let input = Input::new(text).range(range).anchored(Anchored::Yes);
+            regex.search_slots(&input, groups).and(groups[1]).map(|end| end.get())
         };
-        self.automaton.get_or_init(build).clone().ok_or_else(|| self.too_big())
-    }
-
-    /// The bytes that a match may start with: all, if it can be empty.
-    pub fn first_bytes(&self) -> [bool; 256] {
-        let mut bytes = [self.can_be_empty(); 256];
-        mark_first_bytes(self.hir(), &mut bytes);
-        bytes
-    }
-
-    /// A group of the match that is all of `token`; empty if it took no part.
-    pub fn group_text<'t>(&self, token: &'t str, group: usize) -> Result<&'t str, Diagnostic> {
-        let build = || {
-            // A token is the longest match, which need not be the one that a search prefers.
-            let whole =
-                Hir::concat(vec![self.hir().clone(), Hir::look(regex_syntax::hir::Look::End)]);
-            let config = meta::Config::new()
-                .nfa_size_limit(None)
-                .dfa(false)
-                .hybrid(false)
-                .auto_prefilter(false);
-            meta::Builder::new().configure(config).build_from_hir(&whole).ok()
-        };
-        let regex = self.whole.get_or_init(build).as_ref().ok_or_else(|| self.too_big())?;
-        // A token with a closer is longer than its pattern's match.
-        let input = Input::new(token).anchored(Anchored::Yes);
-        match group_in(regex, &input, group) {
-            Some(range) => Ok(&token[range]),
-            None => Ok(&token[group_in(self.searcher()?, &input, group).unwrap_or_default()]),
+        if search(self.searcher()?, matched.clone(), groups) == Some(matched.end) {
+            return Ok(());
         }
-    }
-
-    /// Whether [`Self::first_match`] would give any text.
-    pub fn has_match(&self, text: &str) -> Result<bool, Diagnostic> {
-        match self.can_be_empty() || self.hir().properties().explicit_captures_len() > 0 {
-            true => Ok(!self.first_match(text)?.is_empty()),
-            false => Ok(self.searcher()?.is_match(text)),
+        // A token is the longest match, which need not be the one that a search prefers.
+        let whole = self.searcher_until(1 + usize::from(matched.end < text.len()))?;
+        if search(whole, matched.start..text.len(), groups).is_none() {
+            // A token with a closer is longer than its pattern's match.
+            search(self.searcher()?, matched, groups);
         }
-    }
-
-    /// The first match in `text`, or its first group if the regex has one; else empty.
-    pub fn first_match<'t>(&self, text: &'t str) -> Result<&'t str, Diagnostic> {
-        let group = self.hir().properties().explicit_captures_len().min(1);
-        Ok(&text[group_in(self.searcher()?, &Input::new(text), group).unwrap_or_default()])
+        Ok(())
     }
 }
 
-/// `text` is `inner` with its patterns spelt out.
-fn read(text: &str, inner: &Span) -> Result<Hir, Diagnostic> {
-    let mut parser = regex_syntax::ParserBuilder::new().multi_line(true).nest_limit(64).build();
-    parser.parse(text).map_err(|error| {
-        let (cause, at) = match &error {
-            regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
-            regex_syntax::Error::Translate(error) => (error.kind().to_string(), Some(error.span())),
-            other => (other.to_string(), None),
-        };
-        let at = at.filter(|_| text == inner.as_str());
-        let place = at.map_or(inner.clone(), |at| inner.part(at.start.offset..at.end.offset));
-        let error = Diagnostic::new(codes::REGEX, format!("bad regex: {cause}")).at(place);
-        let hint = HINTS.iter().find(|(words, _)| cause.contains(words));
-        hint.into_iter().fold(error, |error, (_, help)| error.help(*help))
-    })
-}
-
-/// Nothing if the regex does not match, and an empty range if only the group does not.
-fn group_in(regex: &meta::Regex, input: &Input, group: usize) -> Option<std::ops::Range<usize>> {
-    let mut slots: smallvec::SmallVec<[_; 16]> = smallvec::smallvec![None; 2 * group + 2];
-    regex.search_slots(input, &mut slots)?;
-    Some(
-        slots[2 * group]
-            .zip(slots[2 * group + 1])
-            .map_or(0..0, |(start, end)| start.get()..end.get()),
-    )
-}
-
-fn mark_first_bytes(hir: &Hir, bytes: &mut [bool; 256]) {
-    let lead = |character: char| usize::from(character.encode_utf8(&mut [0; 4]).as_bytes()[0]);
-    match hir.kind() {
-        HirKind::Literal(literal) => bytes[usize::from(literal.0[0])] = true,
-        HirKind::Class(Class::Unicode(class)) => {
-            class
-                .iter()
-                .for_each(|range| bytes[lead(range.start())..=lead(range.end())].fill(true));
-            // No character starts with a continuation byte.
-            bytes[0x80..0xc0].fill(false);
-        }
-        HirKind::Class(Class::Bytes(class)) => {
-            class
-                .iter()
-                .for_each(|range| bytes[range.start().into()..=range.end().into()].fill(true));
-        }
-        HirKind::Concat(parts) => {
-            let filled = parts.iter().position(|part| part.properties().minimum_len() != Some(0));
-            parts
-                .iter()
-                .take(filled.map_or(parts.len(), |at| at + 1))
-                .for_each(|part| mark_first_bytes(part, bytes));
-        }
-        other => other.subs().iter().for_each(|part| mark_first_bytes(part, bytes)),
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
     }
 }
 
@@ -231,26 +151,12 @@ fn states(hir: &Hir) -> usize {
     let inner = hir.kind().subs().iter().map(states).fold(1, usize::saturating_add);
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.len(),
-        HirKind::Class(Class::Unicode(class)) if !class.is_ascii() => class.ranges().len() / 2 + 8,
+        HirKind::Class(hir::Class::Unicode(class)) if !class.is_ascii() => {
+            class.ranges().len() / 2 + 8
+        }
         HirKind::Repetition(repetition) => {
             inner.saturating_mul(repetition.max.unwrap_or(repetition.min).max(1) as usize)
         }
         _ => inner,
-    }
-}
-
-/// The regex of a `replace` or `match` filter.
-#[derive(Debug, Clone)]
-pub(crate) struct Search(pub Arc<Pattern>);
-
-impl Search {
-    pub(super) fn parse(cursor: &mut Cursor) -> Result<Self, Diagnostic> {
-        Pattern::parse(cursor).map(Self)
-    }
-}
-
-impl PartialEq for Search {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.text == other.0.text
     }
 }

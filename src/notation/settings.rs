@@ -2,8 +2,8 @@
 
 use smol_str::SmolStr;
 
-use super::Escape;
-use super::cursor::name_lookalike;
+use super::code::Escape;
+use super::habits::name_lookalike;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 
 /// A kind of token that the lexer recognises by itself.

@@ -2,54 +2,12 @@
 
 use std::sync::Arc;
 
-use super::cursor::{Cursor, Token};
-use super::{Definition, Expression, Kind, Pattern, expression, habits};
+use super::cursor::{Cursor, Token, literal};
+use super::definition::{Closing, Conversion, Definition, Guard, TokenRule};
+use super::opcode::Kind;
+use super::pattern::Pattern;
+use super::{expression, habits, regex};
 use crate::diagnostic::{Diagnostic, Span, codes};
-
-/// `name = /regex/ word word`
-#[derive(Debug, Clone)]
-pub(crate) struct TokenRule {
-    pub name: Span,
-    pub pattern: Arc<Pattern>,
-    pub conversion: Conversion,
-    /// It is dropped between tokens.
-    pub skip: bool,
-    /// It is recognised but takes up no text.
-    pub peek: bool,
-    pub closing: Option<Closing>,
-    pub guards: Vec<Guard>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Conversion {
-    None,
-    Integer,
-    Real,
-    String,
-}
-
-/// Makes the pattern an opener, which matches only where a closer answers it.
-#[derive(Debug, Clone)]
-pub(crate) struct Closing {
-    pub closer: Arc<Pattern>,
-    /// The token runs through the closer; else it is the opener alone.
-    pub whole: bool,
-    /// Openers met on the way need closers of their own.
-    pub nests: bool,
-    /// Gives up the search.
-    pub unless: Option<Arc<Pattern>>,
-    /// Text in which nothing counts.
-    pub ignoring: Option<Arc<Pattern>>,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) enum Guard {
-    /// What follows must match, or must not.
-    Before(Arc<Pattern>, bool),
-    /// The character before must match, or must not.
-    After(Arc<Pattern>, bool),
-    If(Expression),
-}
 
 const WORDS: [&str; 16] = [
     "int",
@@ -72,29 +30,6 @@ const WORDS: [&str; 16] = [
 
 const SLASH_HELP: &str = r"inside a regex a slash is written `\/`";
 
-impl TokenRule {
-    /// Whether the pattern's match is the token, with nothing more to test.
-    pub fn is_plain(&self) -> bool {
-        !self.peek && self.closing.is_none() && self.guards.is_empty()
-    }
-
-    pub fn patterns(&self) -> impl Iterator<Item = &Arc<Pattern>> {
-        let closing = self.closing.iter().flat_map(|closing| {
-            [Some(&closing.closer), closing.unless.as_ref(), closing.ignoring.as_ref()]
-        });
-        let guards = self.guards.iter().map(|guard| match guard {
-            Guard::Before(pattern, _) | Guard::After(pattern, _) => Some(pattern),
-            Guard::If(_) => None,
-        });
-        std::iter::once(&self.pattern).chain(closing.chain(guards).flatten())
-    }
-}
-
-/// The text given to `deftoken`.
-pub(crate) fn parse_tokens(span: &Span) -> Result<Vec<Definition>, Vec<Diagnostic>> {
-    super::file::whole_section(span, section)
-}
-
 pub(super) fn section(
     cursor: &mut Cursor,
     into: &mut Vec<Definition>,
@@ -105,6 +40,10 @@ pub(super) fn section(
         |_| true,
         |cursor| {
             let name = cursor.take(Token::Name, "a token, as in `name = /regex/`")?;
+            if cursor.peek() == Token::String {
+                let words = literal(cursor)?.into();
+                into.push(Definition::Description(Kind::Terminal, name.clone(), words));
+            }
             let rule = token_rule(cursor, name.clone())
                 .inspect_err(|_| into.push(Definition::Damaged(Kind::Terminal, name)))?;
             into.push(Definition::Token(rule));
@@ -145,10 +84,10 @@ fn word(cursor: &mut Cursor, rule: &mut TokenRule) -> Result<(), Diagnostic> {
         ("peek", _) if !rule.skip => rule.peek = true,
         ("skip" | "peek", _) => return misfit("would make a token that is skipped for ever"),
         ("before" | "not-before", _) => {
-            rule.guards.push(Guard::Before(Pattern::parse(cursor)?, word == "before"));
+            rule.guards.push(Guard::Before(regex::pattern(cursor)?, word == "before"));
         }
         ("after" | "not-after", _) => {
-            rule.guards.push(Guard::After(Pattern::parse(cursor)?, word == "after"));
+            rule.guards.push(Guard::After(regex::pattern(cursor)?, word == "after"));
         }
         ("if", _) => rule.guards.push(Guard::If(expression::in_line(cursor)?)),
         ("unless", Some(closing)) => closing.unless = Some(filled_pattern(cursor)?),
@@ -183,7 +122,7 @@ fn unknown_word(cursor: &Cursor) -> Diagnostic {
 }
 
 fn filled_pattern(cursor: &mut Cursor) -> Result<Arc<Pattern>, Diagnostic> {
-    let pattern = Pattern::parse(cursor)?;
+    let pattern = regex::pattern(cursor)?;
     if !pattern.is_trusted && pattern.can_be_empty() {
         let help = match pattern.span.as_str() {
             "//" => SLASH_HELP,

@@ -1,68 +1,90 @@
-//! Translates one source: the lexer, the kind parser and the VM.
+//! Translates one source. Each folder is one part, owns its state, and uses only those above it here.
 //!
-//! They are one [`Machine`], because each can call the others: the lexer asks the parser's stack
-//! what may come, a guard evaluates an expression, and an action lexes, parses or switches the
-//! language. Each file holds the methods of one job; `parser` has the main loop.
+//! | part | job |
+//! | --- | --- |
+//! | `values` | values, and the heap that their texts lie in |
+//! | `output` | the target, and captures |
+//! | `lexer` | the texts being read, and their tokens |
+//! | `vm` | runs the bytecode of actions, templates and guards |
+//! | `code` | the rule trees as runs of operations |
+//! | `parser` | runs those, and drives the lexer and the VM |
+//! | `changes` | gathers what a source defines |
+//! | `observe` | tells the steps to `--trace`, `--tree` and the page |
+//!
+//! `translator` joins them for one run.
 
-mod arithmetic;
 mod changes;
 mod code;
-mod compile;
-mod cost;
-mod escape;
-mod evaluate;
 mod exe;
-mod filters;
-mod frames;
-mod inline;
-mod input;
-mod labels;
+mod imports;
 mod lexer;
-mod lookahead;
-mod observer;
+pub(crate) mod observe;
 mod options;
 mod output;
 mod parser;
-pub mod record;
-mod recovery;
-mod spare;
-mod sprint;
-mod store;
-mod syntax;
-mod texts;
-mod tree;
-mod view;
+mod translator;
+mod values;
 mod vm;
 
 use std::io::{Read, Write};
-use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use self::changes::Changes;
-use self::code::Code;
-use self::frames::Frames;
-use self::input::Input;
-use self::labels::Labels;
-use self::lexer::{Lexer, Reader};
-use self::observer::Observer;
+use self::code::{Code, Demands};
+use self::imports::Imports;
+use self::lexer::{Input, Lexer, Vocabulary};
+use self::observe::{Observer, TreeWriter};
 pub use self::options::{Notice, Options, Summary, TreeFormat};
-use self::output::Target;
-use self::recovery::Recovery;
-pub(crate) use self::spare::SpareLexers;
-use self::store::Store;
-use self::tree::TreeWriter;
-use crate::diagnostic::{Diagnostic, Place, codes, quote};
-use crate::grammar::Terminal;
-use crate::language::{Dialect, LanguageStack, NodeId};
-use crate::limits::Limits;
-use crate::notation::Escape;
+use self::output::Output;
+use self::parser::{Parser, Parts, Reporter};
+use self::translator::Translator;
+use self::values::{Heap, Value};
+use self::vm::Vm;
+use crate::bytecode::REGISTERS;
+use crate::constant::Constant;
+use crate::diagnostic::{Diagnostic, codes, quote};
+use crate::language::{Dialect, LanguageStack};
+use crate::limits::{Limit, Limits};
 use crate::text::Decoder;
-use crate::value::Value;
+
+/// What a run has compiled and learnt of a language. Making it takes longer than translating a wiki page.
+struct Engine {
+    made_for: (Limits, Demands, bool),
+    code: Code,
+    vocabulary: Vocabulary,
+    vm: vm::Learnt,
+    heap: Heap,
+}
+
+/// Engines between runs: at most as many as there were runs at once.
+#[derive(Default)]
+pub(crate) struct SpareEngines(Mutex<Vec<Engine>>);
+
+impl SpareEngines {
+    fn lock(&self) -> MutexGuard<'_, Vec<Engine>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn take(
+        &self,
+        dialect: &Dialect,
+        made_for @ (limits, demands, takes_shortcuts): (Limits, Demands, bool),
+    ) -> Engine {
+        let spare = self.lock().pop().filter(|engine| engine.made_for == made_for);
+        spare.unwrap_or_else(|| Engine {
+            made_for,
+            code: Code::new(demands),
+            vocabulary: Vocabulary::new(dialect, limits, takes_shortcuts),
+            vm: vm::Learnt::new(&limits),
+            heap: Heap::default(),
+        })
+    }
+}
 
 /// What one run reads, writes and tells.
 pub(crate) struct Job<'a> {
     pub dialect: &'a Arc<Dialect>,
-    pub spare_lexers: &'a SpareLexers,
+    pub spare_engines: &'a SpareEngines,
     pub options: &'a Options,
     pub source: &'a mut dyn Read,
     pub target: &'a mut dyn Write,
@@ -72,168 +94,87 @@ pub(crate) struct Job<'a> {
 impl Job<'_> {
     pub fn run(self) -> Result<Summary, Vec<Diagnostic>> {
         let Some(format) = self.options.tree else { return self.run_observed(None) };
-        let Self { dialect, spare_lexers, options, source, target, notify } = self;
-        let mut tree = TreeWriter::new(format, Target::new(target, options.limits));
-        let summary =
-            Job { dialect, spare_lexers, options, source, target: &mut std::io::sink(), notify }
-                .run_observed(Some(&mut tree))?;
+        let Self { dialect, spare_engines, options, source, target, notify } = self;
+        let mut tree = TreeWriter::new(format, target, options.limits);
+        let job =
+            Job { dialect, spare_engines, options, source, target: &mut std::io::sink(), notify };
+        let summary = job.run_observed(Some(&mut tree))?;
         tree.finish().map(|()| summary).map_err(|error| vec![error])
     }
 
-    fn run_observed(self, observer: Option<&mut dyn Observer>) -> Result<Summary, Vec<Diagnostic>> {
-        let Self { dialect, spare_lexers, options, source, target, notify } = self;
-        let (limits, locale) = (options.limits, dialect.settings().active_locale());
+    pub fn run_observed(
+        self,
+        observer: Option<&mut dyn Observer>,
+    ) -> Result<Summary, Vec<Diagnostic>> {
+        let Self { dialect, spare_engines, options, source, target, notify } = self;
+        let mut limits = options.limits;
+        limits.set(Limit::ValueSize, limits.get(Limit::ValueSize).min(Value::LONGEST / 2));
+        let locale = dialect.settings().active_locale();
         let decoder = Decoder::new(Box::new(source), options.encoding.as_deref(), locale)
             .map_err(|error| vec![error])?;
-        let name = options.source_name.as_deref().unwrap_or("<source>");
-        let mut machine = Machine {
-            options,
-            limits,
-            notify,
-            observer: observer.map(|observer| observer as &mut dyn Observer),
-            summary: Summary::default(),
-            companions: Vec::new(),
+        let input =
+            Input::streamed(options.source_name.as_deref().unwrap_or("<source>").into(), decoder);
+        let is_observed = options.trace || observer.is_some();
+        let demands = Demands { is_observed, most_instructions: limits.get(Limit::Instructions) };
+        let Engine { made_for, code, vocabulary, vm, mut heap } =
+            spare_engines.take(dialect, (limits, demands, !options.scans_only));
+        heap.reset(limits.get(Limit::HeldText));
+        let mut parts = Parts {
             language: LanguageStack::new(dialect.clone()),
-            changes: Changes::default(),
-            code: Code::default(),
-            escape: Escape::None,
-            lexer: spare_lexers.take(&limits),
-            reader: Reader::new(
-                Input::new(name.into(), String::new(), Some(decoder), limits),
-                &limits,
-            ),
-            in_main_text: true,
-            serial: 0,
-            peeked: Vec::new(),
-            guarded: 0..0,
-            frames: Frames::default(),
-            position: NodeId::BOTTOM,
-            labels: Labels::default(),
-            recovery: Recovery::default(),
-            store: Store::new(&limits),
-            arguments: Vec::new(),
-            arguments_base: 0,
-            nesting: 0,
-            work: 0,
-            target: Target::new(target, limits),
+            lexer: Lexer::new(input, vocabulary, limits),
+            vm: Vm::new(vm, dialect, &mut heap, limits),
+            heap,
+            output: Output::new(target, limits),
+            reporter: Reporter { notify, summary: Summary::default(), earlier: Vec::new() },
+            limits,
         };
-        machine.follow_language();
-        let outcome = machine.set_variables().and_then(|()| machine.read_source());
-        spare_lexers.give_back(std::mem::take(&mut machine.lexer), dialect, limits);
-        match outcome {
-            Ok(lines) => Ok(Summary { lines, ..machine.summary }),
-            Err(error) => {
-                // A reader of a pipe gets what came before the error. If that fails too, it is no news.
-                let _ = machine.target.flush();
-                machine.companions.push(error);
-                Err(machine.companions)
-            }
+        parts.output.set_escape(dialect.settings().escape);
+        set_variables(&mut parts, options).map_err(|error| vec![error])?;
+        let (parser, changes) = (Parser::new(code, &parts), Changes::observed(is_observed));
+        let observer = observer.map(|observer| observer as &mut dyn Observer);
+        let imports = Imports {
+            folders: &options.import_folders,
+            encoding: options.encoding.as_deref(),
+            bytes: 0,
+        };
+        let mut translator = Translator { parser, parts, changes, observer, options, imports };
+        let outcome = translator.read_source();
+
+        let Translator { parser: Parser { code, .. }, parts, .. } = translator;
+        let Parts {
+            language,
+            mut heap,
+            lexer,
+            vm,
+            mut output,
+            reporter: Reporter { summary, mut earlier, .. },
+            ..
+        } = parts;
+        let outcome = outcome.map(|lines| Summary { lines, ..summary }).map_err(|error| {
+            // A reader of a pipe gets what came before the error. If that fails too, it is no news.
+            let _ = output.flush(&heap);
+            earlier.push(error);
+            earlier
+        });
+        let (vocabulary, vm) = (lexer.vocabulary, vm.into_learnt());
+        // One that has learnt much would count against the next source's limit.
+        if language.is_as_loaded(dialect) && vocabulary.is_small() && vm.is_small() {
+            heap.reset(0);
+            spare_engines.lock().push(Engine { made_for, code, vocabulary, vm, heap });
         }
+        outcome
     }
 }
 
-struct Machine<'a> {
-    options: &'a Options,
-    limits: Limits,
-    notify: &'a mut dyn FnMut(Notice<'_>),
-    observer: Option<&'a mut dyn Observer>,
-    summary: Summary,
-    /// The diagnostics that go before the error now on its way up.
-    companions: Vec<Diagnostic>,
-
-    language: LanguageStack,
-    changes: Changes,
-    code: Code,
-    /// The language's default.
-    escape: Escape,
-
-    lexer: Lexer,
-    reader: Reader<'a>,
-    /// It is the last pass, and not a string that an action has had translated.
-    in_main_text: bool,
-    /// Counts the tokens lexed.
-    serial: u64,
-    /// The tokens before the one being lexed, while a fork looks past the first.
-    peeked: Vec<Terminal>,
-    /// The text that a guard is being asked about.
-    guarded: Range<usize>,
-
-    frames: Frames,
-    /// Where the running action stands.
-    position: NodeId,
-    labels: Labels,
-    recovery: Recovery,
-
-    store: Store,
-    /// Those of the running named templates, and where the innermost one's begin.
-    arguments: Vec<Value>,
-    arguments_base: usize,
-    nesting: usize,
-    /// The instructions that the running action has taken.
-    work: usize,
-    target: Target<'a>,
-}
-
-impl Machine<'_> {
-    /// Brings all that is derived from the language up to date with it.
-    fn follow_language(&mut self) {
-        match self.language.last_graft() {
-            Some(graft) => self.code.prune(graft),
-            None => self.code.reset(),
-        }
-        self.lexer.update(&self.language, &mut self.reader);
-        self.store.adopt(&self.language);
-        let escape = self.language.settings().escape;
-        if std::mem::replace(&mut self.escape, escape) != escape {
-            // A token that was plain may now need escaping.
-            self.labels.settle(&self.reader.input.text);
-        }
-        self.reader.drop_lookahead();
+fn set_variables(parts: &mut Parts, options: &Options) -> Result<(), Diagnostic> {
+    let variables = &parts.language.programs.variables;
+    for (name, value) in &options.variables {
+        let id = variables.get(name).ok_or_else(|| {
+            let message = format!("the language has no variable {}", quote(name));
+            Diagnostic::new(codes::BAD_OPTION, message).suggest(name, variables.names())
+        })?;
+        parts.vm.store.globals[REGISTERS as usize + id] =
+            parts.heap.constant(&Constant::inferred(value));
     }
-
-    fn set_variables(&mut self) -> Result<(), Diagnostic> {
-        let variables = &self.language.programs.variables;
-        for (name, value) in &self.options.variables {
-            let id = variables.get(name).ok_or_else(|| {
-                let message = format!("the language has no variable {}", quote(name));
-                Diagnostic::new(codes::BAD_OPTION, message).suggest(name, variables.names())
-            })?;
-            self.store.variables[id] = Value::inferred(value);
-        }
-        Ok(())
-    }
-
-    fn report(&mut self, diagnostic: &Diagnostic) {
-        *if diagnostic.is_error() {
-            &mut self.summary.errors
-        } else {
-            &mut self.summary.warnings
-        } += 1;
-        (self.notify)(Notice::Diagnostic(diagnostic));
-    }
-
-    /// The last error of several. The others are told with it.
-    fn fail_with(&mut self, mut diagnostics: Vec<Diagnostic>) -> Diagnostic {
-        let last = diagnostics
-            .iter()
-            .rposition(Diagnostic::is_error)
-            .map(|index| diagnostics.remove(index));
-        let here = self.reader.last.range();
-        diagnostics =
-            diagnostics.into_iter().map(|other| self.placed(other, here.clone())).collect();
-        self.companions.append(&mut diagnostics);
-        last.unwrap_or_else(|| Diagnostic::new(codes::NOTATION, "the definition is wrong"))
-    }
-
-    fn place(&self, range: Range<usize>) -> Place {
-        self.reader.input.place(range)
-    }
-
-    /// Gives an error this place in the source, unless it has one or is about a file as a whole.
-    fn placed(&self, error: Diagnostic, range: Range<usize>) -> Diagnostic {
-        match error.place().is_some() || error.is(codes::READ) || error.is(codes::WRITE) {
-            true => error,
-            false => error.at(self.place(range)),
-        }
-    }
+    Ok(())
 }

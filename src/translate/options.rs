@@ -1,5 +1,7 @@
 //! What a caller asks of a translation, and what it hears back.
 
+use std::path::PathBuf;
+
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
 
@@ -13,6 +15,8 @@ pub struct Options {
     pub(super) variables: Vec<(String, String)>,
     pub(super) tree: Option<TreeFormat>,
     pub(super) trace: bool,
+    pub(super) import_folders: Vec<PathBuf>,
+    pub(super) scans_only: bool,
 }
 
 impl Options {
@@ -50,6 +54,20 @@ impl Options {
     pub fn set(mut self, name: &str, value: &str) -> Self {
         self.variables.push((name.to_owned(), value.to_owned()));
         self
+    }
+
+    /// Lets `import` read the files under this folder. With no folder, nothing can be imported.
+    #[must_use]
+    pub fn import_folder(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.import_folders.push(folder.into());
+        self
+    }
+
+    /// For the tests: has the lexer find every token by its definition, and none in a table.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn scans_only(self, scans_only: bool) -> Self {
+        Self { scans_only, ..self }
     }
 
     /// Writes the parse tree instead of the translation. Actions still run.

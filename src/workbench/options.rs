@@ -2,7 +2,7 @@
 
 use crate::Limits;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::translate::record::Includes;
+use crate::record::Includes;
 
 const LONGEST_LOOKAHEAD: usize = 8;
 

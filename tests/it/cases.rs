@@ -85,7 +85,7 @@ pub enum Way {
     Plain,
     /// The parser takes none of its shortcuts.
     Traced,
-    /// A tight bound on a token's size leaves the lexing to the scanner, without the automaton.
+    /// The lexer finds every token by its definition, and none in the automaton's table.
     Scanner,
     /// The source comes in reads of one to three bytes.
     Trickle,
@@ -94,17 +94,9 @@ pub enum Way {
 impl Way {
     pub const ALL: [Self; 4] = [Self::Plain, Self::Traced, Self::Scanner, Self::Trickle];
 
-    pub fn limits(self) -> Limits {
-        let mut limits = Limits::default();
-        if self == Self::Scanner {
-            limits.set(Limit::ValueSize, (1 << 20) - 1);
-        }
-        limits
-    }
-
     /// The target and the errors, without warnings.
     pub fn run(self, language: &Language, source: &str) -> Outcome {
-        let mut outcome = self.run_with(language, source, Options::new().limits(self.limits()));
+        let mut outcome = self.run_with(language, source, Options::new());
         outcome.reported.retain(Diagnostic::is_error);
         outcome
     }
@@ -114,7 +106,7 @@ impl Way {
             Self::Trickle => Box::new(Trickle(source.as_bytes())),
             _ => Box::new(source.as_bytes()),
         };
-        let options = options.trace(self == Self::Traced);
+        let options = options.trace(self == Self::Traced).scans_only(self == Self::Scanner);
         let (mut target, mut outcome) = (Vec::new(), Outcome::default());
         outcome.reported.extend_from_slice(language.diagnostics());
         let result =
@@ -163,7 +155,7 @@ impl Case {
     }
 
     fn run(&self, way: Way) -> Outcome {
-        let (mut options, mut limits) = (Options::new(), way.limits());
+        let (mut options, mut limits) = (Options::new(), Limits::default());
         for line in self.options.lines() {
             match line.split(' ').collect::<Vec<_>>()[..] {
                 ["tree", "json"] => options = options.tree(TreeFormat::Json),

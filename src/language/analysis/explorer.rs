@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::grammar::{Nonterminal, Terminal};
 use crate::language::{Dialect, Edge, NodeId};
+use crate::notation::{Level, Precedence};
 
 /// A node, and the stack that it would be reached with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -94,6 +95,12 @@ impl<'a> Explorer<'a> {
     pub fn advance_into(&mut self, from: Position, branch: NodeId) -> Vec<(Terminal, Position)> {
         let (mut pending, mut moves) = (Vec::new(), Vec::new());
         self.take(from, branch, &mut pending, &mut moves);
+        // Where an operand ends, the levels choose between going on inside it and outside it.
+        pending.retain(|to| {
+            branch != from.node
+                || from.stack != Stack::Any
+                || !self.dialect.forest.is_operand(to.node)
+        });
         self.close(pending, moves)
     }
 
@@ -131,7 +138,10 @@ impl<'a> Explorer<'a> {
             _ if self.barred.contains(&branch) => {}
             (Edge::Root, _) => self.leave(from, pending),
             (Edge::Terminal { terminal, .. }, _) => moves.push((*terminal, to(branch))),
-            (Edge::End, _) => pending.push(to(forest.trees(node.owner).tail)),
+            (Edge::End, _) => self.end_rule(to(branch), pending, moves),
+            (Edge::Operator(precedence), _) => {
+                pending.extend((precedence.level >= self.floor(from.stack)).then(|| to(branch)));
+            }
             (Edge::Call { .. }, Some(callee)) => {
                 let frame = (branch, from.stack);
                 let id = *self.pushed_ids.entry(frame).or_insert_with(|| {
@@ -145,6 +155,38 @@ impl<'a> Explorer<'a> {
             (edge, None) => {
                 self.passed_switch |= may_switch(dialect, edge);
                 pending.push(to(branch));
+            }
+        }
+    }
+
+    /// The least level of an operator that the nonterminal on top of this stack may go on with.
+    fn floor(&self, stack: Stack) -> Level {
+        match stack {
+            Stack::Pushed(id) => self.dialect.forest.floor(self.pushed[id as usize].0),
+            Stack::Actual(depth @ 1..) => {
+                self.dialect.forest.floor((self.frames)(depth as usize - 1))
+            }
+            _ => Precedence::LOOSEST,
+        }
+    }
+
+    /// Goes on to the tails, but not to an operator that needs a tighter operand than this rule is.
+    fn end_rule(
+        &mut self,
+        end: Position,
+        pending: &mut Vec<Position>,
+        moves: &mut Vec<(Terminal, Position)>,
+    ) {
+        let forest = &self.dialect.forest;
+        let tail = Position { node: forest.trees(forest[end.node].owner).tail, ..end };
+        let precedence = forest.rule(end.node).and_then(|rule| rule.precedence);
+        let Some(Precedence { level, .. }) = precedence.filter(|_| end.stack != Stack::Any) else {
+            return pending.push(tail);
+        };
+        self.note(Visit::Branches(tail.node));
+        for branch in forest.branches(tail.node) {
+            if !matches!(forest[branch].edge, Edge::Operator(next) if next.left_floor() > level) {
+                self.take(tail, branch, pending, moves);
             }
         }
     }

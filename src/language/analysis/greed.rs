@@ -4,8 +4,11 @@ use crate::language::{Dialect, NodeId};
 
 impl Dialect {
     /// Whether the fork's empty branch gives way to another that the lookahead fits as well.
-    pub fn is_greedy(&self, _fork: NodeId) -> bool {
-        self.settings().extended
+    pub fn is_greedy(&self, fork: NodeId) -> bool {
+        let (forest, owner) = (&self.forest, self.forest[fork].owner);
+        let is_groups_own =
+            || forest[fork].parent.is_none() && forest.group(owner).is_some_and(|it| it.greedy);
+        self.settings().extended || is_groups_own()
     }
 
     /// Whether it does so at the first token, so that what follows the empty branch never matters.

@@ -305,9 +305,8 @@ impl<'a> Report<'a> {
         let (dialect, forest) = (self.dialect, &self.dialect.forest);
         let itself = Some(forest[fork].owner.into());
         let ends_in_itself = |end| dialect.symbols_before(end).pop() == itself;
-        (forest.is_tail_root(fork) && forest.ends(fork).any(ends_in_itself)).then_some(
-            "give each level of precedence a nonterminal, as in `Sum = Sum \"+\" Term | Term`",
-        )
+        (forest.is_tail_root(fork) && forest.ends(fork).any(ends_in_itself))
+            .then_some("give each operator a level, as in `%left 6 Exp \"+\" Exp`")
     }
 
     /// Tries the settings that might settle a clash.
@@ -410,7 +409,7 @@ impl<'a> Report<'a> {
                 ("the end of the loop".to_owned(), alternative)
             }
             _ if branch == node => (format!("the end of `{name}`"), group),
-            _ if forest[branch].edge == Edge::Again => {
+            _ if matches!(forest[branch].edge, Edge::Again { .. }) => {
                 (format!("a second round of `{name}`"), group)
             }
             Some(item) => (format!("`{}`", dialect.show_edge(item)), forest[item].span.as_ref()),

@@ -24,6 +24,8 @@ pub(super) enum Outlet {
     Claim(NodeId),
     /// They may follow the empty branch of this fork.
     Pass(NodeId),
+    /// They may follow the nonterminal with operators that is called at this node.
+    After(NodeId),
 }
 
 #[derive(Debug, Clone, Default)]

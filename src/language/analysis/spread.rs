@@ -1,13 +1,13 @@
 //! Feeds new rules into the sets, and lets terminals spread until nothing moves.
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::sets::{Outlet, Set, SetId};
 use super::tables::{Analysis, set_after_empty};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, Nonterminal, Terminal, components};
-use crate::language::{Dialect, Edge, NodeId};
+use crate::language::{Dialect, Edge, Floor, NodeId};
 use crate::limits::Limits;
 
 /// What a stored claim costs against the budget. It takes some 50 bytes; a bit in a set costs 1.
@@ -132,14 +132,12 @@ impl<'a> Spreader<'a> {
         for node in forest.path_up(end) {
             self.budget.spend(1 + CONNECTION_COST * rest.len())?;
             if let Edge::Terminal { terminal, .. } = forest[node].edge {
-                (rest, rest_can_be_empty) =
-                    (smallvec::smallvec![Opening::Terminal(terminal)], false);
+                (rest, rest_can_be_empty) = (smallvec![Opening::Terminal(terminal)], false);
             } else if let Some(callee) = forest[node].callee {
-                if forest[node].edge != Edge::Again {
-                    let exit = Outlet::Set((callee, Set::Exit));
-                    self.feed(&rest, exit, end);
+                for outlet in self.outlets_after(node, callee) {
+                    self.feed(&rest, outlet, end);
                     if rest_can_be_empty {
-                        self.connect((owner, Set::Follow), exit, end);
+                        self.connect((owner, Set::Follow), outlet, end);
                     }
                 }
                 if !self.analysis.is_nullable(callee) {
@@ -172,6 +170,52 @@ impl<'a> Spreader<'a> {
             self.feed(&rest, Outlet::Set((owner, Set::First)), end);
         }
         Ok(new_forks)
+    }
+
+    /// Where the terminals go that can follow what is called at `node`.
+    ///
+    /// After a right operand the levels say whether it goes on, so nothing there is in conflict
+    /// with its tails. Elsewhere a terminal is in conflict only with an operator above the floor.
+    fn outlets_after(&self, node: NodeId, callee: Nonterminal) -> SmallVec<[Outlet; 2]> {
+        let (forest, exit) = (&self.dialect.forest, Outlet::Set((callee, Set::Exit)));
+        match forest[node].edge {
+            Edge::Again { .. } => SmallVec::new(),
+            Edge::Call { floor: Floor::Operand(_), .. } => {
+                smallvec![Outlet::Set((callee, Set::Follow))]
+            }
+            _ if forest.trees(callee).operators == 0 || forest.is_operand(node) => smallvec![exit],
+            _ => smallvec![exit, Outlet::After(node)],
+        }
+    }
+
+    /// Notes that the terminal can follow the nonterminal with operators that is called at `node`.
+    fn follow_operators(&mut self, node: NodeId, terminal: Terminal) {
+        let forest = &self.dialect.forest;
+        let Some(fork) = forest[node].callee.map(|callee| forest.trees(callee).tail) else {
+            return;
+        };
+        let (key, floor) = ((fork, terminal), forest.floor(node));
+        if self.analysis.floors.get(&key).is_none_or(|&lowest| floor < lowest) {
+            self.analysis.floors.insert(key, floor);
+            self.contend_with_exit(fork, terminal);
+        }
+    }
+
+    /// Notes it if a terminal that can follow the fork's empty branch is claimed by another.
+    fn contend_with_exit(&mut self, fork: NodeId, terminal: Terminal) {
+        let claimed = self.analysis.claims.get(&(fork, terminal));
+        let follows = match claimed.map(|&branch| &self.dialect.forest[branch].edge) {
+            Some(Edge::Operator(precedence)) => self
+                .analysis
+                .floors
+                .get(&(fork, terminal))
+                .is_some_and(|&floor| precedence.level >= floor),
+            Some(_) => self.analysis.after_empty(self.dialect, fork).contains(terminal),
+            None => false,
+        };
+        if follows && !self.dialect.is_greedy_at_once(fork) {
+            self.contend(fork, self.analysis.empty_branch(fork), terminal);
+        }
     }
 
     fn meet_fork(&mut self, fork: NodeId, end: NodeId) -> bool {
@@ -230,9 +274,8 @@ impl<'a> Spreader<'a> {
                 }
                 Outlet::Set(_) => {}
                 Outlet::Claim(branch) => self.claim(branch, terminal)?,
-                Outlet::Pass(fork) => {
-                    self.contend(fork, self.analysis.empty_branch(fork), terminal)
-                }
+                Outlet::Pass(fork) => self.contend_with_exit(fork, terminal),
+                Outlet::After(node) => self.follow_operators(node, terminal),
             }
         }
         Ok(())
@@ -245,11 +288,7 @@ impl<'a> Spreader<'a> {
             self.analysis.claims.insert((fork, terminal), branch);
         }
         self.contend(fork, Some(branch), terminal);
-        if !self.dialect.is_greedy_at_once(fork)
-            && self.analysis.after_empty(self.dialect, fork).contains(terminal)
-        {
-            self.contend(fork, self.analysis.empty_branch(fork), terminal);
-        }
+        self.contend_with_exit(fork, terminal);
         Ok(())
     }
 

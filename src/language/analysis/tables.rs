@@ -38,11 +38,13 @@ pub(crate) struct Analysis {
     pub(super) claims: Map<(NodeId, Terminal), NodeId>,
     /// The terminals that fit two branches of a fork.
     pub(super) contended: Map<(NodeId, Terminal), ()>,
+    /// By tail root: the lowest floor under which a terminal follows a nonterminal with operators.
+    pub(super) floors: Map<(NodeId, Terminal), crate::notation::Level>,
     pub(super) diagrams: Map<NodeId, Arc<Diagram>>,
     pub(super) watches: Watches,
 }
 
-journal!(Analysis: empty_steps, sets, outlets, connections, forks, claims, contended, diagrams, watches);
+journal!(Analysis: empty_steps, sets, outlets, connections, forks, claims, contended, floors, diagrams, watches);
 
 impl Analysis {
     pub(in crate::language) fn can_undo(&self) -> bool {

@@ -245,7 +245,7 @@ impl<'a> Walk<'a> {
                     ahead.tokens.insert(0, terminal);
                 }
                 // The next round has an end of its own.
-                (Edge::Again, _) => return Ok(()),
+                (Edge::Again { .. }, _) => return Ok(()),
                 (Edge::Call { .. }, Some(callee)) => return self.call(node, callee, ahead, within),
                 (_, Some(helper)) => {
                     self.enter_from_end(helper, ahead, within);
@@ -341,9 +341,16 @@ impl<'a> Walk<'a> {
         let owner = forest[head].owner;
         let trees = forest.trees(owner);
         let callers: SmallVec<[_; 4]> = match (trees.site, within) {
+            // Its rounds are begun from groups inside it, which this search does not go back into.
+            _ if forest
+                .group(owner)
+                .is_some_and(|it| it.repeat == crate::notation::Repeat::Separated) =>
+            {
+                return Err(Reached);
+            }
             (Some(site), _) => {
                 let again = forest.children(trees.tail).take(1);
-                let again = again.filter(|&node| forest[node].edge == Edge::Again);
+                let again = again.filter(|&node| matches!(forest[node].edge, Edge::Again { .. }));
                 again.chain([site]).map(|node| (node, within)).collect()
             }
             (None, Some(id)) => {

@@ -1,158 +1,136 @@
-//! The tokens that need no pattern: words, numbers, strings, comments and symbols.
+//! The tokens that need no pattern, defined as patterns: white space, comments, words, numbers and strings.
 
-use super::super::input::Input;
-use super::Class;
-use crate::diagnostic::Diagnostic;
-use crate::grammar::Terminal;
-use crate::language::{Dialect, Prefix, is_word_character};
-use crate::notation::{Settings, Special};
+use regex_syntax::escape as quoted;
 
-pub(super) fn is_letter(settings: &Settings, character: char) -> bool {
-    character.is_ascii_alphabetic()
-        || (character == '_' && settings.underline)
-        || (!character.is_ascii()
-            && character.is_alphabetic()
-            && settings.active_locale().is_some())
+use crate::escape;
+use crate::notation::{Escape, Settings, Special};
+use crate::translate::values::Class;
+
+/// What a built-in pattern's match is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Outcome {
+    Special(Special),
+    Skipped,
+    Fault(Class),
 }
 
-pub(super) fn white_kind(byte: u8) -> Option<Special> {
-    match byte {
-        b'\n' => Some(Special::Newline),
-        b' ' => Some(Special::Space),
-        b'\t' => Some(Special::Tab),
-        _ => None,
-    }
+pub(super) struct Builtin {
+    pub outcome: Outcome,
+    pub regex: String,
+    /// Once it has matched, nothing of a later tier does.
+    pub tier: u8,
 }
 
-/// Whether a comment, a string or a character may start with this byte.
-pub(super) fn may_open(settings: &Settings, byte: u8) -> bool {
-    let comments = [&settings.comment_start1, &settings.comment_start2, &settings.comment_line];
-    let opens = |special, delimiter: char| {
-        settings.uses(special) && delimiter.encode_utf8(&mut [0; 4]).as_bytes()[0] == byte
+/// The classic lexer takes the first kind of token that applies, so there each kind has a tier.
+/// Elsewhere only the comments have: `--[[` rules out `--`, however long the line is.
+const WHITE_TIER: u8 = 0;
+pub(super) const COMMENT_TIERS: std::ops::Range<u8> = 1..4;
+pub(super) const WORD_TIER: u8 = 4;
+const NUMBER_TIER: u8 = 5;
+const QUOTED_TIER: u8 = 6;
+const WHITE_TOKEN_TIER: u8 = 7;
+pub(super) const SYMBOL_TIER: u8 = 8;
+
+/// Those that the settings call for, in the order that settles a tie.
+pub(super) fn all(settings: &Settings, is_ordered: bool) -> Vec<Builtin> {
+    let (mut all, mut faults) = (Vec::new(), Vec::new());
+    let mut special = |kind, tier, regex: String, is_wanted: bool| {
+        all.extend(is_wanted.then_some(Builtin { outcome: Outcome::Special(kind), regex, tier }));
     };
-    comments.iter().any(|start| start.as_bytes().first() == Some(&byte))
-        || opens(Special::String, settings.string_delimiter)
-        || opens(Special::Character, settings.character_delimiter)
-}
+    let uses = |kind| settings.uses(kind);
+    let letters = letters(settings);
+    // The classic lexer reads a whole word or number even where it is no token.
+    special(
+        Special::Identifier,
+        WORD_TIER,
+        format!("[{letters}][{letters}0-9]*"),
+        is_ordered || uses(Special::Identifier),
+    );
+    special(Special::Integer, NUMBER_TIER, "[0-9]+".into(), is_ordered || uses(Special::Integer));
+    special(
+        Special::Real,
+        NUMBER_TIER,
+        format!("[0-9]+{}[0-9]+", hex(settings.decimal_point)),
+        uses(Special::Real),
+    );
 
-/// A letter, then letters and digits.
-pub(super) fn word(
-    settings: &Settings,
-    input: &mut Input,
-    at: usize,
-) -> Result<Option<usize>, Diagnostic> {
-    if !input.character(at)?.is_some_and(|first| is_letter(settings, first)) {
-        return Ok(None);
+    let (string, character) = (hex(settings.string_delimiter), hex(settings.character_delimiter));
+    let inside = |end: &str| format!(r"(?:[^\\{end}]|\\[\\{end}]|\\[^\\{end}])");
+    let mut quoted = [
+        (Special::String, format!("{string}{}*{string}", inside(&string))),
+        (
+            Special::Character,
+            format!(r"{character}(?:[^\\{character}]|\\[\\{character}]){character}"),
+        ),
+    ];
+    // If both have one delimiter, the classic lexer takes `'a'` for a character.
+    quoted.rotate_left(usize::from(is_ordered));
+    quoted.into_iter().for_each(|(kind, regex)| special(kind, QUOTED_TIER, regex, uses(kind)));
+    let mut fault =
+        |class, tier, regex| faults.push(Builtin { outcome: Outcome::Fault(class), regex, tier });
+    if uses(Special::String) {
+        fault(Class::Unclosed, QUOTED_TIER, string.clone());
     }
-    input.run(at, |next| next.is_ascii_digit() || is_letter(settings, next)).map(Some)
-}
-
-/// The end of the digits, and of the real if there is one.
-pub(super) fn number(
-    settings: &Settings,
-    input: &mut Input,
-    at: usize,
-) -> Result<Option<(usize, Option<usize>)>, Diagnostic> {
-    let is_digit = |character: char| character.is_ascii_digit();
-    let integer = input.run(at, is_digit)?;
-    if integer == at {
-        return Ok(None);
-    } else if !settings.uses(Special::Real)
-        || input.character(integer)? != Some(settings.decimal_point)
-    {
-        return Ok(Some((integer, None)));
+    if uses(Special::Character) && !(uses(Special::String) && string == character) {
+        fault(Class::BadCharacter, QUOTED_TIER, format!("{character}{character}?"));
     }
-    let fraction = integer + settings.decimal_point.len_utf8();
-    let end = input.run(fraction, is_digit)?;
-    Ok(Some((integer, (end > fraction).then_some(end))))
-}
 
-/// The end of a comment, or of the opener of one that is never closed.
-pub(super) fn comment(
-    settings: &Settings,
-    input: &mut Input,
-    at: usize,
-) -> Result<Option<Result<usize, usize>>, Diagnostic> {
-    let mut forms = [
+    for (kind, regex) in [(Special::Newline, r"\n"), (Special::Space, " "), (Special::Tab, r"\t")] {
+        special(kind, WHITE_TOKEN_TIER, regex.into(), uses(kind));
+    }
+    let mut skipped = |tier, regex| all.push(Builtin { outcome: Outcome::Skipped, regex, tier });
+    if settings.skip_white {
+        skipped(WHITE_TIER, r"[ \t\n]".into());
+    }
+    let mut comments = [
         (&settings.comment_start1, Some(&settings.comment_end1)),
         (&settings.comment_start2, Some(&settings.comment_end2)),
         (&settings.comment_line, None),
     ];
-    // `--[[` must be tried before `--`.
-    forms.sort_by_key(|(start, _)| std::cmp::Reverse(start.len()));
-    for (start, end) in forms {
-        if input.starts_with(at, start)? {
-            let body = at + start.len();
-            return Ok(Some(match end {
-                Some(end) => input.find(body, end)?.map(|found| found + end.len()).ok_or(body),
-                None => Ok(input.find(body, "\n")?.unwrap_or(input.text.len())),
-            }));
-        }
-    }
-    Ok(None)
-}
-
-/// The end of a string or a character and which it is, or why it is neither.
-type Quoted = (usize, Result<Special, Class>);
-
-pub(super) fn quoted(
-    settings: &Settings,
-    input: &mut Input,
-    at: usize,
-) -> Result<Option<Quoted>, Diagnostic> {
-    let Some(delimiter) = input.character(at)? else { return Ok(None) };
-    let may_be_string = settings.uses(Special::String) && delimiter == settings.string_delimiter;
-    let may_be_character =
-        settings.uses(Special::Character) && delimiter == settings.character_delimiter;
-    if !may_be_string && !may_be_character {
-        return Ok(None);
-    }
-    let body = at + delimiter.len_utf8();
-    let (mut end, mut length) = (body, 0);
-    while let Some(character) = input.character(end)?.filter(|_| may_be_string || length <= 1) {
-        end += character.len_utf8();
-        if character == delimiter {
-            return Ok(Some(match length {
-                1 if may_be_character => (end, Ok(Special::Character)),
-                _ if may_be_string => (end, Ok(Special::String)),
-                _ => (end, Err(Class::BadCharacter)),
-            }));
-        } else if character == '\\' {
-            end += input
-                .character(end)?
-                .filter(|&next| next == '\\' || next == delimiter)
-                .map_or(0, char::len_utf8);
-        }
-        let is_ordinary =
-            |byte: &&u8| byte.is_ascii() && **byte != b'\\' && char::from(**byte) != delimiter;
-        let ordinary = input.text.as_bytes()[end..]
-            .iter()
-            .take_while(|byte| may_be_string && is_ordinary(byte))
-            .count();
-        (end, length) = (end + ordinary, length + 1 + ordinary);
-    }
-    Ok(Some((body, Err(if may_be_string { Class::Unclosed } else { Class::BadCharacter }))))
-}
-
-/// Gives `found` each symbol at `at` with its end, shortest first.
-pub(super) fn symbols(
-    dialect: &Dialect,
-    input: &mut Input,
-    at: usize,
-    respects_words: bool,
-    mut found: impl FnMut(Terminal, usize),
-) -> Result<(), Diagnostic> {
-    let (lexicon, mut prefix, mut end) = (&dialect.lexicon, Prefix::EMPTY, at);
-    while lexicon.can_grow(prefix)
-        && let Some(longer) = input.byte(end)?.and_then(|byte| lexicon.longer_prefix(prefix, byte))
+    comments.sort_by_key(|(start, _)| std::cmp::Reverse(start.len()));
+    for (tier, (start, end)) in
+        COMMENT_TIERS.zip(comments).filter(|(_, (start, _))| !start.is_empty())
     {
-        (prefix, end) = (longer, end + 1);
-        let ends_in_word = respects_words
-            && input.text.get(at..end).is_some_and(|text| text.ends_with(is_word_character));
-        if !(ends_in_word && input.character(end)?.is_some_and(is_word_character)) {
-            let spelt = lexicon.symbols_spelt(prefix, &input.text.as_bytes()[at..end]);
-            spelt.for_each(|symbol| found(symbol.terminal, end));
+        let start = self::quoted(start);
+        skipped(
+            tier,
+            end.map_or(format!("{start}.*"), |end| format!("{start}(?s:.*?){}", self::quoted(end))),
+        );
+        if end.is_some() {
+            fault(Class::Unclosed, tier, start);
         }
     }
-    Ok(())
+    all.append(&mut faults);
+    all
+}
+
+/// The inside of the class of what a classic word starts with.
+fn letters(settings: &Settings) -> String {
+    let letters = if settings.active_locale().is_some() { r"\p{Alphabetic}" } else { "A-Za-z" };
+    [letters, if settings.underline { "_" } else { "" }].concat()
+}
+
+/// Whether the classic lexer reads all of `text` as one word.
+pub(super) fn is_classic_word(text: &str, settings: &Settings) -> bool {
+    let is_letter = |next: char| {
+        (next == '_' && settings.underline)
+            || (next.is_alphabetic() && (next.is_ascii() || settings.active_locale().is_some()))
+    };
+    text.starts_with(is_letter) && text.chars().all(|next| is_letter(next) || next.is_ascii_digit())
+}
+
+fn hex(character: char) -> String {
+    format!(r"\x{{{:x}}}", u32::from(character))
+}
+
+/// A regex for the tokens that can be written as they stand. A `string` loses its ends first.
+pub(super) fn plain_text(escape: Escape, is_string: bool) -> String {
+    let is_plain = |&byte: &u8| escape::is_plain(&[byte], escape) && !(is_string && byte == b'\\');
+    let ascii: String = (0..128).filter(is_plain).map(|byte| hex(byte.into())).collect();
+    // One lead byte stands for all that XML forbids.
+    let class = format!(
+        "[{ascii}{}]*",
+        if escape == Escape::Url { "" } else { r"\x{80}-\x{efff}\x{10000}-\x{10ffff}" }
+    );
+    if is_string { format!(r"[\x00-\x7f]{class}[\x00-\x7f]") } else { class }
 }

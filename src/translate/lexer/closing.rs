@@ -1,56 +1,69 @@
-//! Finds the closer that answers an opener, reading each stretch of the source once.
+//! Finds the closer that answers an opener, reading each stretch of the text once.
+//!
+//! **Invariant.** What a search finds from an offset does not depend on where it set out. So each
+//! search notes its answer at the *landmarks* that it passes: just after an opener, a closer or
+//! ignored text, and at every multiple of [`STRIDE`]. A later search that meets one is done.
+//!
+//! In `( ( ( a )`, the search from the first `(` opens a level at each of the others. The `)` answers
+//! the third, and is noted there. The text then ends, and "none" is noted after the first two. When
+//! the lexer comes to the second `(`, that is its answer, and nothing is read again.
 
-use super::Machine;
-use super::matcher::{Compiled, STRIDE};
+use std::ops::Range;
+
+use super::scanner::Scanner;
 use crate::diagnostic::Diagnostic;
-use crate::notation::Closing;
+use crate::grammar::Terminal;
+use crate::notation::{Pattern, TokenRule};
 
-impl Machine<'_> {
-    /// The end of the closer for the opener that ends at `at`.
+const STRIDE: usize = 128;
+
+/// By token and landmark: the end of the closer that answers an opener before it.
+pub(super) type Answers = foldhash::HashMap<(Terminal, usize), Option<usize>>;
+
+impl Scanner<'_, '_> {
+    /// The end of the closer for this opener.
     pub(super) fn closer(
         &mut self,
-        token: &Compiled,
-        closing: &Closing,
-        mut at: usize,
+        terminal: Terminal,
+        rule: &TokenRule,
+        opener: Range<usize>,
     ) -> Result<Option<usize>, Diagnostic> {
-        let mut indexes = token.matchers.iter().copied();
-        let opener = indexes.next().filter(|_| closing.nests);
-        let closer = indexes.next();
-        let unless = closing.unless.as_ref().and_then(|_| indexes.next());
-        let ignoring = closing.ignoring.as_ref().and_then(|_| indexes.next());
-        let key = token.matchers[0];
-        // The offsets passed so far whose answer is still open, and where each level's begin.
+        let Some(closing) = &rule.closing else { return Ok(None) };
+        let (closer, nested) = (Some(&*closing.closer), closing.nests.then_some(&*rule.pattern));
+        let (unless, ignoring) = (closing.unless.as_deref(), closing.ignoring.as_deref());
+        // The landmarks whose answer is still open, and where those of each level begin.
         let (mut passed, mut levels) = (Vec::new(), vec![0]);
-        let mut is_landmark = true;
+        let (mut at, mut is_landmark) = (opener.end, true);
         loop {
-            let known =
-                is_landmark.then(|| self.reader.memos.closers.get(&(key, at)).copied()).flatten();
+            let answers = self.reader.closers.as_ref().filter(|_| is_landmark);
+            let known = answers.and_then(|answers| answers.get(&(terminal, at)).copied());
             passed.extend((is_landmark && known.is_none()).then_some(at));
-            let answer = if known.is_some() {
+            let answer = if let Some(known) = known {
                 known
-            } else if let Some(end) = self.matched(ignoring, at)? {
+            } else if let Some(end) = self.match_if_any(ignoring, at)? {
                 (at, is_landmark) = (end, true);
+                continue;
+            } else if let Some(end) = self.match_if_any(closer, at)? {
+                Some(end)
+            } else if self.character(at)?.is_none() || self.match_if_any(unless, at)?.is_some() {
                 None
-            } else if let Some(end) = self.matched(closer, at)? {
-                Some(Some(end))
-            } else if self.reader.input.byte(at)?.is_none() || self.matched(unless, at)?.is_some() {
-                Some(None)
-            } else if let Some(end) = self.matched(opener, at)? {
+            } else if let Some(end) = self.match_if_any(nested, at)? {
                 levels.push(passed.len());
                 (at, is_landmark) = (end, true);
-                None
+                continue;
             } else {
-                at = self.next_candidate([opener, closer, unless, ignoring], at + 1);
-                is_landmark = at.is_multiple_of(STRIDE);
-                None
+                (at, is_landmark) = self.next_candidate([closer, nested, unless, ignoring], at);
+                continue;
             };
-            let Some(answer) = answer else { continue };
             // A level that is never closed leaves all those around it open too.
             let level = levels.pop().filter(|_| answer.is_some()).unwrap_or(0);
-            self.reader
-                .memos
-                .closers
-                .extend(passed.drain(level..).map(|offset| ((key, offset), answer)));
+            // Reading a short way again costs less than noting it.
+            if at > opener.end + STRIDE {
+                let answers = self.reader.closers.get_or_insert_default();
+                answers
+                    .extend(passed[level..].iter().map(|&landmark| ((terminal, landmark), answer)));
+            }
+            passed.truncate(level);
             match answer {
                 Some(end) if !levels.is_empty() => (at, is_landmark) = (end, true),
                 _ => return Ok(answer),
@@ -58,15 +71,26 @@ impl Machine<'_> {
         }
     }
 
-    /// The next offset in the window at which a pattern may match or a note may lie.
-    fn next_candidate(&self, matchers: [Option<usize>; 4], at: usize) -> usize {
-        let closer = matchers[1].unwrap_or_default();
-        let tables = matchers
-            .map(|matcher| self.lexer.matchers.all[matcher.unwrap_or(closer)].first_bytes());
-        let bytes = self.reader.input.text.as_bytes();
-        let end = at.next_multiple_of(STRIDE).min(bytes.len());
-        let starts_one =
-            |&byte: &u8| tables.iter().fold(false, |any, table| any | table[usize::from(byte)]);
-        bytes[at..end].iter().position(starts_one).map_or(end, |offset| at + offset)
+    fn match_if_any(
+        &mut self,
+        pattern: Option<&Pattern>,
+        at: usize,
+    ) -> Result<Option<usize>, Diagnostic> {
+        pattern.map_or(Ok(None), |pattern| self.match_at(pattern, at))
+    }
+
+    /// The next offset in the window at which a pattern may match, or else the next landmark.
+    fn next_candidate(&self, patterns: [Option<&Pattern>; 4], after: usize) -> (usize, bool) {
+        let (input, landmark) = (&self.reader.input, (after + 1).next_multiple_of(STRIDE));
+        let tables =
+            patterns.map(|pattern| pattern.map_or(&[false; 256], |it| &it.nfa().first_bytes));
+        let may_start =
+            |byte: u8| tables.iter().fold(false, |any, table| any | table[usize::from(byte)]);
+        let bytes = input.bytes(after + 1..usize::MAX, self.heap);
+        let is_stop = |(&byte, at): (&u8, usize)| {
+            may_start(byte) || (at >= landmark && !crate::matching::is_continuation(byte))
+        };
+        let at = after + 1 + bytes.iter().zip(after + 1..).position(is_stop).unwrap_or(bytes.len());
+        (at, at >= landmark)
     }
 }

@@ -1,16 +1,29 @@
-//! The lexer's definition: try every kind of token, and choose.
+//! The lexer's definition: find every kind of token that matches, and take the longest that the
+//! parser and its own guards allow.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::matcher::Compiled;
-use super::{Class, Machine, Token, builtin};
+use super::vocabulary::{Meaning, Vocabulary, is_keyword_readable};
+use super::{Context, Reader, Token};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Terminal;
-use crate::language::{Setup, UNKNOWN, is_word_character};
-use crate::limits::Limit;
-use crate::notation::{Guard, Special};
+use crate::language::{Dialect, Prefix, TerminalSet, TokenPattern, UNKNOWN};
+use crate::limits::{Limit, Limits};
+use crate::matching::{
+    Notes, Start, Stop, Verdict, Walk, Window, character_at, character_before, is_word_character,
+};
+use crate::notation::{Guard, Pattern};
+use crate::translate::values::{Class, Heap, Value};
+
+/// After a run of the automaton this long has been in vain, the scanner works alone up to its end.
+const LONG_RUN: usize = 256;
+/// Skipped text longer than this is let go of, unless something may lex it again.
+const LONGEST_GAP: usize = 64 << 10;
+
+type Lexed<T> = Result<T, Diagnostic>;
 
 pub(crate) enum Scanned {
     Token(Token),
@@ -18,263 +31,329 @@ pub(crate) enum Scanned {
     Skip(usize),
 }
 
-/// What matched. The order settles a tie in length.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Lexeme {
-    Literal(Terminal),
-    Pattern(usize),
-    Special(Special),
-    SkipPattern(usize),
-    Skip,
+/// By where they end, longest first, and then by their rank in a tie.
+type Matches = SmallVec<[(Reverse<usize>, usize, Meaning); 8]>;
+
+/// The lexer at work on one token.
+pub(crate) struct Scanner<'s, 'a> {
+    pub(super) reader: &'s mut Reader<'a>,
+    pub(super) vocabulary: &'s mut Vocabulary,
+    pub(super) dialect: &'s Dialect,
+    pub(super) heap: &'s mut Heap,
+    pub(super) context: &'s mut dyn Context,
+    pub(super) limits: &'s Limits,
+    pub(super) token_start: usize,
 }
 
-type Matches = SmallVec<[(Reverse<usize>, Lexeme); 8]>;
+impl Scanner<'_, '_> {
+    /// The first token from `from` on. Nothing if it has let go of much skipped text, and the heap
+    /// should be collected before it goes on.
+    pub fn next(&mut self, start: Start, from: usize) -> Lexed<Option<Token>> {
+        let (mut at, mut gap_start) = (from, from);
+        loop {
+            let scanned = match self.by_table(start, &mut at)? {
+                Some(scanned) => scanned,
+                None => {
+                    if self.reader.input.is_streaming() && self.reader.input.end() - at < 2 {
+                        self.context.before_waiting(self.heap)?;
+                    }
+                    if at - gap_start > LONGEST_GAP
+                        && gap_start == self.reader.cursor()
+                        && self.may_forget_gap()
+                    {
+                        (self.reader.last.start, self.reader.last.end, gap_start) = (at, at, at);
+                        if self.heap.is_due() {
+                            return Ok(None);
+                        }
+                    }
+                    let held = at
+                        - self
+                            .reader
+                            .spellings
+                            .first()
+                            .map_or(gap_start, |&start| start.min(gap_start));
+                    self.fits(held, "the text held for a label or a switch", at..at)?;
+                    self.scan(start, at)?
+                }
+            };
+            match scanned {
+                Scanned::Skip(end) => at = end,
+                Scanned::Token(token) => return Ok(Some(token)),
+            }
+        }
+    }
 
-impl Machine<'_> {
-    /// What stands at `at`. With no site, every terminal competes.
-    pub(in crate::translate) fn scan(
-        &mut self,
-        site: Option<usize>,
-        at: usize,
-    ) -> Result<Scanned, Diagnostic> {
-        self.reader.input.token_start = at;
-        let scanned = match self.reader.input.byte(at)? {
-            None => Scanned::Token(Token {
-                terminal: self.language.setup().eof(),
-                class: Class::Text,
-                start: at,
-                end: at,
-            }),
-            Some(_) if self.lexer.automaton.is_ordered => self.first_that_applies(at)?,
-            Some(byte) => self.longest(site, at, byte)?,
+    fn may_forget_gap(&self) -> bool {
+        !self.dialect.programs.changes_language
+            && self.dialect.setup().echo.is_none()
+            && self.reader.spellings.is_empty()
+    }
+
+    fn fits(&self, size: usize, what: &str, range: Range<usize>) -> Lexed<()> {
+        self.limits
+            .check(Limit::ValueSize, size, what)
+            .map_err(|error| error.at(self.reader.input.place(range, self.heap)))
+    }
+
+    /// What the automaton's table says, if that is all that matters. Moves `at` past what it skips.
+    fn by_table(&mut self, start: Start, at: &mut usize) -> Lexed<Option<Scanned>> {
+        let (reader, automaton) = (&mut *self.reader, &mut self.vocabulary.automaton);
+        let begun = reader.unsettled.take().filter(|_| reader.reach > 0);
+        reader.reach =
+            if *at < reader.scanned_until { 0 } else { self.limits.get(Limit::ValueSize) };
+        if reader.reach == 0 {
+            return Ok(None);
+        }
+        let Window { bytes, offset, is_final } = reader.input.window(self.heap);
+        let near = &bytes[..bytes.len().min(*at - offset + reader.reach)];
+        let stop = begun.unwrap_or_else(|| automaton.run(start, near, *at - offset));
+        let completed =
+            automaton.complete(start, near, is_final && near.len() == bytes.len(), stop);
+        let Stop { verdict, start, end, .. } =
+            completed.map_err(|overflow| self.vocabulary.overflow(overflow))?;
+        let token = Token::of_verdict(verdict, start + offset..end + offset);
+        *at = token.start;
+        let scanned = match self.dialect.lexicon.pattern(token.terminal) {
+            _ if verdict.has(Verdict::GIVES_UP) => None,
+            Some(pattern) if verdict.has(Verdict::CHECK) => self.admit(pattern, token)?,
+            _ => (!verdict.has(Verdict::RIVALLED) || self.context.competes(token.terminal))
+                .then_some(Scanned::Token(token)),
         };
-        if let Scanned::Token(token) = &scanned {
-            let fits = self.limits.check(Limit::ValueSize, token.range().len(), "a token");
-            fits.map_err(|error| error.at(self.place(token.range())))?;
+        if scanned.is_none() && token.range().len() > LONG_RUN {
+            (self.reader.scanned_until, self.reader.reach) = (token.end, 0);
         }
         Ok(scanned)
     }
 
-    fn first_that_applies(&mut self, at: usize) -> Result<Scanned, Diagnostic> {
-        let (dialect, input) = (&*self.language, &mut self.reader.input);
-        let (setup, settings) = (&**dialect.setup(), dialect.settings());
-        let white = builtin::white_kind(input.text.as_bytes()[at]);
-        if white.is_some() && settings.skip_white {
-            return Ok(Scanned::Skip(at + 1));
-        } else if let Some(comment) = builtin::comment(settings, input, at)? {
-            return Ok(comment.map_or_else(|end| fault(Class::Unclosed, at, end), Scanned::Skip));
-        } else if let Some(end) = builtin::word(settings, input, at)? {
-            let keyword = dialect
-                .lexicon
-                .keyword(&input.text[at..end])
-                .map(|terminal| literal(terminal, at, end));
-            let identifier = || special(setup, Special::Identifier, at, end);
-            return Ok(keyword.or_else(identifier).unwrap_or(fault(Class::UnknownWord, at, end)));
-        } else if let Some((integer, real)) = builtin::number(settings, input, at)? {
-            let (kind, end) = real.map_or((Special::Integer, integer), |end| (Special::Real, end));
-            return Ok(special(setup, kind, at, end).unwrap_or(fault(
-                Class::UnknownNumber,
-                at,
-                end,
-            )));
-        } else if let Some((end, kind)) = builtin::quoted(settings, input, at)? {
-            let token =
-                kind.and_then(|kind| special(setup, kind, at, end).ok_or(Class::UnknownWord));
-            return Ok(token.unwrap_or_else(|class| fault(class, at, end)));
-        } else if let Some(token) = white.and_then(|kind| special(setup, kind, at, at + 1)) {
-            return Ok(token);
-        }
-        let mut longest = fault(Class::UnknownCharacter, at, input.text.ceil_char_boundary(at + 1));
-        builtin::symbols(dialect, input, at, false, |terminal, end| {
-            longest = literal(terminal, at, end)
-        })?;
-        Ok(longest)
-    }
-
-    fn longest(&mut self, site: Option<usize>, at: usize, byte: u8) -> Result<Scanned, Diagnostic> {
-        let mode = match site {
-            Some(site) => self.code.sites[site].start,
-            None => self.lexer.start(&self.language, None),
+    /// What stands at `at`.
+    pub fn scan(&mut self, start: Start, at: usize) -> Lexed<Scanned> {
+        self.token_start = at;
+        let Some((_, first_length)) = self.character(at)? else {
+            return Ok(Scanned::Token(Token::new(self.dialect.setup().eof(), Class::Text, at..at)));
         };
-        let mode = self.lexer.automaton.mode(mode);
         let mut matches = Matches::new();
-        let unclosed = self.builtin_matches(&mode, at, byte, &mut matches)?;
-        for &index in mode.patterns_starting(byte, &self.lexer.matchers) {
-            let token = self.lexer.matchers.tokens[index].clone();
-            let mut end = self.matched(Some(token.matchers[0]), at)?;
-            if let Some((closing, opener_end)) =
-                token.rule.closing.as_ref().filter(|closing| closing.whole).zip(end)
-            {
-                end = self.closer(&token, closing, opener_end)?;
-            }
-            let lexeme =
-                if token.rule.skip { Lexeme::SkipPattern(index) } else { Lexeme::Pattern(index) };
-            matches.extend(end.filter(|&end| end > at).map(|end| (Reverse(end), lexeme)));
-        }
-        matches.sort_unstable();
-        for (Reverse(end), lexeme) in matches {
-            let mut scanned = match lexeme {
-                Lexeme::Literal(terminal) => Some(literal(terminal, at, end)),
-                Lexeme::Special(kind) => special(self.language.setup(), kind, at, end),
-                Lexeme::Skip | Lexeme::SkipPattern(_) => Some(Scanned::Skip(end)),
-                Lexeme::Pattern(index) => {
-                    let Compiled { terminal, rule, .. } = &*self.lexer.matchers.tokens[index];
-                    let (class, end) =
-                        (Class::of_pattern(rule.conversion), if rule.peek { at } else { end });
-                    Some(Scanned::Token(Token { terminal: *terminal, class, start: at, end }))
-                }
+        for (lexeme, end) in self.walk(start, at)?.found {
+            let (rank, meaning) = self.vocabulary.meaning(lexeme);
+            let end = match meaning {
+                Meaning::Pattern(terminal) => self.whole_end(terminal, at..end)?,
+                _ => Some(end),
             };
-            if let (Some(Scanned::Token(token)), Some(site)) = (&scanned, site)
-                && !self.competes(site, token.terminal)
-            {
-                scanned = None;
-            }
-            if let Some(scanned) = scanned
-                && self.passes_guards(lexeme, at, end)?
-            {
+            matches
+                .extend(end.filter(|&end| end > at).map(|end| (Reverse(end), rank + 1, meaning)));
+        }
+        if self.vocabulary.automaton.distrusts(self.reader.input.bytes(at..at + 1, self.heap)[0]) {
+            self.vocabulary.lookups += 1;
+            self.look_up_literals(at, &mut matches)?;
+        }
+        matches.sort_by_key(|&(end, rank, meaning)| {
+            (end, rank, if let Meaning::Token(it, _) = meaning { it } else { UNKNOWN })
+        });
+        for (Reverse(end), _, meaning) in matches {
+            let scanned = match meaning {
+                Meaning::Skipped => Some(Scanned::Skip(end)),
+                Meaning::Token(terminal, class) => (terminal == UNKNOWN
+                    || self.context.competes(terminal))
+                .then_some(Scanned::Token(Token::new(terminal, class, at..end))),
+                Meaning::Pattern(terminal) => match self.dialect.lexicon.pattern(terminal) {
+                    Some(it) => self.admit(
+                        it,
+                        Token::new(terminal, Class::of_pattern(it.rule.conversion), at..end),
+                    )?,
+                    None => None,
+                },
+            };
+            if let Some(scanned) = scanned {
+                if let Scanned::Token(token) = &scanned {
+                    self.fits(token.range().len(), "a token", token.range())?;
+                }
                 return Ok(scanned);
             }
         }
-        let unknown = (Class::UnknownCharacter, self.reader.input.text.ceil_char_boundary(at + 1));
-        let (class, end) = unclosed.unwrap_or(unknown);
-        Ok(fault(class, at, end))
+        Ok(Scanned::Token(Token::new(UNKNOWN, Class::UnknownCharacter, at..at + first_length)))
     }
 
-    /// Gives the fault of a comment or string that opens here and is no token.
-    fn builtin_matches(
-        &mut self,
-        mode: &super::Mode,
-        at: usize,
-        byte: u8,
-        matches: &mut Matches,
-    ) -> Result<Option<(Class, usize)>, Diagnostic> {
-        let (dialect, input) = (&*self.language, &mut self.reader.input);
-        let settings = dialect.settings();
-        let mut found = |lexeme, end| matches.push((Reverse(end), lexeme));
-        builtin::symbols(dialect, input, at, true, |terminal, end| {
-            found(Lexeme::Literal(terminal), end)
-        })?;
-        if mode.has_keywords
-            && input.character(at)?.is_some_and(|first| first == '_' || first.is_alphabetic())
-        {
-            // A longer word is no keyword, and reading all of it for each token would be quadratic.
-            let (mut end, most) = (at, at + 4 * dialect.lexicon.longest_keyword());
-            while let Some(next) =
-                input.character(end)?.filter(|&next| end <= most && is_word_character(next))
-            {
-                end += next.len_utf8();
+    /// Where a pattern's token ends, given where its match does.
+    fn whole_end(&mut self, terminal: Terminal, matched: Range<usize>) -> Lexed<Option<usize>> {
+        match self.dialect.lexicon.pattern(terminal).map(|it| &*it.rule) {
+            Some(rule) if rule.closing.as_ref().is_some_and(|closing| closing.whole) => {
+                self.closer(terminal, rule, matched)
             }
-            dialect
-                .lexicon
-                .keyword(&input.text[at..end])
-                .inspect(|&terminal| found(Lexeme::Literal(terminal), end));
+            _ => Ok(Some(matched.end)),
         }
-        if mode.has(Special::Identifier) {
-            builtin::word(settings, input, at)?
-                .inspect(|&end| found(Lexeme::Special(Special::Identifier), end));
-        }
-        if (mode.has(Special::Integer) || mode.has(Special::Real))
-            && let Some((integer, real)) = builtin::number(settings, input, at)?
+    }
+
+    /// Adds the keywords and symbols at `at`, which the automaton may not know.
+    fn look_up_literals(&mut self, at: usize, matches: &mut Matches) -> Lexed<()> {
+        let (lexicon, is_ordered) = (&self.dialect.lexicon, self.vocabulary.is_ordered);
+        let literal = |terminal, end| (Reverse(end), 0, Meaning::Token(terminal, Class::Text));
+        // The classic lexer has read a word by now if there is one, and reads a symbol only if it has read nothing.
+        let first_applying = matches
+            .iter()
+            .min_by_key(|it| (it.0, it.1))
+            .filter(|it| is_ordered && !self.is_symbol(at, it));
+        let word_end = match first_applying {
+            Some(&(Reverse(end), _, Meaning::Token(..))) => end,
+            _ if is_ordered => at,
+            // A longer word is no keyword, and reading all of it for each token would be quadratic.
+            _ => self.word_end(at, at + 4 * lexicon.longest_keyword())?,
+        };
+        let allows_symbols = first_applying.is_none();
+        let word = self
+            .reader
+            .input
+            .text(at..word_end.min(at + 4 * lexicon.longest_keyword() + 4), self.heap);
+        let keyword =
+            lexicon.keyword(&word).filter(|_| is_keyword_readable(&word, self.dialect, is_ordered));
+        matches.extend(keyword.map(|terminal| literal(terminal, word_end)));
+        let (mut prefix, mut end) = (Prefix::EMPTY, at);
+        while allows_symbols
+            && lexicon.can_grow(prefix)
+            && let Some((last, length)) = self.character(end)?
+            && let Some(longer) = lexicon.longer_prefix(prefix, last)
         {
-            found(Lexeme::Special(Special::Integer), integer);
-            real.inspect(|&end| found(Lexeme::Special(Special::Real), end));
+            (prefix, end) = (longer, end + length);
+            if is_ordered || !is_word_character(last) || self.word_end(end, end)? == end {
+                let spelt =
+                    lexicon.symbols_spelt(prefix, self.reader.input.bytes(at..end, self.heap));
+                matches.extend(spelt.map(|symbol| literal(symbol.terminal, end)));
+            }
         }
-        if let Some(kind) = builtin::white_kind(byte) {
-            found(if settings.skip_white { Lexeme::Skip } else { Lexeme::Special(kind) }, at + 1);
+        Ok(())
+    }
+
+    fn is_symbol(
+        &self,
+        at: usize,
+        &(Reverse(end), _, meaning): &(Reverse<usize>, usize, Meaning),
+    ) -> bool {
+        let (lexicon, text) =
+            (&self.dialect.lexicon, || self.reader.input.text(at..end, self.heap));
+        matches!(meaning, Meaning::Token(terminal, Class::Text) if lexicon.literal(&text()) == Some(terminal) && lexicon.keyword(&text()).is_none())
+    }
+
+    /// The end of the word characters from `at`, or somewhere just past `enough`.
+    fn word_end(&mut self, mut at: usize, enough: usize) -> Lexed<usize> {
+        while at <= enough
+            && let Some((_, length)) =
+                self.character(at)?.filter(|&(next, _)| is_word_character(next))
+        {
+            at += length;
         }
-        if !builtin::may_open(settings, byte) {
+        Ok(at)
+    }
+
+    /// The token, if it may come and its guards hold.
+    fn admit(&mut self, pattern: &TokenPattern, mut token: Token) -> Lexed<Option<Scanned>> {
+        let (rule, mut conditions) = (&*pattern.rule, pattern.conditions.iter());
+        self.token_start = token.start;
+        if !rule.skip && !self.context.competes(token.terminal) {
             return Ok(None);
         }
-        match builtin::comment(settings, input, at)? {
-            Some(Ok(end)) => found(Lexeme::Skip, end),
-            Some(Err(end)) => {
-                // The opener still beats the shorter tokens in it.
-                matches.retain(|(Reverse(other), _)| *other >= end);
-                return Ok(Some((Class::Unclosed, end)));
-            }
-            None => {}
-        }
-        let wants_quoted = mode.has(Special::String) || mode.has(Special::Character);
-        match wants_quoted.then(|| builtin::quoted(settings, input, at)).transpose()?.flatten() {
-            Some((end, Ok(kind))) => {
-                found(Lexeme::Special(kind), end);
-                if kind == Special::Character
-                    && settings.string_delimiter == settings.character_delimiter
-                {
-                    found(Lexeme::Special(Special::String), end);
+        for guard in &rule.guards {
+            let passes = match (guard, conditions.as_slice().first()) {
+                (Guard::Before(pattern, wanted), _) => {
+                    self.match_at(pattern, token.end)?.is_some() == *wanted
                 }
-            }
-            Some((end, Err(class))) => return Ok(Some((class, end))),
-            None => {}
-        }
-        Ok(None)
-    }
-
-    pub(super) fn matched(
-        &mut self,
-        matcher: Option<usize>,
-        at: usize,
-    ) -> Result<Option<usize>, Diagnostic> {
-        let Some(matcher) = matcher else { return Ok(None) };
-        let reader = &mut self.reader;
-        self.lexer.matchers.find(matcher, &mut reader.input, &mut reader.memos, at, &self.limits)
-    }
-
-    fn passes_guards(
-        &mut self,
-        lexeme: Lexeme,
-        start: usize,
-        end: usize,
-    ) -> Result<bool, Diagnostic> {
-        let (Lexeme::Pattern(index) | Lexeme::SkipPattern(index)) = lexeme else { return Ok(true) };
-        let token = self.lexer.matchers.tokens[index].clone();
-        let regex_guards =
-            token.rule.guards.iter().filter(|guard| !matches!(guard, Guard::If(_))).count();
-        let mut matchers = token.matchers[token.matchers.len() - regex_guards..].iter().copied();
-        for guard in &token.rule.guards {
-            let passes = match guard {
-                Guard::Before(_, wanted) => {
-                    self.matched(matchers.next(), end)?.is_some() == *wanted
-                }
-                Guard::After(_, wanted) => {
-                    let (matcher, text) = (matchers.next(), &self.reader.input.text);
-                    let before =
-                        start.checked_sub(1).map(|last_byte| text.floor_char_boundary(last_byte));
-                    before
-                        .map(|before| self.matched(matcher, before))
-                        .transpose()?
-                        .flatten()
-                        .is_some()
+                (Guard::After(pattern, wanted), _) => {
+                    let Window { bytes, offset, .. } = self.reader.input.window(self.heap);
+                    let before = character_before(bytes, token.start - offset)
+                        .map(|(_, length)| token.start - length);
+                    before.map(|at| self.match_at(pattern, at)).transpose()?.flatten().is_some()
                         == *wanted
                 }
-                Guard::If(condition) => {
-                    self.guarded = start..end;
-                    self.holds(condition, crate::notation::Escape::None).map_err(|error| {
-                        self.placed(error, start..end)
-                            .also(&token.rule.name, "in this token's guard")
+                (Guard::If(_), Some(condition)) => {
+                    conditions.next();
+                    let text = Value::string(self.reader.input.in_heap(token.range()));
+                    self.context.holds(condition, text, self.heap).map_err(|error| {
+                        error
+                            .at(self.reader.input.place(token.range(), self.heap))
+                            .also(&rule.name, "in this token's guard")
                     })?
                 }
+                (Guard::If(_), None) => true,
             };
             if !passes {
-                return Ok(false);
+                return Ok(None);
             }
         }
-        match token.rule.closing.as_ref().filter(|closing| !closing.whole) {
-            Some(closing) => Ok(self.closer(&token, closing, end)?.is_some()),
-            None => Ok(true),
+        if rule.closing.as_ref().is_some_and(|it| !it.whole)
+            && self.closer(token.terminal, rule, token.range())?.is_none()
+        {
+            return Ok(None);
+        } else if rule.peek {
+            token.end = token.start;
+        }
+        Ok(Some(if rule.skip { Scanned::Skip(token.end) } else { Scanned::Token(token) }))
+    }
+
+    /// The character at this offset and its length, for which more is read if need be.
+    pub fn character(&mut self, at: usize) -> Lexed<Option<(char, usize)>> {
+        while at >= self.reader.input.end() && self.fill()? {}
+        let window = self.reader.input.window(self.heap);
+        Ok(character_at(window.bytes, at - window.offset))
+    }
+
+    pub(super) fn fill(&mut self) -> Lexed<bool> {
+        self.reader.input.fill(self.token_start, self.heap, self.limits)
+    }
+
+    fn walk(&mut self, start: Start, at: usize) -> Lexed<Walk> {
+        let mut walk =
+            self.vocabulary.automaton.begin_walk(start, self.reader.input.window(self.heap), at);
+        loop {
+            let window = self.reader.input.window(self.heap);
+            match self.vocabulary.automaton.walk(&mut walk, window, &mut self.reader.notes) {
+                Ok(true) => return Ok(walk),
+                Ok(false) => _ = self.fill()?,
+                Err(overflow) => return Err(self.vocabulary.overflow(overflow)),
+            }
         }
     }
-}
 
-fn literal(terminal: Terminal, start: usize, end: usize) -> Scanned {
-    Scanned::Token(Token { terminal, class: Class::Text, start, end })
-}
+    /// The end of the pattern's match at `at`.
+    pub(super) fn match_at(&mut self, pattern: &Pattern, at: usize) -> Lexed<Option<usize>> {
+        let window = self.reader.input.window(self.heap);
+        if window
+            .bytes
+            .get(at - window.offset)
+            .is_some_and(|&byte| !pattern.nfa().first_bytes[usize::from(byte)])
+        {
+            return Ok(None);
+        }
+        let start = self.vocabulary.single(pattern);
+        match self.vocabulary.automaton.quick_match(start, window, at) {
+            Ok(Some(end)) => Ok(end),
+            Ok(None) => Ok(self.walk(start, at)?.found.first().map(|found| found.1)),
+            Err(overflow) => Err(self.vocabulary.overflow(overflow)),
+        }
+    }
 
-fn special(setup: &Setup, kind: Special, start: usize, end: usize) -> Option<Scanned> {
-    let terminal = setup.active(kind)?;
-    Some(Scanned::Token(Token { terminal, class: Class::of_special(kind), start, end }))
-}
-
-fn fault(class: Class, start: usize, end: usize) -> Scanned {
-    Scanned::Token(Token { terminal: UNKNOWN, class, start, end })
+    /// For an error's sake, of the expected and the skipped patterns: the one that fits the most text
+    /// at `at` and yet has no match. Also where it fails, if that is near and before the end of input.
+    pub fn nearest_miss(
+        &mut self,
+        expected: &TerminalSet,
+        at: usize,
+    ) -> Option<(Terminal, Option<usize>)> {
+        // Under recovery there may be an error at every character, so each reads only so much.
+        const REACH: usize = 4096;
+        let (input, heap) = (&self.reader.input, &*self.heap);
+        let end = input.floor(at + REACH, heap);
+        let window =
+            Window { bytes: input.bytes(0..end, heap), is_final: true, ..input.window(heap) };
+        let tokens = self
+            .dialect
+            .lexicon
+            .patterns()
+            .filter(|it| it.rule.skip || expected.contains(it.terminal));
+        let misses = tokens.filter_map(|token| {
+            let start = self.vocabulary.single(&token.rule.pattern);
+            let mut walk = self.vocabulary.automaton.begin_walk(start, window, at);
+            self.vocabulary.automaton.walk(&mut walk, window, &mut Notes::default()).ok()?;
+            (walk.found.is_empty() && walk.at > at).then_some((token.terminal, walk.at))
+        });
+        misses
+            .min_by_key(|&(_, reached)| Reverse(reached))
+            .map(|(terminal, reached)| (terminal, (reached < end).then_some(reached)))
+    }
 }

@@ -144,7 +144,7 @@ impl<'a> Trees<'a> {
         let forest = &self.link.dialect.forest;
         let mut rules: Vec<_> = match forest[branch].edge {
             _ if branch == fork => Vec::new(),
-            Edge::Again => {
+            Edge::Again { .. } => {
                 let ends = forest.ends(forest.trees(forest[branch].owner).head);
                 ends.filter_map(|end| self.rule(end, true)).collect()
             }

@@ -87,7 +87,7 @@ impl Parser<'_, '_> {
                 (self.at, self.at_last_token) = (branch, (branch, self.stack));
             }
             (Edge::End, _) => return self.end_rule(branch),
-            (Edge::Again, Some(group)) => {
+            (Edge::Again { .. }, Some(group)) => {
                 (self.at, self.open.again) = (forest.trees(group).head, true)
             }
             (_, Some(callee)) => {

@@ -56,7 +56,7 @@ impl Trees<'_> {
         let dialect = &self.link.dialect;
         match (&dialect.forest[branch].edge, dialect.symbol(branch)) {
             _ if branch == fork => "leave".into(),
-            (Edge::Again, _) => "again".into(),
+            (Edge::Again { .. }, _) => "again".into(),
             (Edge::End, _) => format!("end {}", self.link.rule(branch).map_or(0, |rule| rule.0)),
             (_, Some(symbol)) => self.basis.cfg().name(self.link.own(symbol)).into(),
             (_, None) => dialect.show_edge(branch),

@@ -10,7 +10,8 @@ use super::Faults;
 use crate::Limit;
 use crate::diagnostic::{Diagnostic, Span, Text, codes};
 use crate::grammar::{Nonterminal, RuleId, Symbol, Terminal};
-use crate::language::{Dialect, NodeId, is_word_character};
+use crate::language::{Dialect, NodeId};
+use crate::matching::is_word_character;
 use crate::notation::file::{self, File, Opener};
 use crate::notation::{Definition, Kind, Repeat};
 use crate::workbench::grammar::Origin;
@@ -18,7 +19,7 @@ use crate::workbench::kind::Link;
 use crate::workbench::{Grammar, Options};
 
 pub(super) fn read(file: &File, opener: Opener, options: &Options, faults: &mut Faults) -> Grammar {
-    let (mut contents, limits) = (file::read(file, opener), &options.limits);
+    let (mut contents, limits) = (file::read(file, opener, &options.limits), &options.limits);
     // The rule trees must start there too.
     contents.definitions.extend(options.start.as_ref().map(|start| {
         let [key, value] = ["StartingSymbol", start].map(|it| Text::new("--start", it).whole());
@@ -203,7 +204,7 @@ impl Converter<'_> {
                 .filter(is_free);
             self.symbols.insert(terminal.into(), grammar.terminal(text.unwrap_or(name)).into());
         }
-        for literal in dialect.lexicon.keywords().chain(dialect.lexicon.symbols()) {
+        for literal in dialect.lexicon.literals() {
             if let Some(&Symbol::Terminal(own)) = self.symbols.get(&literal.terminal.into()) {
                 grammar.alias(&literal.text, own);
             }

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use super::{Grammar, Options, codes, failure};
 use crate::diagnostic::{Diagnostic, Span, Text, codes::BAD_OPTION, quote};
 use crate::notation::file::{File, Location, Opener};
-use crate::translate::record::is_language;
+use crate::record::is_language;
 use crate::{Error, Loader, text};
 
 /// Reports repeat a name in every cell, so a name has a bound.

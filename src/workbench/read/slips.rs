@@ -6,7 +6,7 @@ use super::Faults;
 use super::pieces::Piece;
 use super::symbols::{Rights, Unit, alternatives, has_only_capitals};
 use crate::diagnostic::{Diagnostic, Span, quote};
-use crate::language::is_word_character;
+use crate::matching::is_word_character;
 use crate::workbench::{Grammar, codes};
 
 /// How other books and tools write the empty word.

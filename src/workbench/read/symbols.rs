@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::pieces::{Piece, bracketed, unbracketed, unquote};
 use super::slips::is_prose;
-use crate::language::is_word_character;
+use crate::matching::is_word_character;
 use crate::workbench::{Grammar, Notation};
 
 /// Signs that are never part of a longer one.

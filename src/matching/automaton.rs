@@ -1,0 +1,382 @@
+//! A DFA over bytes, whose table is filled in as the text first needs each entry.
+//!
+//! **Invariant.** An entry is what `subset` would answer, or else an admission that it cannot tell.
+//!
+//! Two things keep the loop small. Where every thread dies, the entry holds the [`Verdict`], so
+//! the loop tracks no last match; a text that would need one is left to a `Walk`. And the first
+//! byte of a character usually settles where the character leads. The automaton then moves at once,
+//! and every state lets continuation bytes pass. Only `é` against `[a-zé]` or `\b` needs states
+//! within a character.
+
+use std::ops::RangeInclusive;
+
+use foldhash::HashMap;
+
+use super::characters::{Side, character_before};
+use super::subset::{Lexeme, Lexemes, Matched, State};
+use super::verdict::Verdict;
+
+type Row = [Verdict; 256];
+
+/// How often the table may fill up and be emptied, with no progress between.
+const MOST_FLUSHES: usize = 3;
+/// Following a thread counts as this many bytes of table.
+const THREAD_COST: usize = 2;
+
+/// The automaton keeps outgrowing its limit. This lexeme has the most threads.
+pub(crate) struct Overflow(pub u32);
+
+/// Where the runs of one set of lexemes begin. The default gives up at once.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Start {
+    state: u32,
+    /// It has a state for each of [`Side::BEHIND`].
+    looks_behind: bool,
+}
+
+impl Start {
+    pub fn is_set(self) -> bool {
+        self.state != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn state_at(self, text: &[u8], at: usize) -> u32 {
+        if self.looks_behind { self.state + side_before(text, at) } else { self.state }
+    }
+}
+
+#[inline(never)]
+fn side_before(text: &[u8], at: usize) -> u32 {
+    let before = text.get(..at).and_then(|text| character_before(text, at));
+    Side::of(before.map(|(character, _)| character)).behind() as u32
+}
+
+/// Where a run stopped, and why.
+#[derive(Clone, Copy)]
+pub(crate) struct Stop {
+    pub verdict: Verdict,
+    pub start: usize,
+    pub end: usize,
+    state: u32,
+}
+
+pub(super) struct Known {
+    pub state: State,
+    pub is_start: bool,
+    /// A thread waits for the next character, so `matched` is not all.
+    pub waits: bool,
+    pub is_finished: bool,
+    pub matched: Matched,
+    at_end: Verdict,
+}
+
+pub(crate) struct Automaton {
+    pub(super) table: Vec<Row>,
+    pub(super) states: Vec<Known>,
+    pub(super) lexemes: Lexemes,
+    ids: HashMap<State, u32>,
+    unused: Vec<u32>,
+    /// For a walk: where a character leads if the table has a verdict there, and what matches before one.
+    pub(super) exact: HashMap<(u32, char), Option<u32>>,
+    pub(super) matched_before: HashMap<(u32, Side), Matched>,
+    /// The first bytes of tokens that it does not know of.
+    distrusted: [bool; 256],
+    size: usize,
+    most_size: usize,
+    /// Differs each time that the states are forgotten.
+    pub(super) generation: usize,
+    flushes: usize,
+}
+
+impl Automaton {
+    pub fn new(most_size: usize) -> Self {
+        let (states, lexemes, ids, unused, exact, matched_before) = Default::default();
+        let (table, distrusted, size, generation, flushes) = (Vec::new(), [false; 256], 0, 0, 0);
+        let mut automaton = Self {
+            table,
+            states,
+            lexemes,
+            ids,
+            unused,
+            exact,
+            matched_before,
+            distrusted,
+            size,
+            most_size,
+            generation,
+            flushes,
+        };
+        automaton.add(State::default(), false);
+        (automaton.table[0], automaton.states[0].at_end) =
+            ([Verdict::UNDECIDED; 256], Verdict::UNDECIDED);
+        automaton
+    }
+
+    /// Whether it has learnt so little that it can serve another source.
+    pub fn is_small(&self) -> bool {
+        self.generation == 0 && self.size() < self.most_size / 4
+    }
+
+    /// Enough text has been read to pay for what was learnt so far.
+    pub fn note_progress(&mut self) {
+        self.flushes = 0;
+    }
+
+    pub fn add_lexeme(&mut self, lexeme: Lexeme) -> u32 {
+        self.lexemes.all.push(lexeme);
+        self.lexemes.all.len() as u32 - 1
+    }
+
+    /// A start for these lexemes, of which the first wins a tie.
+    pub fn start(&mut self, lexemes: &[u32]) -> Start {
+        let all = &self.lexemes.all;
+        let mut witnesses: Vec<_> =
+            lexemes.iter().filter_map(|&it| all[it as usize].witness).collect();
+        witnesses.sort_unstable();
+        let firsts: Vec<_> =
+            lexemes.iter().chain(&witnesses).map(|&it| (it, all[it as usize].nfa.start)).collect();
+        let threads: Box<[_]> = self.lexemes.follow(&firsts, None).into();
+        let start =
+            Start { state: self.states.len() as u32, looks_behind: self.lexemes.waits(&threads) };
+        for behind in Side::BEHIND.into_iter().take(if start.looks_behind { usize::MAX } else { 1 })
+        {
+            self.add(State { threads: threads.clone(), behind, ..State::default() }, true);
+        }
+        start
+    }
+
+    /// From now on, no run that starts with this byte gives a verdict.
+    pub fn distrust(&mut self, byte: u8) {
+        if !std::mem::replace(&mut self.distrusted[usize::from(byte)], true) {
+            let starts =
+                self.table.iter_mut().zip(&self.states).filter(|(_, known)| known.is_start);
+            starts.for_each(|(row, _)| row[usize::from(byte)] = Verdict::UNLEARNT);
+        }
+    }
+
+    pub fn distrusts(&self, byte: u8) -> bool {
+        self.distrusted[usize::from(byte)]
+    }
+
+    /// Finds the next match that is not skipped, as far as the table tells.
+    #[inline(always)]
+    pub fn run(&self, from: Start, text: &[u8], mut at: usize) -> Stop {
+        loop {
+            let state = from.state_at(text, at);
+            // A start leads back to itself only on white space.
+            let verdict = self.leave(state, text, &mut at);
+            let stop = self.go_on(Stop { verdict, start: at, end: at, state }, text);
+            if stop.verdict.0 & (Verdict::SKIP | Verdict::OVERSHOOT) != Verdict::SKIP {
+                return stop;
+            }
+            at = stop.end;
+        }
+    }
+
+    /// Follows the entry that `stop` holds, and all after it.
+    #[inline(always)]
+    fn go_on(&self, Stop { mut verdict, start, mut end, mut state }: Stop, text: &[u8]) -> Stop {
+        while !verdict.has(Verdict::STOP) {
+            (state, end) = (verdict.0, end + 1);
+            verdict = self.leave(state, text, &mut end);
+        }
+        Stop { verdict, start, end: end + usize::from(verdict.has(Verdict::INCLUSIVE)), state }
+    }
+
+    /// Finds the first byte that leads out of a state. No look-up here waits for the one before.
+    #[inline(always)]
+    pub(super) fn leave(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {
+        let row = &self.table[state as usize];
+        while let Some(&byte) = text.get(*at) {
+            match row[usize::from(byte)] {
+                Verdict(same) if same == state => *at += 1,
+                next => return next,
+            }
+        }
+        Verdict::OUT_OF_TEXT
+    }
+
+    /// Takes a run as far as it can go, learning the entries that it lacks.
+    pub fn complete(
+        &mut self,
+        from: Start,
+        text: &[u8],
+        is_final: bool,
+        mut stop: Stop,
+    ) -> Result<Stop, Overflow> {
+        loop {
+            if stop.verdict == Verdict::UNLEARNT {
+                let (state, verdict) = self.learn(stop.state, text[stop.end])?;
+                stop = match self.states[state as usize].is_start {
+                    true => self.run(from, text, stop.start),
+                    false => self.go_on(Stop { verdict, state, ..stop }, text),
+                };
+                continue;
+            } else if stop.verdict == Verdict::OUT_OF_TEXT && is_final {
+                stop.verdict = self.verdict_at_end(stop.state);
+            }
+            stop.end -=
+                ((stop.verdict.0 & Verdict::OVERSHOOT) >> Verdict::OVERSHOOT_SHIFT) as usize;
+            stop.verdict.0 &= !Verdict::OVERSHOOT;
+            if !stop.verdict.has(Verdict::SKIP) {
+                return Ok(stop);
+            }
+            stop = self.run(from, text, stop.end);
+        }
+    }
+
+    fn verdict_at_end(&mut self, id: u32) -> Verdict {
+        let known = &mut self.states[id as usize];
+        if known.at_end == Verdict::UNLEARNT {
+            let threads = self.lexemes.resolve(&known.state, Side::Edge);
+            let matched = self.lexemes.matched(&threads);
+            let grows = matched.iter().any(|&it| self.lexemes.all[it as usize].grows);
+            known.at_end = if grows {
+                Verdict::UNDECIDED
+            } else {
+                self.lexemes.verdict(&matched, known.state.earlier)
+            };
+        }
+        known.at_end
+    }
+
+    /// Fills in an entry and those like it. Gives it, and the state's id, which may have changed.
+    pub(super) fn learn(&mut self, id: u32, byte: u8) -> Result<(u32, Verdict), Overflow> {
+        let id = self.make_room(id)?;
+        let (from, is_start) =
+            (self.states[id as usize].state.clone(), self.states[id as usize].is_start);
+        let mut partial = from.partial.clone();
+        partial.push(byte);
+        let characters = characters_starting(&partial);
+        let mut alike = 0;
+        let verdict = if is_start && self.distrusts(byte) {
+            Verdict::UNDECIDED
+        } else if characters.start() == characters.end()
+            || self.lexemes.treats_alike(&from, &characters)
+        {
+            self.step(id, &from, *characters.start(), &mut alike)
+        } else {
+            Verdict(self.id(State { partial, ..from }))
+        };
+        let row = &mut self.table[id as usize];
+        row[usize::from(byte)] = verdict;
+        for other in (0..128)
+            .filter(|&other| alike >> other & 1 == 1 && !(is_start && self.distrusted[other]))
+        {
+            row[other] = verdict;
+        }
+        Ok((id, verdict))
+    }
+
+    fn step(&mut self, id: u32, from: &State, character: char, alike: &mut u128) -> Verdict {
+        let threads = self.lexemes.resolve(from, Side::of(Some(character)));
+        let next = self.lexemes.step(from, &threads, character);
+        let (lexemes, known) = (&self.lexemes, &self.states[id as usize]);
+        if character.is_ascii() {
+            *alike = lexemes.ascii_like(
+                &threads,
+                character as u8,
+                known.waits || lexemes.waits(&next.threads),
+            );
+        }
+        let (matched, matched_next) = (lexemes.matched(&threads), lexemes.matched(&next.threads));
+        if matched.iter().chain(&matched_next).any(|&it| lexemes.all[it as usize].grows) {
+            return Verdict::UNDECIDED;
+        } else if next.threads.is_empty() {
+            let (verdict, overshoot) =
+                (lexemes.verdict(&matched, from.earlier), from.partial.len() as u32);
+            return Verdict(verdict.0 | overshoot << Verdict::OVERSHOOT_SHIFT);
+        } else if !lexemes.is_finished(&next.threads) || !character.is_ascii() {
+            return Verdict(self.id(next));
+        }
+        match lexemes.verdict(&matched_next, next.earlier) {
+            verdict if verdict.has(Verdict::GIVES_UP) => Verdict::UNDECIDED,
+            verdict if verdict.has(Verdict::SKIP) && known.is_start && !known.waits => Verdict(id),
+            verdict => Verdict(verdict.0 | Verdict::INCLUSIVE),
+        }
+    }
+
+    pub(super) fn id(&mut self, state: State) -> u32 {
+        self.ids.get(&state).copied().unwrap_or_else(|| {
+            let id = self.add(state.clone(), false);
+            self.ids.insert(state, id);
+            id
+        })
+    }
+
+    fn add(&mut self, state: State, is_start: bool) -> u32 {
+        // The states of one start must be neighbours.
+        let id = self.unused.pop_if(|_| !is_start).unwrap_or(self.states.len() as u32);
+        let mut row = [Verdict::UNLEARNT; 256];
+        if state.partial.is_empty() {
+            row[0x80..0xc0].fill(Verdict(id));
+        }
+        self.size += size_of::<Row>() + 2 * size_of_val(&state.threads[..]);
+        let (lexemes, threads) = (&self.lexemes, &state.threads);
+        let (waits, is_finished, matched) =
+            (lexemes.waits(threads), lexemes.is_finished(threads), lexemes.matched(threads));
+        let known =
+            Known { state, is_start, waits, is_finished, matched, at_end: Verdict::UNLEARNT };
+        if id as usize == self.states.len() {
+            self.states.push(known);
+            self.table.push(row);
+        } else {
+            (self.states[id as usize], self.table[id as usize]) = (known, row);
+        }
+        id
+    }
+
+    fn size(&self) -> usize {
+        const MAP_ENTRY: usize = 32;
+        self.size + THREAD_COST * self.lexemes.work + MAP_ENTRY * self.exact.len()
+    }
+
+    /// If the automaton is full, forgets all but the starts and this state, and gives its new id.
+    pub(super) fn make_room(&mut self, id: u32) -> Result<u32, Overflow> {
+        if self.size() <= self.most_size {
+            return Ok(id);
+        }
+        let kept = self.states[id as usize].state.clone();
+        self.flushes += 1;
+        if self.flushes > MOST_FLUSHES {
+            let busiest = kept.threads.chunk_by(|a, b| a.0 == b.0).max_by_key(|same| same.len());
+            return Err(Overflow(busiest.map_or(0, |same| same[0].0)));
+        }
+        (self.size, self.lexemes.work, self.generation) = (0, 0, self.generation + 1);
+        (self.ids, self.unused, self.exact, self.matched_before) = Default::default();
+        for (other, (known, row)) in (0..).zip(self.states.iter_mut().zip(&mut self.table)).skip(1)
+        {
+            if known.is_start {
+                row[..0x80].fill(Verdict::UNLEARNT);
+                row[0xc0..].fill(Verdict::UNLEARNT);
+            } else {
+                known.state = State::default();
+                self.unused.push(other);
+            }
+        }
+        Ok(if self.states[id as usize].is_start { id } else { self.id(kept) })
+    }
+}
+
+/// The characters whose UTF-8 starts with these bytes.
+fn characters_starting(bytes: &[u8]) -> RangeInclusive<char> {
+    let (length, least) = match bytes[0] {
+        ascii @ ..0x80 => return ascii.into()..=ascii.into(),
+        0xc0..0xe0 => (2, 0x80),
+        0xe0..0xf0 => (3, 0x800),
+        0xf0..0xf8 => (4, 0x10000),
+        _ => return char::REPLACEMENT_CHARACTER..=char::REPLACEMENT_CHARACTER,
+    };
+    let lead = u32::from(bytes[0] & (0x7f >> length));
+    let missing_bits = 6 * usize::saturating_sub(length, bytes.len());
+    let first = bytes[1..].iter().fold(lead, |code, byte| code << 6 | u32::from(byte & 0x3f))
+        << missing_bits;
+    // Those of 0xED stop where the surrogates begin.
+    let last = (first | ((1 << missing_bits) - 1)).min(if bytes[0] == 0xed {
+        0xd7ff
+    } else {
+        char::MAX.into()
+    });
+    let character = |code| char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER);
+    character(first.max(least))..=character(last)
+}

@@ -1,0 +1,239 @@
+//! The subset construction (Rabin and Scott, 1959): what a state is, and where a character leads.
+//!
+//! A state is the *threads* that the text so far has left alive, each a node of one lexeme's NFA.
+//! They are followed as far as they go without reading, except that a thread waits at an assertion
+//! such as `$` or `\b`, which needs the next character. So a step is: let the waiting threads
+//! through, note which lexemes match before the character, read it, and follow the threads again.
+//!
+//! With the lexemes `"if"` and `/[a-z]+/`, the text `if` leaves three threads: the keyword waits to
+//! see that no letter follows, and the name both matches and can read on. On `(` both match, the
+//! keyword first, and no thread survives. On `x` only the name matches, and it goes on alone.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::characters::{Side, holds};
+use super::nfa::{Nfa, Node, NodeIndex};
+use super::verdict::Verdict;
+
+/// One of the things that an automaton looks for.
+pub(crate) struct Lexeme {
+    pub nfa: Arc<Nfa>,
+    /// What the table holds where this is the longest match, and the first of that length.
+    pub verdict: Verdict,
+    /// It matches what the `regex` crate would prefer, and not the most that it can.
+    pub prefers_first: bool,
+    /// Once it has matched, no lexeme of a later tier does.
+    pub tier: Option<u8>,
+    /// Its match is only the start of its token, which may so outgrow any other.
+    pub grows: bool,
+    /// A lexeme that is run beside it, only to tell whether it matches the same text.
+    pub witness: Option<u32>,
+    pub is_witness: bool,
+}
+
+impl Lexeme {
+    pub fn new(nfa: Arc<Nfa>, verdict: Verdict) -> Self {
+        Self {
+            prefers_first: nfa.is_lazy,
+            nfa,
+            verdict,
+            tier: None,
+            grows: false,
+            witness: None,
+            is_witness: false,
+        }
+    }
+}
+
+/// A lexeme, and a node of its NFA.
+pub(super) type Thread = (u32, NodeIndex);
+pub(super) type Matched = SmallVec<[u32; 4]>;
+
+/// Which lexemes matched a shorter text.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) enum Earlier {
+    #[default]
+    None,
+    Only(u32),
+    Several,
+}
+
+impl Earlier {
+    pub fn and(self, lexeme: u32) -> Self {
+        if self == Self::None || self == Self::Only(lexeme) {
+            Self::Only(lexeme)
+        } else {
+            Self::Several
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct State {
+    /// In order of preference.
+    pub threads: Box<[Thread]>,
+    /// It matters only while a thread waits.
+    pub behind: Side,
+    pub earlier: Earlier,
+    /// The first bytes of a character, which are too few to tell where it leads.
+    pub partial: SmallVec<[u8; 4]>,
+}
+
+#[derive(Default)]
+pub(super) struct Lexemes {
+    pub all: Vec<Lexeme>,
+    seen: foldhash::HashSet<Thread>,
+    /// How many threads have been followed.
+    pub work: usize,
+}
+
+impl Lexemes {
+    fn node(&self, (lexeme, node): Thread) -> Node {
+        self.all[lexeme as usize].nfa.nodes[node as usize]
+    }
+
+    pub fn waits(&self, threads: &[Thread]) -> bool {
+        threads
+            .iter()
+            .any(|&thread| matches!(self.node(thread), Node::Look(..) | Node::LiteralEnd(_)))
+    }
+
+    /// Whether nothing is left to do but to match.
+    pub fn is_finished(&self, threads: &[Thread]) -> bool {
+        threads
+            .iter()
+            .all(|&it| matches!(self.node(it), Node::Match) || self.all[it.0 as usize].is_witness)
+    }
+
+    pub fn matched(&self, threads: &[Thread]) -> Matched {
+        threads
+            .iter()
+            .filter(|&&thread| matches!(self.node(thread), Node::Match))
+            .map(|it| it.0)
+            .collect()
+    }
+
+    /// Follows threads as far as they go without reading. With `around`, they pass assertions too.
+    pub fn follow(&mut self, from: &[Thread], around: Option<(Side, Side)>) -> Vec<Thread> {
+        let (mut threads, mut pending) = (Vec::with_capacity(from.len()), Vec::new());
+        let (mut settled, mut last_tier) = (None, u8::MAX);
+        self.seen.clear();
+        for &(lexeme, node) in from {
+            pending.push(node);
+            while let Some(node) = pending.pop() {
+                // What the regex prefers has matched, so its other threads are beaten.
+                if settled == Some(lexeme) || !self.seen.insert((lexeme, node)) {
+                    continue;
+                }
+                match (self.node((lexeme, node)), around) {
+                    (Node::Split(first, second), _) => pending.extend([second, first]),
+                    (Node::Look(look, next), Some((behind, ahead))) => {
+                        pending.extend(holds(look, behind, ahead).then_some(next))
+                    }
+                    (Node::LiteralEnd(next), Some((_, ahead))) => {
+                        pending.extend((!ahead.continues_literal()).then_some(next))
+                    }
+                    (kind, _) => {
+                        threads.push((lexeme, node));
+                        if let Node::Match = kind {
+                            let Lexeme { prefers_first, tier, .. } = self.all[lexeme as usize];
+                            settled = prefers_first.then_some(lexeme);
+                            last_tier = last_tier.min(tier.unwrap_or(u8::MAX));
+                        }
+                    }
+                }
+            }
+        }
+        self.work += self.seen.len();
+        threads
+            .retain(|thread| self.all[thread.0 as usize].tier.is_none_or(|tier| tier <= last_tier));
+        // Witnesses come last, and last only as long as a lexeme that they serve.
+        let first_witness =
+            threads.partition_point(|thread| !self.all[thread.0 as usize].is_witness);
+        let mut witnesses = threads.split_off(first_witness);
+        witnesses.retain(|witness| {
+            threads.iter().any(|it| self.all[it.0 as usize].witness == Some(witness.0))
+        });
+        threads.append(&mut witnesses);
+        threads
+    }
+
+    /// A state's threads, once it is known what follows.
+    pub fn resolve(&mut self, state: &State, ahead: Side) -> Vec<Thread> {
+        match self.waits(&state.threads) {
+            true => self.follow(&state.threads, Some((state.behind, ahead))),
+            false => state.threads.to_vec(),
+        }
+    }
+
+    /// The state after a character. `threads` are those of `from`, resolved.
+    pub fn step(&mut self, from: &State, threads: &[Thread], character: char) -> State {
+        let read = |&(lexeme, node): &Thread| {
+            Some((lexeme, self.all[lexeme as usize].nfa.step(node, character)?))
+        };
+        let survivors: Vec<_> = threads.iter().filter_map(read).collect();
+        let matched =
+            self.matched(threads).into_iter().filter(|&it| !self.all[it as usize].is_witness);
+        let earlier = matched.fold(from.earlier, Earlier::and);
+        self.work += threads.len();
+        let threads: Box<[_]> = self.follow(&survivors, None).into();
+        let behind =
+            if self.waits(&threads) { Side::of(Some(character)).behind() } else { Side::Other };
+        State { threads, behind, earlier, partial: SmallVec::new() }
+    }
+
+    /// What the table holds where no thread survives, and these matched last.
+    pub fn verdict(&self, matched: &[u32], earlier: Earlier) -> Verdict {
+        let mut real = matched.iter().copied().filter(|&it| !self.all[it as usize].is_witness);
+        let Some(best) = real.next() else {
+            return if earlier == Earlier::None { Verdict::NO_MATCH } else { Verdict::UNDECIDED };
+        };
+        let Lexeme { verdict, witness, .. } = self.all[best as usize];
+        let is_alone = real.next().is_none() && earlier.and(best) != Earlier::Several;
+        let is_witnessed = witness.is_some_and(|witness| matched.contains(&witness));
+        Verdict(
+            verdict.0 & !(u32::from(is_alone) * Verdict::RIVALLED)
+                | (u32::from(is_witnessed) * Verdict::WITNESSED),
+        )
+    }
+
+    /// Whether all these characters outside ASCII lead the same way from a state.
+    pub fn treats_alike(&mut self, state: &State, characters: &RangeInclusive<char>) -> bool {
+        let asks_of_words = |&thread: &Thread| {
+            self.all[thread.0 as usize].nfa.sees_words
+                || matches!(self.node(thread), Node::LiteralEnd(_))
+        };
+        !state.threads.iter().any(asks_of_words)
+            && self.resolve(state, Side::Other).into_iter().all(|thread| match self.node(thread) {
+                Node::Character(character, _) => !characters.contains(&character),
+                Node::Class(class, _) => {
+                    self.all[thread.0 as usize].nfa.classes[class as usize].treats_alike(characters)
+                }
+                Node::Folded(..) => false,
+                _ => true,
+            })
+    }
+
+    /// A bit for each ASCII character that these threads cannot tell from `byte`.
+    pub fn ascii_like(&self, threads: &[Thread], byte: u8, sees_sides: bool) -> u128 {
+        let bit =
+            |character: char| if character.is_ascii() { 1_u128 << u32::from(character) } else { 0 };
+        let side = Side::of(Some(byte.into()));
+        let same_side =
+            || (0..128_u8).filter(|&it| Side::of(Some(it.into())) == side).map(|it| 1 << it).sum();
+        threads.iter().fold(if sees_sides { same_side() } else { u128::MAX }, |alike, &thread| {
+            let read = match self.node(thread) {
+                Node::Character(character, _) => bit(character),
+                Node::Folded(character, _) => bit(character) | bit(character.to_ascii_uppercase()),
+                Node::Class(class, _) => {
+                    self.all[thread.0 as usize].nfa.classes[class as usize].ascii
+                }
+                _ => 0,
+            };
+            alike & if read >> byte & 1 == 1 { read } else { !read }
+        })
+    }
+}

@@ -1,0 +1,225 @@
+//! Reads regexes, and `[Patterns]`: named parts, which later regexes use as `(?&name)`.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use regex_syntax::ast::{self, Ast, ClassSetItem, ErrorKind};
+use regex_syntax::hir::Hir;
+
+use super::cursor::{Cursor, Regexes, Token};
+use super::pattern::{self, Pattern};
+use crate::diagnostic::{Diagnostic, Span, codes, quote};
+use crate::limits::Limit;
+
+const LONGEST: usize = 128 << 10;
+/// Each use doubles the text if a part names the one before it twice.
+const LONGEST_EXPANDED: usize = 64 << 10;
+/// The bytes that the table of a class such as `\w` takes.
+const CLASS_COST: usize = 8 << 10;
+/// Folding the case of a class visits each of its characters. This many take as long as a byte of
+/// table, so that the default limit allows for about a second.
+const FOLDED_PER_BYTE: usize = 4;
+
+/// `name "=" regex`
+pub(super) fn section(cursor: &mut Cursor, errors: &mut Vec<Diagnostic>) {
+    cursor.entries(
+        errors,
+        |_| true,
+        |cursor| {
+            let name = cursor.take(Token::Name, "a pattern, as in `name = /regex/`")?;
+            cursor.expect("=")?;
+            let outcome = pattern(cursor);
+            // A bad part is defined too, so that its uses raise no more errors.
+            let text = outcome.as_ref().map_or(".", |pattern| &pattern.text).to_owned();
+            cursor.regexes.fragments.borrow_mut().insert(name.as_str().into(), text);
+            outcome.and_then(|_| cursor.end_line())
+        },
+    );
+}
+
+/// `"/" regex "/"`
+pub(super) fn pattern(cursor: &mut Cursor) -> Result<Arc<Pattern>, Diagnostic> {
+    let span = cursor.take(Token::Regex, "a regex between slashes")?;
+    let inner = span.part(1..span.range.len() - 1);
+    if inner.range.len() > LONGEST {
+        let message = format!("this regex is longer than the limit of {LONGEST} bytes");
+        return Err(Diagnostic::new(codes::REGEX, message).at(span));
+    }
+    let text = expand(&inner, cursor.regexes)?.into_owned();
+    if cursor.is_trusted {
+        return Ok(Pattern::trusted(text, span).into());
+    }
+    let (hir, cost) = read(&text, &inner, cursor.regexes)?;
+    Ok(Pattern::checked(text, span, hir, cost).into())
+}
+
+/// `text` is `inner` with its patterns spelt out. Also gives the bytes that its classes take.
+fn read(text: &str, inner: &Span, regexes: &Regexes) -> Result<(Hir, usize), Diagnostic> {
+    let bad = |cause: &dyn std::fmt::Display, at: &ast::Span| {
+        let is_as_written = text == inner.as_str();
+        Diagnostic::new(codes::REGEX, format!("bad regex: {cause}")).at(match is_as_written {
+            true => inner.part(at.start.offset..at.end.offset),
+            false => inner.clone(),
+        })
+    };
+    let tree = pattern::parse(text).map_err(|error| {
+        hint(error.kind()).into_iter().fold(bad(error.kind(), error.span()), Diagnostic::help)
+    })?;
+    let Ok(ClassCost { tables, folding, .. }) = ast::visit(&tree, ClassCost::default());
+    let Some(left) = regexes.allowance.get().checked_sub(tables + folding) else {
+        let error = regexes.limits.exceeded(Limit::RegexSize, "the size of the regexes up to here");
+        return Err(error
+            .at(inner)
+            .note(r"a Unicode class such as `\w` is large, above all under `(?i)`"));
+    };
+    regexes.allowance.set(left);
+    let hir = pattern::translate(text, &tree).map_err(|error| bad(error.kind(), error.span()))?;
+    Ok((hir, tables))
+}
+
+fn hint(cause: &ErrorKind) -> Option<&'static str> {
+    use ErrorKind::*;
+    Some(match cause {
+        UnsupportedLookAround => "use the guard `before /…/`, `not-before /…/` or `after /…/`",
+        UnsupportedBackreference => {
+            "keep the first text in a variable, and test it in an `if` guard"
+        }
+        RepetitionMissing
+        | RepetitionCountUnclosed
+        | RepetitionCountInvalid
+        | RepetitionCountDecimalEmpty
+        | ClassUnclosed
+        | GroupUnclosed
+        | GroupUnopened => "to match the character itself, put a `\\` before it",
+        _ => return None,
+    })
+}
+
+/// What building a regex's classes would cost, in bytes, found without building any.
+#[derive(Default)]
+struct ClassCost {
+    tables: usize,
+    folding: usize,
+    /// A `(?i)` is taken to last to the end of the regex.
+    folds_case: bool,
+    /// The characters in the bracketed class being visited, and how deep its brackets nest.
+    characters: usize,
+    depth: usize,
+}
+
+impl ClassCost {
+    const ALL_CHARACTERS: usize = char::MAX as usize;
+    const WORD_CHARACTERS: usize = 150_000;
+
+    fn note_flags(&mut self, flags: &ast::Flags) {
+        self.folds_case |= flags.flag_state(ast::Flag::CaseInsensitive) == Some(true);
+    }
+
+    fn fold(&mut self, characters: usize) {
+        self.folding += usize::from(self.folds_case) * characters / FOLDED_PER_BYTE;
+    }
+
+    /// Gives about how many characters it has.
+    fn perl(&mut self, class: &ast::ClassPerl) -> usize {
+        let is_word = class.kind == ast::ClassPerlKind::Word;
+        self.tables += if is_word { CLASS_COST } else { CLASS_COST / 8 };
+        match class.negated {
+            true => Self::ALL_CHARACTERS,
+            false => usize::from(is_word) * Self::WORD_CHARACTERS,
+        }
+    }
+}
+
+impl ast::Visitor for ClassCost {
+    type Output = Self;
+    type Err = std::convert::Infallible;
+
+    fn finish(self) -> Result<Self, Self::Err> {
+        Ok(self)
+    }
+
+    fn visit_pre(&mut self, tree: &Ast) -> Result<(), Self::Err> {
+        match tree {
+            Ast::Flags(set) => self.note_flags(&set.flags),
+            Ast::Group(group) => group.flags().into_iter().for_each(|it| self.note_flags(it)),
+            Ast::ClassPerl(class) => _ = self.perl(class),
+            Ast::ClassUnicode(_) => {
+                self.tables += CLASS_COST;
+                self.fold(Self::WORD_CHARACTERS);
+            }
+            Ast::ClassBracketed(_) => (self.characters, self.depth) = (0, 1),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn visit_post(&mut self, tree: &Ast) -> Result<(), Self::Err> {
+        if let Ast::ClassBracketed(_) = tree {
+            self.fold(self.characters.min(Self::ALL_CHARACTERS) * self.depth);
+        }
+        Ok(())
+    }
+
+    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Self::Err> {
+        self.characters += match item {
+            ClassSetItem::Perl(class) => self.perl(class),
+            ClassSetItem::Range(range) => (range.end.c as usize).abs_diff(range.start.c as usize),
+            ClassSetItem::Ascii(class) if class.negated => Self::ALL_CHARACTERS,
+            ClassSetItem::Unicode(class) => {
+                self.tables += CLASS_COST;
+                self.fold(Self::WORD_CHARACTERS);
+                if class.is_negated() { Self::ALL_CHARACTERS } else { Self::WORD_CHARACTERS }
+            }
+            // Each pair of brackets is folded by itself.
+            ClassSetItem::Bracketed(inner) => {
+                self.depth += 1;
+                usize::from(inner.negated) * Self::ALL_CHARACTERS
+            }
+            _ => 0,
+        };
+        Ok(())
+    }
+
+    fn visit_class_set_binary_op_pre(
+        &mut self,
+        _: &ast::ClassSetBinaryOp,
+    ) -> Result<(), Self::Err> {
+        self.depth += 1;
+        Ok(())
+    }
+}
+
+/// The text of a regex, with each `(?&name)` spelt out.
+fn expand<'a>(regex: &'a Span, regexes: &Regexes) -> Result<Cow<'a, str>, Diagnostic> {
+    let text = regex.as_str();
+    let (mut expanded, mut copied) = (String::new(), 0);
+    for (at, opener) in text.match_indices("(?&") {
+        let backslashes = text[..at].bytes().rev().take_while(|&byte| byte == b'\\').count();
+        let start = at + opener.len();
+        let name =
+            text[start..].split(|next: char| !next.is_alphanumeric() && !"-_".contains(next));
+        let name = name.take(1).collect::<String>();
+        let end = start + name.len();
+        if backslashes % 2 == 1 || name.is_empty() || !text[end..].starts_with(')') {
+            continue;
+        }
+        let known = regexes.fragments.borrow();
+        let part = known.get(&name).ok_or_else(|| {
+            Diagnostic::new(codes::REGEX, format!("unknown pattern {}", quote(&name)))
+                .at(regex.part(start..end))
+                .suggest(&name, known.keys().map(String::as_str))
+                .note(
+                    "a pattern is defined under `[Patterns]`, above its use or in an included file",
+                )
+        })?;
+        expanded.extend([&text[copied..at], "(?:", part, ")"]);
+        copied = end + 1;
+        if expanded.len() > LONGEST_EXPANDED {
+            let message = format!(
+                "its patterns make this regex longer than the limit of {LONGEST_EXPANDED} bytes"
+            );
+            return Err(Diagnostic::new(codes::REGEX, message).at(regex));
+        }
+    }
+    Ok(if copied == 0 { text.into() } else { (expanded + &text[copied..]).into() })
+}

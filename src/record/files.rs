@@ -1,0 +1,114 @@
+//! The files that the server read when it started, for a process that may open none.
+
+use std::cell::RefCell;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostic::{Diagnostic, Text, codes, quote};
+use crate::notation::file::{self, File, Location};
+use crate::text::{self, Decoder};
+use crate::{Error, ErrorKind, Loader};
+
+/// What a language file includes, directly or not.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Includes(Vec<Included>);
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Included {
+    /// The including file's name, and the value of its `Include`.
+    from: String,
+    written: String,
+    name: String,
+    /// The same for every way to name the file.
+    identity: String,
+    content: String,
+}
+
+impl Includes {
+    /// Finds an included file among these or the bundled ones, and never on the disk.
+    pub(crate) fn open(&self, from: &File, name: &Path) -> Result<File, Diagnostic> {
+        let is_it = |it: &&Included| it.from == from.text.name && Path::new(&it.written) == name;
+        if let Some(Included { name, identity, content, .. }) = self.0.iter().find(is_it) {
+            return Ok(File {
+                text: Text::new(name, content),
+                location: Location::Disk(identity.into()),
+            });
+        }
+        let nowhere = File { text: from.text.clone(), location: Location::Memory };
+        Loader::new().include(&nowhere, name).map_err(|_| {
+            let name = quote(&name.to_string_lossy());
+            Diagnostic::new(
+                codes::INCLUDE,
+                format!("{name} is neither bundled nor included by a file on the command line"),
+            )
+        })
+    }
+}
+
+/// The text of a source.
+pub fn read(path: &Path, encoding: Option<&str>) -> Result<String, Error> {
+    let read = || {
+        let bytes = text::read_bytes(path)?;
+        let (mut decoder, mut content) =
+            (Decoder::new(Box::new(&bytes[..]), encoding, None)?, String::new());
+        loop {
+            match decoder.read_into(&mut content) {
+                Ok(true) => {}
+                Ok(false) => return Ok(content),
+                Err(fault) => {
+                    let end = content.len();
+                    return Err(fault.at(Text::new(path.to_string_lossy(), content).span(end..end)));
+                }
+            }
+        }
+    };
+    read().map_err(refusal)
+}
+
+/// The text of a grammar or a language file, and for the latter what it includes.
+pub fn read_with_includes(
+    path: &Path,
+    encoding: Option<&str>,
+) -> Result<(String, Option<Includes>), Error> {
+    let loader = encoding.into_iter().fold(Loader::new(), Loader::encoding);
+    let file = loader.open(path).map_err(refusal)?;
+    let includes = is_language(&file.text).then(|| {
+        let found = RefCell::new(Vec::new());
+        // Its errors are for the page to show.
+        file::read(
+            &file,
+            &|from, name| {
+                loader.include(from, name).inspect(|File { text, location }| {
+                    let Location::Disk(identity) = location else { return };
+                    found.borrow_mut().push(Included {
+                        from: from.text.name.to_string(),
+                        written: name.to_string_lossy().into(),
+                        name: text.name.to_string(),
+                        identity: identity.to_string_lossy().into(),
+                        content: text.content.clone(),
+                    });
+                })
+            },
+            &crate::Limits::default(),
+        );
+        Includes(found.take())
+    });
+    Ok((file.text.content.clone(), includes))
+}
+
+/// Whether a text is a language file, by its extension or else by starting with a section.
+pub(crate) fn is_language(text: &Text) -> bool {
+    let mut lines = text
+        .content
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with(';'));
+    let section = lines.next().and_then(|line| line.strip_prefix('[')?.strip_suffix(']'));
+    text.name.to_lowercase().ends_with(".lng")
+        || section.is_some_and(|name| name.trim().chars().all(char::is_alphabetic))
+}
+
+fn refusal(error: Diagnostic) -> Error {
+    Error::new(ErrorKind::Language, vec![error])
+}

@@ -1,0 +1,591 @@
+//! Makes one run of operations, by walking the rule trees as far as they leave no choice.
+//!
+//! A run that starts from a token knows that token, so all the forks that it decides are decided
+//! here, once. For `Sum = Sum "+" Term | Term` and `Term = Term "*" number | number`, the run for `+`
+//! after a `Term` leaves `Term`, begins a round of `Sum`, and enters `Term` again. All that is left
+//! to do when it runs is `Advance`.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::calls::{Call, CallId, Holding, Point};
+use super::op::{Address, Op, Packed, SiteId, Step};
+use super::sites::SiteKey;
+use super::{Code, Run, Source};
+use crate::bytecode::{Instruction, Operand};
+use crate::grammar::{Nonterminal, Terminal};
+use crate::language::{
+    Choice, Dialect, Edge, FIRST_ITEM_SLOT, Group, HEAD_SLOT, ITEM_SLOTS, Next, NodeId,
+};
+use crate::notation::{Repeat, Special};
+use crate::translate::vm::Library;
+
+/// How many edges one run follows. It bounds the code for rules that recurse with no fork.
+const LONGEST_RUN: usize = 128;
+/// How many calls deep to look for the token that a nonterminal starts with.
+const DEEPEST_PEEK: usize = 24;
+const LONGEST_CHAIN: usize = 24;
+/// Each call that stands after the start of its rule multiplies the chains. A small grammar can
+/// afford more of them.
+const SMALL_GRAMMAR: usize = 150;
+/// How many items back to look for a slot that is in use.
+const FARTHEST_SLOT: usize = 64;
+
+/// What a run of the translator asks of its code.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Demands {
+    /// Every step is told, and every action is left to the VM.
+    pub is_observed: bool,
+    pub most_instructions: usize,
+}
+
+pub(super) struct Compiler<'a> {
+    pub dialect: &'a Dialect,
+    pub code: &'a mut Code,
+    pub library: &'a mut Library,
+    pub ops: Vec<(Op, Source)>,
+    /// The next token, if the run knows it.
+    pub known: Option<Terminal>,
+    call: CallId,
+    /// The chains to be pushed, unless they are left again within the run.
+    unpushed: SmallVec<[CallId; 4]>,
+}
+
+/// The node to go on from, or nothing at the end of the run.
+type Onward = Option<NodeId>;
+
+pub(super) fn compile(
+    code: &mut Code,
+    dialect: &Dialect,
+    library: &mut Library,
+    run: Run,
+) -> Address {
+    let (ops, known, call, unpushed) = (Vec::new(), None, CallId::root(false), SmallVec::new());
+    let mut compiler = Compiler { dialect, code, library, ops, known, call, unpushed };
+    let mut onward = compiler.begin(run);
+    for _ in 0..LONGEST_RUN {
+        let Some(node) = onward else { break };
+        onward = compiler.step(node);
+    }
+    if let Some(node) = onward {
+        compiler.end(Op::Goto(compiler.point(node)));
+    }
+    let Compiler { code, ops, .. } = compiler;
+    let address = code.ops.len() as Address;
+    code.ops.extend(ops.iter().map(|(op, _)| op));
+    code.sources.extend(ops.iter().map(|(_, source)| source));
+    address
+}
+
+impl Compiler<'_> {
+    fn begin(&mut self, run: Run) -> Onward {
+        let point = match run {
+            Run::Text(root) => {
+                return Some(self.enter(self.dialect.forest[root].owner, NodeId::BOTTOM));
+            }
+            Run::Returned(call) => return Some(self.come_back(call)),
+            Run::ReturnedSeeing(call, terminal) => {
+                self.known = Some(terminal);
+                return Some(self.come_back(call));
+            }
+            Run::At(point) => point,
+            Run::Seeing(site, _) | Run::Taking(site, _) | Run::Leaving(site) => {
+                let key = &self.code.sites[site as usize].key;
+                self.known = key.peeked.first().copied();
+                key.point
+            }
+        };
+        self.call = point.call;
+        match run {
+            Run::Seeing(site, terminal) if self.known.is_some() => {
+                self.begin_peeked(site, terminal)
+            }
+            Run::Seeing(site, terminal) => {
+                if self.dialect.settings().error_recovery && !self.is_sure(site, terminal) {
+                    self.emit(Op::Vet(site));
+                }
+                self.known = Some(terminal);
+                Some(point.node)
+            }
+            Run::Taking(_, branch) => self.take(point.node, branch),
+            Run::Leaving(_) => self.take(point.node, point.node),
+            _ => Some(point.node),
+        }
+    }
+
+    fn begin_peeked(&mut self, site: SiteId, terminal: Terminal) -> Onward {
+        let SiteKey { point, state, .. } = self.code.sites[site as usize].key;
+        let Some(Next::Branch(branch)) = self.dialect.analysis.after(point.node, state, terminal)
+        else {
+            return self.end(Op::PeekFurther(site));
+        };
+        if !self.is_sure(site, terminal) {
+            self.emit(Op::VetPeeked(site));
+        }
+        self.take(point.node, branch)
+    }
+
+    fn is_sure(&mut self, site: SiteId, terminal: Terminal) -> bool {
+        self.code.reach(site, self.dialect).terminals.contains(terminal)
+    }
+
+    pub fn point(&self, node: NodeId) -> Point {
+        Point { call: self.call, node }
+    }
+
+    pub fn site(&mut self, node: NodeId) -> SiteId {
+        self.code.site(self.point(node))
+    }
+
+    /// Where the current rule's slots start, as the stack stands when the next operation runs.
+    pub fn shift(&self) -> u32 {
+        self.unpushed.iter().chain([&self.call]).map(|&call| self.code.calls[call].shift).sum()
+    }
+
+    /// The index that an operation names a slot of the current rule by. The few after it exist too.
+    pub fn slot(&mut self, slot: u32) -> u32 {
+        let index = self.shift() + slot;
+        self.code.slots = self.code.slots.max((index + FIRST_ITEM_SLOT) as usize);
+        index
+    }
+
+    pub fn emit(&mut self, op: Op) {
+        self.ops.push((op, None));
+    }
+
+    fn emit_at(&mut self, op: fn(u32) -> Op, slot: u32) {
+        let slot = self.slot(slot);
+        self.emit(op(slot));
+    }
+
+    pub fn last_op(&self) -> Option<Op> {
+        self.ops.last().map(|&(op, _)| op)
+    }
+
+    /// Brings the stack up to date, for an operation that looks at it.
+    pub fn push_chains(&mut self) {
+        for call in std::mem::take(&mut self.unpushed) {
+            self.emit(Op::Enter { call, shift: self.code.calls[call].shift });
+        }
+    }
+
+    pub fn emit_exact(&mut self, op: Op) {
+        self.push_chains();
+        self.emit(op);
+    }
+
+    fn end(&mut self, op: Op) -> Onward {
+        self.emit_exact(op);
+        None
+    }
+
+    pub fn observe(&mut self, step: Step, node: NodeId) {
+        if self.code.demands.is_observed {
+            self.emit_exact(Op::Observe(step, self.point(node)));
+        }
+    }
+
+    fn choose(&mut self, node: NodeId) -> Onward {
+        let site = self.site(node);
+        self.push_chains();
+        // These neither look at the input nor fail for it, so a `Consume` may wait until after them.
+        let is_blind = |op: &Op| {
+            matches!(
+                op,
+                Op::Enter { .. }
+                    | Op::Write(_)
+                    | Op::OpenCapture
+                    | Op::Hold
+                    | Op::Release
+                    | Op::Ended { .. }
+            )
+        };
+        match self
+            .ops
+            .iter()
+            .rposition(|(op, _)| !is_blind(op))
+            .filter(|&at| self.ops[at].0 == Op::Consume)
+        {
+            Some(at) => {
+                self.ops.remove(at);
+                self.end(Op::Advance(site))
+            }
+            None => self.end(Op::Choose(site)),
+        }
+    }
+
+    /// Makes sure that there is a lookahead, for an operation that notes where it starts.
+    fn look(&mut self, node: NodeId) {
+        if self.known.is_none() {
+            let site = self.site(node);
+            self.emit_exact(Op::Look(site));
+        }
+    }
+
+    fn reject(&mut self, node: NodeId) -> Onward {
+        let site = self.site(node);
+        self.end(Op::Reject(site))
+    }
+
+    fn step(&mut self, node: NodeId) -> Onward {
+        let (forest, analysis) = (&self.dialect.forest, &self.dialect.analysis);
+        if node != NodeId::BOTTOM && !forest.is_fork(node) {
+            return match forest.branches(node).next() {
+                Some(only) => self.take(node, only),
+                None => self.end(Op::Empty(self.point(node))),
+            };
+        }
+        let Some(terminal) = self.known else { return self.choose(node) };
+        match analysis.choose(node, terminal) {
+            _ if node == NodeId::BOTTOM && terminal == self.dialect.setup().eof() => {
+                if self.dialect.setup().echo.is_some() {
+                    self.consume_echoing(Op::Consume, FIRST_ITEM_SLOT);
+                    self.echo(node, FIRST_ITEM_SLOT);
+                }
+                self.end(Op::Finish)
+            }
+            Choice::Enters(branch) | Choice::Passes(branch) => self.take(node, branch),
+            Choice::Deeper(state) => {
+                let site = self.code.site_of(SiteKey {
+                    point: self.point(node),
+                    peeked: smallvec![terminal],
+                    state,
+                });
+                self.end(Op::Peek(site))
+            }
+            Choice::Stuck => self.reject(node),
+        }
+    }
+
+    /// Follows the edge from `from` to `to`. They are the same for leaving at a tail root.
+    fn take(&mut self, from: NodeId, to: NodeId) -> Onward {
+        let (forest, node) = (&self.dialect.forest, &self.dialect.forest[to]);
+        if from == to {
+            return self.leave(node.owner);
+        } else if self.known.is_none()
+            && node.callee.is_some_and(|callee| self.starts_by_reading(callee))
+        {
+            return self.choose(from);
+        } else if let Edge::Operator(precedence) = node.edge {
+            let site = self.site(from);
+            self.push_chains();
+            self.slot(0);
+            self.emit(Op::Bind { site, precedence: self.code.precedences.len() as u32 });
+            self.code.precedences.push(precedence);
+        }
+        if forest.is_tail_root(from) && forest.group(node.owner).is_none() {
+            self.observe(Step::Recurred, from);
+        }
+        if forest.counts(to).places > 0 && node.edge != Edge::Head {
+            self.look(from);
+            self.emit_at(Op::OpenPlace, node.slot + 1);
+        }
+        match (&node.edge, node.callee) {
+            (&Edge::Terminal { terminal, held }, _) => {
+                return self.terminal(from, to, terminal, held);
+            }
+            (Edge::Call { .. }, Some(callee)) => return Some(self.enter(callee, to)),
+            (edge, Some(helper)) => {
+                if let Edge::Group(group) = edge {
+                    self.open_group(from, to, group);
+                }
+                return Some(forest.trees(helper).head);
+            }
+            (Edge::End, _) => return Some(self.end_rule(to)),
+            (Edge::Head, _) => self.take_head(to),
+            (Edge::Operator(_), _) => {}
+            _ => self.effect(from, to),
+        }
+        Some(to)
+    }
+
+    /// Whether the nonterminal needs a token before it does anything. Its caller then asks for
+    /// the token, and the run that follows may be able to do all of it.
+    fn starts_by_reading(&self, mut nonterminal: Nonterminal) -> bool {
+        let forest = &self.dialect.forest;
+        for _ in 0..DEEPEST_PEEK {
+            let trees = forest.trees(nonterminal);
+            let Some(only) = forest.children(trees.head).next() else { return false };
+            match (&forest[only].edge, forest[only].callee) {
+                _ if forest.is_fork(trees.head) => return true,
+                (Edge::End, _) => return forest.is_fork(trees.tail),
+                (_, Some(callee)) => nonterminal = callee,
+                _ => return false,
+            }
+        }
+        false
+    }
+
+    fn terminal(&mut self, from: NodeId, to: NodeId, terminal: Terminal, held: bool) -> Onward {
+        let dialect = self.dialect;
+        let (counts, slot, echoes) =
+            (dialect.forest.counts(to), dialect.forest[to].slot, dialect.setup().echo.is_some());
+        let consume = match self.known.take() {
+            Some(known) if known == terminal => Op::Consume,
+            Some(_) => return self.reject(from),
+            None if echoes => return self.choose(from),
+            None => {
+                self.push_chains();
+                Op::Expect { site: self.site(from), terminal }
+            }
+        };
+        if echoes {
+            self.consume_echoing(consume, slot + ITEM_SLOTS);
+        } else {
+            self.emit(consume);
+        }
+        // A rule that is added while this one is open may share the token, and label it.
+        if counts.groups > 0 {
+            self.emit_at(Op::KeepWhole, slot);
+        } else if counts.keeps > 0 || dialect.programs.defines_rules {
+            let is_fused = self.ops.pop_if(|(op, _)| *op == Op::Consume).is_some();
+            self.emit_at(if is_fused { Op::Take } else { Op::Keep }, slot);
+        }
+        if terminal == dialect.setup().eof()
+            || dialect.lexicon.pattern(terminal).is_some_and(|it| it.rule.peek)
+        {
+            self.emit(Op::Idle);
+        }
+        let is_fetched = !dialect.settings().ignore_values && dialect.programs.may_fetch();
+        if is_fetched && !held && dialect.setup().special(terminal).is_some_and(Special::has_value)
+        {
+            self.emit(Op::Queue);
+        }
+        self.close_place(to);
+        self.observe(Step::Consumed, to);
+        if echoes {
+            self.echo(to, slot + ITEM_SLOTS);
+        }
+        Some(to)
+    }
+
+    /// The echo's three arguments lie from `slot` on.
+    fn consume_echoing(&mut self, consume: Op, slot: u32) {
+        self.emit_at(Op::KeepSkipped, slot + 2);
+        self.emit(consume);
+    }
+
+    fn echo(&mut self, node: NodeId, slot: u32) {
+        self.push_chains();
+        let slot = self.slot(slot);
+        self.emit(Op::Echo { slot, point: self.point(node) });
+    }
+
+    fn close_place(&mut self, node: NodeId) {
+        if self.dialect.forest.counts(node).places > 0 {
+            self.emit_at(Op::ClosePlace, self.dialect.forest[node].slot + 1);
+        }
+    }
+
+    fn enter(&mut self, nonterminal: Nonterminal, returns_to: NodeId) -> NodeId {
+        let forest = &self.dialect.forest;
+        let (trees, outer, node) =
+            (forest.trees(nonterminal), self.code.calls[self.call], &forest[returns_to]);
+        let is_captured = matches!(node.edge, Edge::Call { captured: true, .. });
+        let starts_caller = node.parent == Some(forest.trees(node.owner).head)
+            && forest.group(node.owner).is_none();
+        let holding = match () {
+            () if trees.returns || trees.labelled_heads == 0 => Holding::Not,
+            () if is_captured || (starts_caller && outer.holding != Holding::Not) => {
+                Holding::Shared
+            }
+            () => Holding::Own,
+        };
+        if is_captured {
+            self.emit(Op::OpenCapture);
+        } else if holding == Holding::Own {
+            self.emit(Op::Hold);
+        }
+        let is_inner = forest
+            .path_up(returns_to)
+            .skip(1)
+            .take(FARTHEST_SLOT)
+            .any(|it| self.dialect.symbol(it).is_some());
+        let call = Call {
+            from: self.point(returns_to),
+            shift: outer.shift + self.slots_in_use(returns_to),
+            holding,
+            floor: forest.floor(returns_to),
+            inner_calls: outer.inner_calls + u8::from(is_inner),
+        };
+        self.call = self.code.calls.id(call);
+        if returns_to != NodeId::BOTTOM && self.needs_frame(nonterminal) {
+            self.unpushed.push(self.call);
+            self.call = CallId::root(holding != Holding::Not);
+        }
+        if trees.placed_heads > 0 {
+            self.look(trees.head);
+            self.emit_at(Op::OpenPlace, HEAD_SLOT + 1);
+        }
+        self.observe(Step::Entered, trees.head);
+        trees.head
+    }
+
+    /// Whether the chain that has just been lengthened must end here.
+    fn needs_frame(&self, callee: Nonterminal) -> bool {
+        let (forest, calls) = (&self.dialect.forest, &self.code.calls);
+        let most_inner_calls = if forest.len() < SMALL_GRAMMAR { 2 } else { 0 };
+        let is_inside_itself =
+            |call: &Call| forest[forest.outermost(call.from.node)].owner == callee;
+        calls[self.call].inner_calls > most_inner_calls
+            || calls.chain(self.call).nth(LONGEST_CHAIN).is_some()
+            || calls.chain(self.call).any(is_inside_itself)
+    }
+
+    /// How many of the current rule's slots must outlast the call at this node.
+    fn slots_in_use(&self, call: NodeId) -> u32 {
+        let forest = &self.dialect.forest;
+        if call == NodeId::BOTTOM {
+            return 0;
+        } else if forest.counts(call).places > 0 || self.dialect.programs.defines_rules {
+            return forest.end_slot(call);
+        }
+        let mut node = call;
+        for _ in 0..FARTHEST_SLOT {
+            let trees = forest.trees(forest[node].owner);
+            let Some(parent) = forest[node].parent.or(trees.site) else {
+                let has_own = trees.returns || trees.labelled_heads > 0 || trees.operators > 0;
+                return if has_own { FIRST_ITEM_SLOT } else { 0 };
+            };
+            let counts = forest.counts(parent);
+            match forest[node].parent {
+                Some(_) if counts.occupies > 0 => return forest.end_slot(parent),
+                None if counts.keeps + counts.places + counts.reports > 0 => {
+                    return forest[parent].slot + Group::SLOTS;
+                }
+                _ => node = parent,
+            }
+        }
+        forest[call].slot
+    }
+
+    fn open_group(&mut self, from: NodeId, to: NodeId, group: &Group) {
+        let (keeps, slot) =
+            (self.dialect.forest.counts(to).keeps > 0, self.dialect.forest[to].slot);
+        match group.gathers {
+            Some(gathering) if gathering.is_list => self.emit_at(Op::NewList, slot),
+            Some(_) => self.clear(slot..slot + 1),
+            None if group.captured => self.emit(Op::OpenCapture),
+            None if group.spelt && keeps => {
+                self.look(from);
+                self.emit(Op::OpenSpelling);
+            }
+            None if group.spelt && self.dialect.programs.defines_rules => {
+                self.emit_at(Op::Lose, slot)
+            }
+            None => {}
+        }
+    }
+
+    fn clear(&mut self, slots: std::ops::Range<u32>) {
+        self.slot(slots.end);
+        self.emit(Op::Clear { first: self.shift() + slots.start, count: slots.end - slots.start });
+    }
+
+    fn take_head(&mut self, node: NodeId) {
+        let forest = &self.dialect.forest;
+        if forest.trees(forest[node].owner).returns {
+            self.carry(HEAD_SLOT, 0);
+        } else if self.code.calls[self.call].holding == Holding::Not {
+            self.clear(HEAD_SLOT..HEAD_SLOT + 1);
+            self.emit(Op::HeadIsGone);
+        } else {
+            self.emit_at(Op::TakeHead, HEAD_SLOT);
+        }
+        self.close_place(node);
+    }
+
+    fn carry(&mut self, to: u32, from: u32) {
+        if to != from {
+            let (to, from) = (self.slot(to), self.slot(from));
+            self.emit(Op::Carry { to, from });
+        }
+    }
+
+    fn end_rule(&mut self, end: NodeId) -> NodeId {
+        let forest = &self.dialect.forest;
+        let (trees, number) = (forest.trees(forest[end].owner), forest[end].slot);
+        if let Some((site, group)) = trees.site.zip(forest.group(forest[end].owner)) {
+            let (counts, taken) = (forest.counts(site), forest[site].slot + ITEM_SLOTS);
+            let is_asked = |count: u32| count > 0 || self.dialect.programs.defines_rules;
+            if number == u32::MAX
+                && group.repeat != Repeat::AtLeastOnce
+                && is_asked(counts.occupies)
+            {
+                self.clear(taken..group.end_slot);
+            } else if let Some(from) =
+                Operand::small(number.into()).filter(|_| is_asked(counts.reports))
+            {
+                let to = Operand::local(self.slot(taken));
+                self.emit(Op::Do(Instruction::Move { to, from }));
+            }
+        } else if let Some(rule) = forest.rule(end) {
+            if rule.saves_variables {
+                self.push_chains();
+                self.emit_at(Op::Restore, 0);
+                // It may have dropped the lookahead.
+                self.known = None;
+            }
+            if trees.operators > 0 {
+                self.emit(Op::Ended { end, level: Packed(rule.level()) });
+            }
+        }
+        trees.tail
+    }
+
+    fn leave(&mut self, nonterminal: Nonterminal) -> Onward {
+        let trees = self.dialect.forest.trees(nonterminal);
+        if let Some(site) = trees.site {
+            return Some(self.close_group(site));
+        }
+        self.observe(Step::Left, trees.tail);
+        match Some(self.call).filter(|call| !call.is_root()).or_else(|| self.unpushed.pop()) {
+            Some(call) => Some(self.come_back(call)),
+            None => self.end(if self.known.is_some() { Op::ReturnSeeing } else { Op::Return }),
+        }
+    }
+
+    /// Fills the label on a nonterminal that has ended.
+    fn come_back(&mut self, call: CallId) -> NodeId {
+        let Call { from: Point { call: outer, node }, shift, holding, .. } = self.code.calls[call];
+        self.call = outer;
+        let (forest, result) = (&self.dialect.forest, shift - self.code.calls[outer].shift);
+        if holding == Holding::Own {
+            self.emit(Op::Release);
+        }
+        if let Edge::Call { nonterminal, captured, gathered, .. } = forest[node].edge {
+            let slot = forest[node].slot;
+            if captured {
+                self.emit_at(Op::CloseCapture, slot);
+            } else if forest.trees(nonterminal).returns
+                && (forest.counts(node).keeps > 0 || self.dialect.programs.defines_rules)
+            {
+                self.carry(slot, result);
+            }
+            match gathered {
+                Some(gathering) if gathering.is_list => {
+                    let (list, from) = (self.slot(gathering.slot), self.slot(result));
+                    self.emit(Op::Gather { list, from });
+                }
+                Some(gathering) => self.carry(gathering.slot, result),
+                None => {}
+            }
+        }
+        self.close_place(node);
+        node
+    }
+
+    fn close_group(&mut self, node: NodeId) -> NodeId {
+        let forest = &self.dialect.forest;
+        match &forest[node].edge {
+            Edge::Group(group) if group.captured => {
+                self.emit_at(Op::CloseCapture, forest[node].slot)
+            }
+            Edge::Group(group) if group.spelt && forest.counts(node).keeps > 0 => {
+                self.emit_at(Op::CloseSpelling, forest[node].slot)
+            }
+            _ => {}
+        }
+        self.close_place(node);
+        node
+    }
+}

@@ -1,0 +1,81 @@
+//! `import`: finds a file, and has the lexer read it as part of the source.
+
+use std::path::{Path, PathBuf};
+
+use super::lexer::Import;
+use super::parser::Parts;
+use crate::diagnostic::{Diagnostic, codes, quote};
+use crate::limits::Limit;
+use crate::text;
+
+/// Two files that each import the next twice make a long source of very few.
+const MOST_IMPORTS: usize = 10_000;
+
+/// What a run may import, and how much it has.
+pub(super) struct Imports<'a> {
+    pub folders: &'a [PathBuf],
+    pub encoding: Option<&'a str>,
+    pub bytes: usize,
+}
+
+fn refusal(message: String) -> Diagnostic {
+    Diagnostic::new(codes::IMPORT, message).for_users()
+}
+
+impl Imports<'_> {
+    pub fn import(&mut self, path: &str, parts: &mut Parts) -> Result<(), Diagnostic> {
+        let (lexer, shown) = (&parts.lexer, quote(path));
+        let (input, last) = (&lexer.reader.input, lexer.reader.last);
+        let (importer, place) = (input.import_at(last.start), lexer.last_place(&parts.heap));
+        let (name, identity) = self.find(Path::new(place.file()), path)?;
+        let open = std::iter::successors(importer, |&index| input.imports()[index].from.1);
+        let is_source =
+            Path::new(lexer.source_name()).canonicalize().is_ok_and(|source| source == identity);
+        let identity = identity.to_string_lossy();
+        if is_source || open.into_iter().any(|index| input.imports()[index].identity == *identity) {
+            return Err(
+                refusal(format!("{shown} imports itself")).note("imports may not form a cycle")
+            );
+        } else if input.imports().len() >= MOST_IMPORTS {
+            return Err(Diagnostic::new(
+                codes::LIMIT,
+                format!("there are more imports than the limit of {MOST_IMPORTS}"),
+            ));
+        }
+        let bytes = text::read_bytes(Path::new(&*identity))
+            .map_err(|_| refusal(format!("cannot read {shown}")))?;
+        let name = name.to_string_lossy();
+        let mut content = text::decode_file(&name, &bytes, self.encoding)?;
+        // Its last token must not run on into the text after it.
+        content.extend((!content.ends_with('\n')).then_some('\n'));
+        self.bytes += content.len();
+        parts.limits.check(Limit::ValueSize, self.bytes, "the text of all imports")?;
+        parts.vm.meter.handle(input.bytes(0..usize::MAX, &parts.heap).len())?;
+        let import =
+            Import { name: name.into(), identity: identity.into(), from: (place, importer) };
+        parts.lexer.import(import, &content, &mut parts.heap);
+        Ok(())
+    }
+
+    /// The file's name, and its path with all links resolved.
+    fn find(&self, importer: &Path, path: &str) -> Result<(PathBuf, PathBuf), Diagnostic> {
+        let shown = quote(path);
+        if self.folders.is_empty() {
+            return Err(refusal(format!("cannot import {shown}: no imports are allowed here")));
+        }
+        let allowed: Vec<_> =
+            self.folders.iter().filter_map(|folder| folder.canonicalize().ok()).collect();
+        let beside = importer.with_file_name("").join(path);
+        let mut candidates =
+            [beside].into_iter().chain(self.folders.iter().map(|folder| folder.join(path)));
+        let found = candidates.find_map(|name| {
+            let real = name.canonicalize().ok().filter(|real| real.is_file())?;
+            allowed.iter().any(|folder| real.starts_with(folder)).then_some((name, real))
+        });
+        // The message is the same for a file that exists elsewhere, so that a source learns nothing of it.
+        found.ok_or_else(|| {
+            refusal(format!("cannot import {shown}: there is no such file under the folders that may be imported from"))
+                .help("a path counts from the importing file; `-I DIR` allows another folder")
+        })
+    }
+}

@@ -1,0 +1,302 @@
+//! The parser's inner loop: the cases of each operation that need only tables and stacks.
+//!
+//! Nothing here can fail. An operation that meets any other case halts the loop, and `steps` does it.
+
+use super::{Parser, Parts};
+use crate::grammar::Terminal;
+use crate::language::OPERATOR_SLOT;
+use crate::translate::code::{CallId, Code, Op, Site, SiteId};
+use crate::translate::values::Value;
+
+/// How many entries of the stack the loop looks at to tell that a terminal can come.
+const NEAR_ENTRIES: usize = 8;
+
+/// Where the loop stopped.
+pub(super) enum Halt {
+    /// This operation is left to do, but for any `Consume` or `Take` that it starts with.
+    At(usize),
+    /// A call has come back, and there is no run for that yet.
+    Returned { call: CallId, sees: bool },
+}
+
+/// Whether the terminal can come at a site. It errs towards no where the code does not know yet.
+#[inline(always)]
+fn surely_comes(site: &Site, terminal: Terminal, code: &Code, chains: &[CallId]) -> bool {
+    site.reach.as_ref().is_some_and(|reach| {
+        reach.terminals.contains(terminal)
+            || (reach.leaves.is_some() && surely_follows(terminal, code, chains))
+    })
+}
+
+#[inline(never)]
+fn surely_follows(terminal: Terminal, code: &Code, chains: &[CallId]) -> bool {
+    for call in chains.iter().rev().take(NEAR_ENTRIES) {
+        let site = code.returns.get(call.index()).and_then(|it| it.site);
+        match site.and_then(|site| code.sites[site as usize].reach.as_ref()) {
+            Some(reach) if reach.terminals.contains(terminal) => return true,
+            Some(reach) if reach.leaves.is_some() => {}
+            _ => break,
+        }
+    }
+    false
+}
+
+impl Parser {
+    /// Makes sure that there is a lookahead, and notes that the site has seen it.
+    #[inline(always)]
+    fn try_look(&mut self, id: SiteId, parts: &mut Parts) -> Option<Terminal> {
+        if !parts.lexer.reader.has_lookahead() {
+            return self.try_lex(id, parts);
+        }
+        self.text.later_sites.push(id);
+        Some(parts.lexer.reader.ahead.terminal)
+    }
+
+    #[inline(always)]
+    fn try_lex(&mut self, id: SiteId, parts: &mut Parts) -> Option<Terminal> {
+        let (site, from) = (self.code.sites.get(id as usize)?, parts.lexer.reader.cursor());
+        let is_sure = |terminal| surely_comes(site, terminal, &self.code, self.stack.chains());
+        let token = parts.lexer.try_token(site.start, from, &parts.heap, is_sure)?;
+        (parts.lexer.reader.ahead, self.text.first_site) = (token, Some(id));
+        self.text.later_sites.clear();
+        Some(token.terminal)
+    }
+
+    /// Runs from the next operation until it meets something that it cannot do.
+    #[inline(never)]
+    pub(super) fn run_quickly(&mut self, parts: &mut Parts) -> Halt {
+        let mut next = self.text.next;
+        while let Some(&op) = self.code.ops.get(next) {
+            next += 1;
+            let base = self.stack.base;
+            macro_rules! local {
+                ($slot:expr) => {
+                    parts.vm.store.locals[base + $slot as usize]
+                };
+            }
+            macro_rules! or_halt {
+                ($found:expr) => {
+                    match $found {
+                        Some(found) => found,
+                        None => break,
+                    }
+                };
+            }
+            macro_rules! last_value {
+                () => {
+                    parts.lexer.reader.value(
+                        parts.lexer.reader.last,
+                        parts.output.escape(),
+                        &mut parts.heap,
+                    )
+                };
+            }
+            let is_done = match op {
+                Op::Choose(site) => {
+                    let terminal = or_halt!(self.try_look(site, parts));
+                    next = or_halt!(self.code.sites[site as usize].table.get(terminal));
+                    continue;
+                }
+                Op::Advance(site) => {
+                    parts.lexer.reader.consume();
+                    let terminal = or_halt!(self.try_lex(site, parts));
+                    next = or_halt!(self.code.sites[site as usize].table.get(terminal));
+                    continue;
+                }
+                Op::Look(site) => self.try_look(site, parts).is_some(),
+                Op::Expect { site, terminal } => {
+                    or_halt!(self.try_look(site, parts).filter(|&found| found == terminal));
+                    parts.lexer.reader.consume();
+                    continue;
+                }
+                Op::Consume => {
+                    parts.lexer.reader.consume();
+                    continue;
+                }
+                Op::Peek(site) => {
+                    let (site, from) =
+                        (&self.code.sites[site as usize], parts.lexer.reader.ahead.end);
+                    let is_sure =
+                        |terminal| surely_comes(site, terminal, &self.code, self.stack.chains());
+                    self.peeked =
+                        or_halt!(parts.lexer.try_token(site.start, from, &parts.heap, is_sure));
+                    next = or_halt!(site.table.get(self.peeked.terminal));
+                    continue;
+                }
+                Op::Vet(site) => {
+                    let terminal = parts.lexer.reader.ahead.terminal;
+                    surely_comes(
+                        &self.code.sites[site as usize],
+                        terminal,
+                        &self.code,
+                        self.stack.chains(),
+                    )
+                }
+                Op::VetPeeked(site) => surely_comes(
+                    &self.code.sites[site as usize],
+                    self.peeked.terminal,
+                    &self.code,
+                    self.stack.chains(),
+                ),
+                Op::Enter { call, shift } => {
+                    let fits = self.may_deepen(shift)
+                        && self.top() + shift as usize <= parts.vm.store.locals.len();
+                    if fits {
+                        self.stack.push(call, shift as usize);
+                    }
+                    fits
+                }
+                Op::Return => {
+                    let call = or_halt!(self.stack.pop(&self.code.calls));
+                    let Some(to) = self.code.returns.get(call.index()).filter(|it| it.address != 0)
+                    else {
+                        return Halt::Returned { call, sees: false };
+                    };
+                    next = to.address as usize;
+                    continue;
+                }
+                Op::ReturnSeeing => {
+                    let call = or_halt!(self.stack.pop(&self.code.calls));
+                    let found = self.code.returns.get(call.index()).and_then(|it| {
+                        self.text.later_sites.push(it.site?);
+                        let general = || {
+                            Some(it.address as usize)
+                                .filter(|&address| it.is_general && address != 0)
+                        };
+                        it.table.get(parts.lexer.reader.ahead.terminal).or_else(general)
+                    });
+                    let Some(to) = found else { return Halt::Returned { call, sees: true } };
+                    next = to;
+                    continue;
+                }
+                Op::Jump(to) => {
+                    next = to as usize;
+                    continue;
+                }
+                Op::Bind { site, precedence } => {
+                    let precedence = self.code.precedences[precedence as usize];
+                    let (site, reader) = (&self.code.sites[site as usize], &parts.lexer.reader);
+                    if precedence.level < self.floor(site.key.point.call) {
+                        next =
+                            or_halt!(Some(site.leaving as usize).filter(|&address| address != 0));
+                        continue;
+                    }
+                    let fits = self.left_operand.1 >= precedence.left_floor();
+                    if fits {
+                        let shift = self.code.calls[site.key.point.call].shift;
+                        local!(shift + OPERATOR_SLOT) =
+                            Value::place(reader.input.id, reader.ahead.range());
+                    }
+                    fits
+                }
+                Op::Ended { end, level } => {
+                    self.left_operand = (end, level.0);
+                    continue;
+                }
+                Op::Keep(slot) => {
+                    local!(slot) = last_value!();
+                    continue;
+                }
+                Op::Take(slot) => {
+                    parts.lexer.reader.consume();
+                    local!(slot) = last_value!();
+                    continue;
+                }
+                Op::TakeAndPush(slot) => {
+                    parts.lexer.reader.consume();
+                    let value = last_value!();
+                    local!(slot) = value;
+                    parts.vm.store.try_push(value)
+                }
+                Op::Fetch { pushes, to } => {
+                    let (reader, store) = (&parts.lexer.reader, &mut parts.vm.store);
+                    let is_next = store.queue.is_empty() && reader.last.end != reader.fetched_until;
+                    let value = reader.value(reader.last, parts.output.escape(), &mut parts.heap);
+                    is_next
+                        && value.is_simple()
+                        && (!pushes || store.try_push(value))
+                        && store.try_set(to, base, value)
+                }
+                Op::KeepWhole(slot) => {
+                    local!(slot) = parts.lexer.reader.whole(parts.lexer.reader.last, &parts.heap);
+                    continue;
+                }
+                Op::OpenPlace(slot) => {
+                    let reader = &parts.lexer.reader;
+                    local!(slot) =
+                        Value::place(reader.input.id, reader.ahead.start..reader.ahead.start);
+                    continue;
+                }
+                Op::ClosePlace(slot) => {
+                    let (start, reader) = (local!(slot).index(), &parts.lexer.reader);
+                    local!(slot) =
+                        Value::place(reader.input.id, start.min(reader.cursor())..reader.cursor());
+                    continue;
+                }
+                Op::OpenSpelling => {
+                    let reader = &mut parts.lexer.reader;
+                    reader.spellings.push(reader.ahead.start);
+                    continue;
+                }
+                Op::CloseSpelling(slot) => {
+                    let spelling = parts.lexer.reader.close_spelling();
+                    local!(slot) = spelling;
+                    spelling.len() <= parts.limits.get(crate::Limit::ValueSize)
+                }
+                Op::OpenCapture => {
+                    parts.output.begin_capture();
+                    continue;
+                }
+                Op::CloseCapture(slot) => {
+                    local!(slot) = or_halt!(parts.output.try_take(&mut parts.heap));
+                    parts.output.end_capture();
+                    continue;
+                }
+                Op::Hold => {
+                    parts.output.hold();
+                    continue;
+                }
+                Op::TakeHead(slot) => {
+                    local!(slot) = or_halt!(parts.output.try_take(&mut parts.heap));
+                    continue;
+                }
+                Op::Release => {
+                    parts.output.release();
+                    continue;
+                }
+                Op::Carry { to, from } => {
+                    local!(to) = local!(from);
+                    continue;
+                }
+                Op::Clear { first, count } => {
+                    parts.vm.store.locals[base + first as usize..][..count as usize]
+                        .fill(Value::ABSENT);
+                    continue;
+                }
+                Op::Lose(slot) => {
+                    local!(slot) = Value::LOST;
+                    continue;
+                }
+                Op::Write(text) => parts.output.try_write_fixed(&self.code.texts, text),
+                Op::Do(ref instruction) => {
+                    parts.vm.store.try_execute(instruction, base, &parts.heap, &mut parts.output)
+                }
+                Op::Combine { operator, register } => {
+                    parts.vm.store.try_combine(operator, register)
+                }
+                _ => false,
+            };
+            if !is_done {
+                break;
+            }
+        }
+        Halt::At(next - 1)
+    }
+
+    /// The least level of an operator that the nonterminal at the end of this chain may go on with.
+    #[inline(always)]
+    pub(super) fn floor(&self, chain: CallId) -> crate::notation::Level {
+        let pushed = self.stack.chains().last().filter(|_| chain.is_root());
+        self.code.calls[pushed.copied().unwrap_or(chain)].floor
+    }
+}

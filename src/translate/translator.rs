@@ -1,0 +1,307 @@
+//! One run: it has the parser read each text, and answers what actions ask of more than the VM.
+
+use smol_str::{SmolStr, format_smolstr};
+
+use super::changes::{Asked, Changes, Switch, fail_with};
+use super::code::{Point, Step};
+use super::exe;
+use super::imports::Imports;
+use super::lexer::Input;
+use super::observe::{Event, Observer, Snapshot};
+use super::options::{Notice, Options};
+use super::parser::{Parser, Parts, Pause};
+use super::values::Value;
+use super::vm::{Request, cost};
+use crate::bytecode::{Operand, REGISTERS};
+use crate::diagnostic::{Diagnostic, clip, codes, quote};
+use crate::grammar::Nonterminal;
+use crate::notation::{Kind, Opcode};
+
+/// The native stack that one text inside another may need, and how much is added when it runs short.
+const STACK_NEEDED: usize = 256 << 10;
+const STACK_ADDED: usize = 4 << 20;
+const LONGEST_MESSAGE: usize = 500;
+
+type Done<T = ()> = Result<T, Diagnostic>;
+
+pub(super) struct Translator<'a> {
+    pub parser: Parser,
+    pub parts: Parts<'a>,
+    pub changes: Changes,
+    pub observer: Option<&'a mut dyn Observer>,
+    pub options: &'a Options,
+    pub imports: Imports<'a>,
+}
+
+impl<'a> Translator<'a> {
+    /// Runs the passes, and gives the number of lines in the source.
+    pub fn read_source(&mut self) -> Done<usize> {
+        let (passes, name) = (
+            self.parts.language.setup().passes.clone(),
+            self.parts.lexer.reader.input.name.clone(),
+        );
+        let mut lines = 0;
+        for (index, &pass) in passes.iter().enumerate() {
+            let is_last = index + 1 == passes.len();
+            if !is_last {
+                self.parts.output.begin_capture();
+            }
+            self.parse(pass, is_last, |_| {})?;
+            let Parts { lexer, output, heap, language, .. } = &mut self.parts;
+            match index {
+                0 => lines = lexer.reader.input.lines(heap),
+                _ if !is_last => lexer.end_text(),
+                _ => {}
+            }
+            if !is_last {
+                let text = output.capture(heap).and_then(|output| heap.flat(output))?;
+                lexer.begin_text(Input::of_value(
+                    format_smolstr!("{name} after {}", language.nonterminal_name(pass)),
+                    text,
+                ));
+            }
+        }
+        for warning in self.changes.warnings() {
+            self.parts.report(warning);
+        }
+        self.parts.output.flush(&self.parts.heap).map(|()| lines)
+    }
+
+    /// Reads all of the lexer's text as `start`, and gives what that returns. `after` runs before
+    /// the parser goes back to any text that waits.
+    fn parse(
+        &mut self,
+        start: Nonterminal,
+        is_main: bool,
+        after: impl FnOnce(&mut Parts),
+    ) -> Done<Value> {
+        let (holds, waiting) =
+            (self.parts.output.depth(), self.parser.begin(start, is_main, &mut self.parts));
+        let base = self.parser.stack.base;
+        let outcome = self.run_parser().map_err(|error| self.parts.lexer.with_importers(error));
+        let result = self.parts.vm.store.locals[base];
+        // A repair that gave up leaves its rules open.
+        self.parts.output.abandon_to(holds);
+        after(&mut self.parts);
+        self.parser.resume(waiting, &mut self.parts);
+        outcome.map(|()| result)
+    }
+
+    fn run_parser(&mut self) -> Done {
+        loop {
+            match self.parser.run(&mut self.parts)? {
+                Pause::Finished => return Ok(()),
+                Pause::Step(step, point) => self.observe(step, point)?,
+                Pause::Request(request) => self
+                    .answer(request)
+                    .or_else(|error| self.parser.fail_action(error, &mut self.parts))?,
+            }
+        }
+    }
+
+    fn observe(&mut self, step: Step, Point { call, node }: Point) -> Done {
+        let last = self.parts.lexer.reader.last.range();
+        let range = if step == Step::Consumed { last } else { last.end..last.end };
+        let event = Event { step, node, range, is_in_main_text: self.parser.is_in_main_text() };
+        let snapshot = Snapshot {
+            parts: &self.parts,
+            parser: &self.parser,
+            call,
+            changes: &self.changes.in_force,
+        };
+        let line = self.options.trace.then(|| snapshot.trace_line(&event));
+        let outcome =
+            self.observer.as_mut().map_or(Ok(()), |observer| observer.observe(&event, &snapshot));
+        line.inspect(|line| (self.parts.reporter.notify)(Notice::Debug(line)));
+        outcome.map_err(|error| self.parts.placed(error))
+    }
+
+    fn answer(&mut self, request: Request) -> Done {
+        match request {
+            Request::Read { writes, to, start, text } => {
+                let value = self.read_text(start, text, writes)?;
+                self.parts.vm.answer(to, value, &self.parts.heap)
+            }
+            Request::Ask { opcode, written, first, count } => {
+                let values: smallvec::SmallVec<[_; 3]> =
+                    self.parts.vm.arguments(first, count).into();
+                let value = self.instruction(opcode, &values, written)?;
+                value.map_or(Ok(()), |value| {
+                    self.parts.vm.answer(Operand::local(first), value, &self.parts.heap)
+                })
+            }
+            // The parser answers these itself.
+            Request::Collect | Request::Fetch { .. } => Ok(()),
+        }
+    }
+
+    /// What reading a flat text as `start` returns or writes. Variables, maps and the language are shared.
+    fn read_text(&mut self, start: Nonterminal, text: Value, writes: bool) -> Done<Value> {
+        let Parts { language, vm, lexer, output, .. } = &mut self.parts;
+        if !language.is_entry(start) {
+            let name = language.nonterminal_name(start);
+            return Err(Diagnostic::new(
+                codes::UNDEFINED,
+                format!("{} is not known as a whole text", quote(name)),
+            )
+            .help(format!(
+                "name it as a constant somewhere, as in `translate r0, \"{name}\", r1`"
+            )));
+        }
+        vm.meter.spend(cost::TRANSLATION + text.len())?;
+        vm.nest()?;
+        let captures = !writes && !language.forest.trees(start).returns;
+        if captures {
+            output.begin_capture();
+        }
+        lexer.begin_text(Input::of_string(SmolStr::new_static("<translated text>"), text));
+        let end = |parts: &mut Parts| {
+            parts.lexer.end_text();
+            parts.vm.unnest(&parts.heap);
+        };
+        let result =
+            stacker::maybe_grow(STACK_NEEDED, STACK_ADDED, || self.parse(start, false, end))?;
+        if captures { self.parts.output.capture(&mut self.parts.heap) } else { Ok(result) }
+    }
+
+    /// Gives the instruction's result, if it has one.
+    fn instruction(
+        &mut self,
+        opcode: Opcode,
+        values: &[Value],
+        written: u8,
+    ) -> Done<Option<Value>> {
+        match (opcode, values) {
+            (Opcode::Translate, &[name, text]) => {
+                let (name, names) =
+                    (self.name(name, "a name")?, self.parts.language.names(Kind::Nonterminal));
+                let start = Nonterminal(names.get(&name).ok_or_else(|| names.unknown(&name))?);
+                let text = self.parts.heap.flat(text)?;
+                return self.read_text(start, text, false).map(Some);
+            }
+            (Opcode::Warn | Opcode::Error, &[message, ref at @ ..]) => {
+                self.raise(opcode, message, at.first().copied())?
+            }
+            (Opcode::Import, &[path]) => {
+                self.imports.import(&self.name(path, "a path")?, &mut self.parts)?
+            }
+            (Opcode::Exe, &[path]) => {
+                exe::run(&self.name(path, "a program's path")?, self.options, &mut self.parts)?
+            }
+            (
+                Opcode::Dump | Opcode::Breakpoint | Opcode::ShowRegisters | Opcode::ShowStack,
+                &[label],
+            ) => self.pragma(opcode, label),
+            _ => {
+                let Some(span) = self.parts.vm.running(0).next().cloned() else { return Ok(None) };
+                let switch = self
+                    .changes
+                    .answer(&Asked { opcode, values, written, span: &span }, &mut self.parts)?;
+                self.switch(switch, opcode)?;
+            }
+        }
+        Ok(None)
+    }
+
+    fn name(&self, value: Value, wanted: &str) -> Done<String> {
+        let heap = &self.parts.heap;
+        if value.is_text() {
+            Ok(heap.lossy(value).into_owned())
+        } else {
+            Err(heap.wrong_type(wanted, value))
+        }
+    }
+
+    fn switch(&mut self, Switch { end_until, change }: Switch, opcode: Opcode) -> Done {
+        while end_until.is_some_and(|left| self.parts.language.depth() > left) {
+            self.parts.language.end(&self.parts.limits, |node| self.parser.is_at(node))?;
+            self.changes.note_end(self.parts.language.depth());
+            self.switched(Step::Restored)?;
+        }
+        let Some(change) = change else { return Ok(()) };
+        let Parts { language, limits, vm, .. } = &mut self.parts;
+        let mut outcome = language
+            .change(change.definitions, change.is_local, limits, |node| self.parser.is_at(node));
+        if language.was_analysed_anew() {
+            vm.meter.add(cost::ANALYSIS * language.forest.len());
+        }
+        if matches!(opcode, Opcode::Hole | Opcode::EndMacro) {
+            outcome =
+                outcome.map_err(|errors| errors.into_iter().map(Diagnostic::for_users).collect());
+        }
+        for warning in outcome.map_err(|errors| fail_with(errors, &mut self.parts))? {
+            self.parts.report(warning);
+        }
+        self.changes
+            .in_force
+            .extend(self.changes.is_observed.then_some((change.is_local, change.description)));
+        self.switched(Step::Changed)
+    }
+
+    fn switched(&mut self, step: Step) -> Done {
+        self.parts.vm.meter.add(cost::DEFINITION);
+        self.parser.follow_language(&mut self.parts);
+        self.parser
+            .position()
+            .filter(|_| self.changes.is_observed)
+            .map_or(Ok(()), |point| self.observe(step, point))
+    }
+
+    /// A place that is not known any more, or a label that was not reached, stands for the last token.
+    fn raise(&mut self, opcode: Opcode, message: Value, at: Option<Value>) -> Done {
+        let Parts { heap, lexer, vm, .. } = &mut self.parts;
+        vm.meter.handle(message.len())?;
+        if let Some(wrong) = at.filter(|&it| !it.is(super::values::Kind::Place) && heap.is_true(it))
+        {
+            return Err(heap
+                .wrong_type("a place", wrong)
+                .help("write a label after `at`, or pass one on as `label|place`"));
+        }
+        let code = if opcode == Opcode::Error { codes::RAISED } else { codes::RAISED_WARNING };
+        let place =
+            at.and_then(|at| lexer.place_of(at, heap)).unwrap_or_else(|| lexer.last_place(heap));
+        let diagnostic = Diagnostic::new(code, clip(&heap.lossy(message), LONGEST_MESSAGE))
+            .at(place)
+            .for_users();
+        if opcode == Opcode::Error {
+            return Err(diagnostic);
+        }
+        vm.meter.add(cost::MESSAGE);
+        self.parts.report(diagnostic);
+        Ok(())
+    }
+
+    fn pragma(&mut self, opcode: Opcode, label: Value) {
+        let Parts { language, heap, lexer, vm, reporter, .. } = &mut self.parts;
+        let show = |prefix: char, (index, &value): (usize, &Value)| {
+            format!("\n  {prefix}{index} = {}", heap.shown(value))
+        };
+        let details: String = match opcode {
+            Opcode::Dump => format!("\n{}", language.dump()),
+            Opcode::ShowRegisters => vm.store.globals[..REGISTERS as usize]
+                .iter()
+                .enumerate()
+                .map(|it| show('r', it))
+                .collect(),
+            Opcode::ShowStack if vm.store.stack.is_empty() => "\n  the stack is empty".to_owned(),
+            Opcode::ShowStack => {
+                vm.store.stack.iter().rev().enumerate().map(|it| show('s', it)).collect()
+            }
+            _ => String::new(),
+        };
+        let (place, label) = (lexer.last_place(heap), clip(&heap.lossy(label), LONGEST_MESSAGE));
+        let text = format!(
+            "{} {label} at {}:{}:{}{details}",
+            opcode.mnemonic(),
+            place.file(),
+            place.line(),
+            place.column()
+        );
+        vm.meter.add(cost::MESSAGE + text.len());
+        (reporter.notify)(if opcode == Opcode::Breakpoint {
+            Notice::Breakpoint(&text)
+        } else {
+            Notice::Debug(&text)
+        });
+    }
+}
