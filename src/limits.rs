@@ -115,7 +115,7 @@ impl Limits {
             codes::LIMIT,
             format!("{what} is over the limit of {value} {unit}{mebibytes}"),
         )
-        .over(limit)
+        .over(flag)
         .help(format!("`--{flag} N` raises the limit"))
     }
 }

@@ -8,8 +8,6 @@ mod render;
 pub use place::Place;
 pub(crate) use place::{Span, Text};
 
-use crate::limits::Limit;
-
 /// With more errors than this a text is no language at all, and reading it stops. Each error may
 /// search all names for a likely one, so going on would take quadratic time.
 pub(crate) const MOST_ERRORS: usize = 100;
@@ -33,7 +31,7 @@ struct Details {
     notes: Vec<String>,
     help: Vec<String>,
     is_for_users: bool,
-    limit: Option<Limit>,
+    limit: Option<&'static str>,
 }
 
 impl Diagnostic {
@@ -124,13 +122,13 @@ impl Diagnostic {
         if self.has_help() { self } else { self.help(help) }
     }
 
-    /// Notes the limit whose bound was passed.
-    pub(crate) fn over(mut self, limit: Limit) -> Self {
+    /// Notes the flag of the limit whose bound was passed.
+    pub(crate) fn over(mut self, limit: &'static str) -> Self {
         self.0.limit = Some(limit);
         self
     }
 
-    pub(crate) fn is_over(&self, limit: Limit) -> bool {
+    pub(crate) fn is_over(&self, limit: &str) -> bool {
         self.0.limit == Some(limit)
     }
 

@@ -115,7 +115,11 @@ impl Job<'_> {
         let input =
             Input::streamed(options.source_name.as_deref().unwrap_or("<source>").into(), decoder);
         let is_observed = options.trace || observer.is_some();
-        let demands = Demands { is_observed, most_instructions: limits.get(Limit::Instructions) };
+        let demands = Demands {
+            is_observed,
+            most_instructions: limits.get(Limit::Instructions),
+            most_depth: limits.get(Limit::Depth),
+        };
         let Engine { made_for, code, vocabulary, vm, mut heap } =
             spare_engines.take(dialect, (limits, demands, !options.scans_only));
         heap.reset(limits.get(Limit::HeldText));

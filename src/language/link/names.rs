@@ -49,10 +49,12 @@ impl Linker<'_> {
         let (to, mut done) = (Operand::local(self.temporary()), Vec::new());
         for binding in &bindings {
             let mut misses = Vec::new();
-            for &(slot, number) in &binding.taken {
+            // Outermost first: a group that was not entered has left nothing in its inner slots.
+            for &(slot, number) in binding.taken.iter().rev() {
                 self.bindings.read.grow_and_insert(slot as usize);
                 let (test, left) = (Test::Compare(Comparison::Equal), Operand::local(slot));
                 let right = self.constant(Constant::Integer(number.into()));
+                misses.push(self.emit(Instruction::JumpIfAbsent { label: left, target: 0 }));
                 misses.push(self.emit(Instruction::JumpOn {
                     test,
                     wanted: false,

@@ -24,6 +24,7 @@ const LONGEST_RUN: usize = 128;
 /// How many calls deep to look for the token that a nonterminal starts with.
 const DEEPEST_PEEK: usize = 24;
 const LONGEST_CHAIN: usize = 24;
+const SMALL_DEPTH: usize = 1000;
 /// Each call that stands after the start of its rule multiplies the chains. A small grammar can
 /// afford more of them.
 const SMALL_GRAMMAR: usize = 150;
@@ -36,6 +37,7 @@ pub(crate) struct Demands {
     /// Every step is told, and every action is left to the VM.
     pub is_observed: bool,
     pub most_instructions: usize,
+    pub most_depth: usize,
 }
 
 pub(super) struct Compiler<'a> {
@@ -426,7 +428,9 @@ impl Compiler<'_> {
         let most_inner_calls = if forest.len() < SMALL_GRAMMAR { 2 } else { 0 };
         let is_inside_itself =
             |call: &Call| forest[forest.outermost(call.from.node)].owner == callee;
-        calls[self.call].inner_calls > most_inner_calls
+        // The depth limit counts frames, so a small one is only exact if every call has a frame.
+        self.code.demands.most_depth < SMALL_DEPTH
+            || calls[self.call].inner_calls > most_inner_calls
             || calls.chain(self.call).nth(LONGEST_CHAIN).is_some()
             || calls.chain(self.call).any(is_inside_itself)
     }

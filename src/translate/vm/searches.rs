@@ -161,8 +161,10 @@ impl Executor<'_, '_> {
             given = self.escaped(given, self.output.escape())?;
         }
         let names_groups = is_authors && self.heap.get(given).contains(&b'$');
-        let mut cut_sequences =
-            Characters::of(text, self.heap).into_sequences().into_iter().peekable();
+        // An address is often passed on, and then its `%` is there to be replaced.
+        let mut sequences = Characters::of(text, self.heap).into_sequences();
+        sequences.retain(|_| text.marks().escaped() != Escape::Url);
+        let mut cut_sequences = sequences.into_iter().peekable();
         let (mut replaced, mut copied) = (None::<Vec<u8>>, 0);
         self.find_all(pattern, text, |executor, found| {
             // A match that would cut an escape's sequence in two is none.

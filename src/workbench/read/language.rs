@@ -41,7 +41,7 @@ pub(super) fn read(file: &File, opener: Opener, options: &Options, faults: &mut 
 
 fn is_verdict(fault: &Diagnostic) -> bool {
     let codes = [codes::CONFLICT, codes::LEFT_RECURSION, codes::EMPTY_BRANCH];
-    fault.is_over(Limit::Analysis) || codes.into_iter().any(|code| fault.is(code))
+    fault.is_over(Limit::Analysis.flag()) || codes.into_iter().any(|code| fault.is(code))
 }
 
 /// A right side with the grammar's nonterminals, and still with the dialect's terminals.
