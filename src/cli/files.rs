@@ -16,6 +16,8 @@ use super::system::FileId;
 pub struct Source<'a> {
     /// Its name in diagnostics.
     pub name: String,
+    /// The folder that it may import from. A stream has none.
+    pub folder: Option<PathBuf>,
     reader: Box<dyn Read>,
     console: &'a Console,
 }
@@ -23,12 +25,16 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn open(path: &Path, console: &'a Console) -> Result<Self, Diagnostic> {
         if is_standard(path) {
-            return Ok(Self { name: "<stdin>".into(), reader: Box::new(io::stdin()), console });
+            let reader = Box::new(io::stdin());
+            return Ok(Self { name: "<stdin>".into(), folder: None, reader, console });
         }
         let opened =
             if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
         let file = opened.map_err(|error| Diagnostic::unreadable(&quoted(path), &error))?;
-        Ok(Self { name: path.display().to_string(), reader: Box::new(file), console })
+        let is_of_streams = |folder: &&Path| ["/dev", "/dev/fd"].map(Path::new).contains(folder);
+        let folder = path.parent().filter(|folder| path.is_file() && !is_of_streams(folder));
+        let folder = folder.map(|it| if it == Path::new("") { ".".into() } else { it.to_owned() });
+        Ok(Self { name: path.display().to_string(), folder, reader: Box::new(file), console })
     }
 }
 

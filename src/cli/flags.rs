@@ -38,6 +38,9 @@ pub struct Translate {
     /// Give the variable @NAME its first value; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
+    /// Let `import` read the files under DIR, as well as under the source's folder; may be repeated
+    #[arg(short = 'I', long, value_name = "DIR", value_hint = ValueHint::DirPath, value_parser = folder)]
+    import_dir: Vec<PathBuf>,
     /// Let the `exe` instruction run programs. Trust both the language and the source
     #[arg(long)]
     allow_exec: bool,
@@ -75,6 +78,7 @@ impl Translate {
             options =
                 options.tree(if format == "xml" { TreeFormat::Xml } else { TreeFormat::Json });
         }
+        options = self.import_dir.iter().fold(options, Options::import_folder);
         self.set.iter().fold(options, |options, (name, value)| options.set(name, value))
     }
 }
@@ -84,6 +88,10 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
         Some((name, value)) if !name.is_empty() => Ok((name.to_owned(), value.to_owned())),
         _ => Err("write it as NAME=VALUE"),
     }
+}
+
+fn folder(text: &str) -> Result<PathBuf, &'static str> {
+    Some(PathBuf::from(text)).filter(|path| path.is_dir()).ok_or("there is no such folder")
 }
 
 fn extension(text: &str) -> Result<String, &'static str> {

@@ -56,7 +56,8 @@ pub fn translate(
     mut target: Target,
     console: &Console,
 ) -> Result<Summary, Failure> {
-    let options = options.source_name(&source.name);
+    let options =
+        source.folder.iter().fold(options.source_name(&source.name), Options::import_folder);
     let result = language.translate_with(&options, source, &mut target, |it| console.notify(it));
     // A failure here is kept as the target's fault.
     let _ = target.flush();

@@ -237,7 +237,9 @@ pub(crate) enum Conversion {
 /// Makes the pattern an opener, which matches only where a closer answers it.
 #[derive(Debug, Clone)]
 pub(crate) struct Closing {
+    /// The closer, up to the first group that it repeats.
     pub closer: Arc<Pattern>,
+    pub repeats: Vec<Repeated>,
     /// The token runs through the closer; else it is the opener alone.
     pub whole: bool,
     /// Openers met on the way need closers of their own.
@@ -246,6 +248,18 @@ pub(crate) struct Closing {
     pub unless: Option<Arc<Pattern>>,
     /// Text in which nothing counts.
     pub ignoring: Option<Arc<Pattern>>,
+}
+
+/// `\1` in a closer, and what follows up to the next.
+#[derive(Debug, Clone)]
+pub(crate) struct Repeated {
+    pub group: usize,
+    /// Under `(?i)`, ASCII letters may differ in case from the opener's.
+    pub folds_case: bool,
+    /// The bytes that the group's text may hold, and at most how many.
+    pub alphabet: Box<[bool; 256]>,
+    pub longest: usize,
+    pub then: Arc<Pattern>,
 }
 
 #[derive(Debug, Clone)]
@@ -261,6 +275,8 @@ impl TokenRule {
     pub fn patterns(&self) -> impl Iterator<Item = &Arc<Pattern>> {
         let closing = self.closing.iter().flat_map(|closing| {
             [Some(&closing.closer), closing.unless.as_ref(), closing.ignoring.as_ref()]
+                .into_iter()
+                .chain(closing.repeats.iter().map(|repeated| Some(&repeated.then)))
         });
         let guards = self.guards.iter().map(|guard| match guard {
             Guard::Before(pattern, _) | Guard::After(pattern, _) => Some(pattern),

@@ -6,6 +6,7 @@
 
 mod action;
 pub(crate) mod classic;
+mod closer;
 mod code;
 mod cursor;
 mod definition;
@@ -24,8 +25,8 @@ pub(crate) use self::code::{
     Statement, Template,
 };
 pub(crate) use self::definition::{
-    Conversion, Definition, Grouping, Guard, Item, ItemKind, Level, NamedTemplate, Precedence,
-    Production, Removal, Repeat, Rule, Sequence, Shape, TokenRule,
+    Closing, Conversion, Definition, Grouping, Guard, Item, ItemKind, Level, NamedTemplate,
+    Precedence, Production, Removal, Repeat, Rule, Sequence, Shape, TokenRule,
 };
 pub(crate) use self::file::{parse_lines, parse_rules, parse_templates, parse_tokens};
 pub(crate) use self::opcode::{Arithmetic, Comparison, Kind, Opcode};

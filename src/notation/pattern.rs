@@ -82,6 +82,16 @@ impl Pattern {
         index
     }
 
+    pub(super) fn group_regex(&self, index: usize) -> Option<&Hir> {
+        fn find(hir: &Hir, index: usize) -> Option<&Hir> {
+            match hir.kind() {
+                HirKind::Capture(group) if group.index as usize == index => Some(&group.sub),
+                other => other.subs().iter().find_map(|part| find(part, index)),
+            }
+        }
+        find(self.hir(), index)
+    }
+
     /// About how many bytes it takes before it runs, if that counts against a limit.
     pub fn size(&self) -> usize {
         const BYTES_PER_STATE: usize = 64;

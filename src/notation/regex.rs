@@ -39,13 +39,21 @@ pub(super) fn section(cursor: &mut Cursor, errors: &mut Vec<Diagnostic>) {
 
 /// `"/" regex "/"`
 pub(super) fn pattern(cursor: &mut Cursor) -> Result<Arc<Pattern>, Diagnostic> {
+    rewritten(cursor, |text| text)
+}
+
+/// The same, with a change to its text before that is read.
+pub(super) fn rewritten(
+    cursor: &mut Cursor,
+    rewrite: impl FnOnce(String) -> String,
+) -> Result<Arc<Pattern>, Diagnostic> {
     let span = cursor.take(Token::Regex, "a regex between slashes")?;
     let inner = span.part(1..span.range.len() - 1);
     if inner.range.len() > LONGEST {
         let message = format!("this regex is longer than the limit of {LONGEST} bytes");
         return Err(Diagnostic::new(codes::REGEX, message).at(span));
     }
-    let text = expand(&inner, cursor.regexes)?.into_owned();
+    let text = rewrite(expand(&inner, cursor.regexes)?.into_owned());
     if cursor.is_trusted {
         return Ok(Pattern::trusted(text, span).into());
     }
@@ -82,7 +90,7 @@ fn hint(cause: &ErrorKind) -> Option<&'static str> {
     Some(match cause {
         UnsupportedLookAround => "use the guard `before /…/`, `not-before /…/` or `after /…/`",
         UnsupportedBackreference => {
-            "keep the first text in a variable, and test it in an `if` guard"
+            r"only a closer can repeat a group of its opener, as in `/<(\w+)>/ until /<\/\1>/`"
         }
         RepetitionMissing
         | RepetitionCountUnclosed

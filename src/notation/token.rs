@@ -6,7 +6,7 @@ use super::cursor::{Cursor, Token, literal};
 use super::definition::{Closing, Conversion, Definition, Guard, TokenRule};
 use super::opcode::Kind;
 use super::pattern::Pattern;
-use super::{expression, habits, regex};
+use super::{closer, expression, habits, regex};
 use crate::diagnostic::{Diagnostic, Span, codes};
 
 const WORDS: [&str; 16] = [
@@ -97,8 +97,10 @@ fn word(cursor: &mut Cursor, rule: &mut TokenRule) -> Result<(), Diagnostic> {
         }
         (_, Some(_)) => return misfit("names a second closer"),
         (_, closing) => {
+            let (closer, repeats) = closer::read(cursor, &rule.pattern)?;
             *closing = Some(Closing {
-                closer: filled_pattern(cursor)?,
+                closer: if repeats.is_empty() { filled(closer)? } else { closer },
+                repeats,
                 whole: matches!(word, "balanced" | "until"),
                 nests: matches!(word, "balanced" | "opens"),
                 unless: None,
@@ -122,7 +124,10 @@ fn unknown_word(cursor: &Cursor) -> Diagnostic {
 }
 
 fn filled_pattern(cursor: &mut Cursor) -> Result<Arc<Pattern>, Diagnostic> {
-    let pattern = regex::pattern(cursor)?;
+    filled(regex::pattern(cursor)?)
+}
+
+fn filled(pattern: Arc<Pattern>) -> Result<Arc<Pattern>, Diagnostic> {
     if !pattern.is_trusted && pattern.can_be_empty() {
         let help = match pattern.span.as_str() {
             "//" => SLASH_HELP,

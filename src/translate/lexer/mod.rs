@@ -58,7 +58,7 @@ pub(crate) struct Reader<'a> {
     /// Where the latest run stopped, if that did not settle the token.
     unsettled: Option<Stop>,
     notes: Notes,
-    closers: Option<closing::Answers>,
+    closers: closing::Answers,
 }
 
 impl<'a> Reader<'a> {
@@ -281,7 +281,7 @@ impl<'a> Lexer<'a> {
             places.sort_unstable();
             source.input.forget_before(needed, &places, heap);
             source.notes.forget_before(needed);
-            source.closers.iter_mut().for_each(|answers| answers.retain(|key, _| key.1 >= needed));
+            source.closers.forget_before(needed);
             self.vocabulary.automaton.note_progress();
         }
         self.readers_mut().for_each(|reader| live.keep(reader.input.window.range()));
