@@ -5,10 +5,11 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::NamedText;
 use crate::diagnostic::{Diagnostic, Text, codes, quote};
 use crate::notation::file::{self, File, Location};
 use crate::text::{self, Decoder};
-use crate::{Error, ErrorKind, Loader};
+use crate::{Error, ErrorKind, Language, Limits, Loader};
 
 /// What a language file includes, directly or not.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -25,7 +26,58 @@ struct Included {
     content: String,
 }
 
+/// An included file as the page has it in a tab.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct PageFile {
+    from: String,
+    written: String,
+    name: String,
+    text: String,
+    /// Whether any copy of the program has it.
+    #[serde(default)]
+    bundled: bool,
+}
+
 impl Includes {
+    /// Lets the page's files stand in for those that the same `Include`s would find.
+    pub fn prefer(&mut self, files: &[PageFile]) {
+        let included = files.iter().map(|PageFile { from, written, name, text, .. }| {
+            let known = self.0.iter().find(|known| known.name == *name);
+            Included {
+                from: from.clone(),
+                written: written.clone(),
+                name: name.clone(),
+                identity: known.map_or(name, |known| &known.identity).clone(),
+                content: text.clone(),
+            }
+        });
+        self.0.splice(..0, included.collect::<Vec<_>>());
+    }
+
+    /// The files that a language includes, as far as they can be found.
+    pub fn of(&self, language: &NamedText, limits: &Limits) -> Vec<PageFile> {
+        let found = RefCell::new(Vec::new());
+        let open = |from: &File, name: &Path| {
+            self.open(from, name).inspect(|File { text, location }| {
+                found.borrow_mut().push(PageFile {
+                    from: from.text.name.to_string(),
+                    written: name.to_string_lossy().into(),
+                    name: text.name.to_string(),
+                    text: text.content.clone(),
+                    bundled: matches!(location, Location::Bundled(_)),
+                });
+            })
+        };
+        file::read(&language.file(), &open, limits);
+        found.take()
+    }
+
+    pub(super) fn load(&self, language: &NamedText, limits: &Limits) -> Result<Language, Error> {
+        Loader::new()
+            .limits(*limits)
+            .load_with(&language.file(), &|from, name| self.open(from, name))
+    }
+
     /// Finds an included file among these or the bundled ones, and never on the disk.
     pub(crate) fn open(&self, from: &File, name: &Path) -> Result<File, Diagnostic> {
         let is_it = |it: &&Included| it.from == from.text.name && Path::new(&it.written) == name;
@@ -43,6 +95,12 @@ impl Includes {
                 format!("{name} is neither bundled nor included by a file on the command line"),
             )
         })
+    }
+}
+
+impl NamedText {
+    fn file(&self) -> File {
+        File { text: Text::new(&self.name, &self.text), location: Location::Memory }
     }
 }
 

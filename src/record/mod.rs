@@ -8,6 +8,8 @@
 
 mod files;
 mod moments;
+mod rule;
+mod tree;
 
 use std::cell::Cell;
 use std::io::{self, Write};
@@ -16,13 +18,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 pub(crate) use self::files::is_language;
-pub use self::files::{Includes, read, read_with_includes};
+pub use self::files::{Includes, PageFile, read, read_with_includes};
 use self::moments::Recorder;
-use crate::diagnostic::{Diagnostic, Text, codes};
-use crate::notation::file::{File, Location};
+pub use self::tree::{TreeRequest, tree};
+use crate::diagnostic::{Diagnostic, codes};
 use crate::translate::observe::{Event, Observer, Snapshot, Step};
 use crate::translate::{Job, Notice, Options};
-use crate::{Error, Limits, Loader};
+use crate::{Error, Limits};
 
 const PAGE: usize = 200;
 const LARGEST_TARGET: usize = 4 << 20;
@@ -39,8 +41,9 @@ pub struct Request {
     pinned: Option<String>,
 }
 
+/// A text in one of the page's editors.
 #[derive(Debug, Serialize, Deserialize)]
-struct NamedText {
+pub struct NamedText {
     name: String,
     text: String,
 }
@@ -66,9 +69,7 @@ pub fn record(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<String, Error> {
     let Request { language, source, wanted, pinned } = request;
-    let file = File { text: Text::new(&language.name, &language.text), location: Location::Memory };
-    let language =
-        Loader::new().limits(*limits).load_with(&file, &|from, name| includes.open(from, name))?;
+    let language = includes.load(language, limits)?;
     diagnostics.extend_from_slice(language.diagnostics());
 
     let options = Options::new().limits(*limits).source_name(&source.name);

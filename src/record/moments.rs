@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use serde::Serialize;
 
 use super::Lines;
+use super::rule::RulePlaces;
 use crate::diagnostic::{Diagnostic, clip, codes};
 use crate::grammar::Nonterminal;
 use crate::language::{Dialect, Drawing, NodeId};
@@ -26,6 +27,7 @@ pub(super) struct Moment {
     consumed: usize,
     node: u32,
     position: String,
+    rule: RulePlaces,
     stack: Top<String>,
     trees: Vec<usize>,
     changes: Top<usize>,
@@ -216,6 +218,7 @@ impl<'a> Recorder<'a> {
             consumed: self.lines.offset(self.cursor),
             node: node.0,
             position: dialect.show_position(node),
+            rule: RulePlaces::new(dialect, node),
             stack: Top::of(returns.iter().skip(1), show_frame),
             trees,
             changes: Top::of(self.in_force.iter(), |step| self.listed[step]),

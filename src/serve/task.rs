@@ -1,6 +1,6 @@
 //! What the page can ask, and the library call that answers it. `page/types.js` has the other side.
 
-use extra::record::{self, Includes};
+use extra::record::{self, Includes, PageFile};
 use extra::workbench::{self, Format, Grammar, Method, Notation, Options, Table, Transformation};
 use extra::{Diagnostic, Error, Limit, Limits};
 use serde::{Deserialize, Serialize};
@@ -56,7 +56,23 @@ pub enum Task {
         table: String,
         word: String,
     },
-    Translate(record::Request),
+    Translate {
+        #[serde(flatten)]
+        request: record::Request,
+        #[serde(default)]
+        includes: Vec<PageFile>,
+    },
+    /// The parse tree of a source.
+    Tree {
+        #[serde(flatten)]
+        request: record::TreeRequest,
+        includes: Vec<PageFile>,
+    },
+    /// The files that a language includes.
+    Includes {
+        language: record::NamedText,
+        includes: Vec<PageFile>,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,6 +82,8 @@ pub struct GrammarText {
     notation: Option<String>,
     k: Option<usize>,
     start: Option<String>,
+    #[serde(default)]
+    includes: Vec<PageFile>,
 }
 
 /// A task, and what the command line adds to it.
@@ -164,9 +182,18 @@ impl Work {
                 self.diagnostics.extend_from_slice(table.warnings());
                 table.parse(word, &self.options)?.report
             }
-            Task::Translate(request) => {
-                let Options { includes, limits, .. } = &self.options;
+            Task::Translate { request, includes: own } => {
+                let Options { includes, limits, .. } = &mut self.options;
+                includes.prefer(own);
                 record::record(request, includes, limits, &mut self.diagnostics)?
+            }
+            Task::Tree { request, includes } => {
+                self.options.includes.prefer(includes);
+                record::tree(request, &self.options.includes, &self.options.limits)?
+            }
+            Task::Includes { language, includes } => {
+                self.options.includes.prefer(includes);
+                json!(self.options.includes.of(language, &self.options.limits)).to_string()
             }
         })
     }
@@ -174,6 +201,7 @@ impl Work {
     fn read(&mut self, grammar: &GrammarText) -> Result<Grammar, Failure> {
         let notation = grammar.notation.as_ref().map(|name| named(name, Notation::from_name));
         (self.options.notation, self.options.k) = (notation.transpose()?, grammar.k);
+        self.options.includes.prefer(&grammar.includes);
         self.options.start.clone_from(&grammar.start);
         Ok(Grammar::from_text(&grammar.name, &grammar.text, &self.options)?)
     }

@@ -7,7 +7,7 @@ import { launch, withPage } from "./support.js";
 
 const path = fileURLToPath(new URL("../../docs/images/rule-tree.png", import.meta.url));
 const browser = await launch();
-await withPage(browser, { context: { viewport: { width: 1400, height: 720 } } }, async (user) => {
+await withPage(browser, { context: { viewport: { width: 1680, height: 820 } } }, async (user) => {
   await user.press("Home", "c");
   await user.page.screenshot({ path });
 });

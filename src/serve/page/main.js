@@ -10,8 +10,8 @@ import { TranslateView } from "./translate/view.js";
 import { Tabs } from "./widgets/tabs.js";
 
 const start = await fetchStart();
-const translate = new TranslateView(start, (language) => {
-  grammar.load(language);
+const translate = new TranslateView(start, (language, includes) => {
+  grammar.load(language, includes);
   views.select(1);
 });
 const grammar = new GrammarView(start);

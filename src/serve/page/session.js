@@ -11,6 +11,8 @@ import { conform, fingerprint, linkTo, recall, store, takeLinked } from "./stora
  * @import { Tabs } from "./widgets/tabs.js"
  */
 
+const INCLUDES = [{ from: "", written: "", name: "", text: "" }];
+
 export class Session {
   /** Where the state is stored: each FILE and SOURCE of the command line have their own. */
   #key;
@@ -44,7 +46,9 @@ export class Session {
   }
 
   link() {
-    return linkTo(this.#state);
+    const { translate, ...rest } = this.#state;
+    const includes = this.translate.language.portableIncludes;
+    return linkTo({ ...rest, translate: { ...translate, includes } });
   }
 
   get #state() {
@@ -53,7 +57,15 @@ export class Session {
 
   /** @param {unknown} found */
   #restore(found) {
-    const { view, translate, grammar } = conform(this.#state, found);
+    const now = this.#state;
+    const { view, translate, grammar } = conform(
+      {
+        ...now,
+        translate: { ...now.translate, includes: INCLUDES },
+        grammar: { ...now.grammar, includes: INCLUDES },
+      },
+      found,
+    );
     this.views.select(view);
     this.translate.state = translate;
     this.grammar.state = grammar;
@@ -89,6 +101,9 @@ export class Session {
     if (source && isSourceNew) {
       if (file.is_language) translate.source.load(source);
       else grammar.loadWord(source.text);
+    }
+    if (edited < 0 && translate.language.includes.length > 0) {
+      notify("The files marked • are as you left them. Undo shows them as they are saved.", "news");
     }
     if (edited < 0) return;
     const name = [file, source][edited]?.name;

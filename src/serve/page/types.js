@@ -10,9 +10,10 @@
  * @typedef {{ error: boolean, code?: string, message: string, text: string, place: Place | null }} Diagnostic
  * @typedef {{ name: string, text: string }} NamedText
  * @typedef {NamedText & { summary: string, sample: string }} Example
+ * @typedef {NamedText & { from: string, written: string }} Included A file, and the `Include` of it.
  * @typedef {{ notation: string | null, k: number | null, start: string | null }} Reading
- * @typedef {NamedText & Reading} GrammarText
- * @typedef {{ language: NamedText, source: NamedText }} Translation
+ * @typedef {NamedText & Reading & { includes: Included[] }} GrammarText
+ * @typedef {{ language: NamedText, includes: Included[], source: NamedText }} Translation
  */
 
 /**
@@ -158,6 +159,7 @@
  * @property {string} held
  * @property {number} node
  * @property {string} position
+ * @property {RulePlaces} rule
  * @property {Top<string>} stack
  * @property {[string, string][]} registers
  * @property {Top<string>} values
@@ -166,6 +168,11 @@
  * @property {number | null} ended A change that this step took back.
  *
  * @typedef {{ local: boolean, step: number, added: string[], removed: string[] }} Change
+ * @typedef {{ file: string, start: number, end: number }} Stretch
+ * @typedef {{ alternatives: Stretch[], item: Stretch | null }} RulePlaces
+ *
+ * @typedef {{ token: string, line: number, column: number, text: string }} SourceToken
+ * @typedef {SourceToken | { rule: string, children: SourceTree[] }} SourceTree As `--tree` writes it.
  */
 
 /**

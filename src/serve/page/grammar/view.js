@@ -19,7 +19,7 @@ import { Verdicts } from "./verdicts.js";
 
 /**
  * @import { Offer } from "../export.js"
- * @import { Analysis, GrammarText, NamedText, Start } from "../types.js"
+ * @import { Analysis, GrammarText, Included, NamedText, Start } from "../types.js"
  * @import { Stepper } from "../widgets/stepper.js"
  *
  * @typedef {object} Subject The last grammar that could be read, and the chosen method.
@@ -50,6 +50,8 @@ export class GrammarView {
   #method = "lalr1";
   /** The start symbol, if it is not the grammar's own. */
   #start = "";
+  /** @type {Included[]} What a language file brought from the other view. */
+  #includes = [];
   /** @type {Subject | null} */
   #subject = null;
   /** @type {Map<Tab, Subject>} What each tab shows. One that is out of sight asks for nothing. */
@@ -187,6 +189,7 @@ export class GrammarView {
       method: this.#method,
       notation: this.#notation.value,
       start: this.#start,
+      includes: this.#includes,
       word: this.#parse.word,
       tableWord: this.#ownTable.word,
     };
@@ -196,6 +199,7 @@ export class GrammarView {
     this.#method = setting.method;
     this.#notation.value = setting.notation;
     this.#start = setting.start;
+    this.#includes = setting.includes;
     this.#parse.word = setting.word;
     this.#ownTable.word = setting.tableWord;
   }
@@ -223,9 +227,11 @@ export class GrammarView {
 
   /**
    * @param {NamedText} content
+   * @param {Included[]} includes
    */
-  load(content) {
+  load(content, includes = []) {
     this.#replace(content);
+    this.#includes = includes;
     this.loadWord("");
     if (content.name.endsWith(".lng")) this.#method = "kind";
   }
@@ -282,8 +288,8 @@ export class GrammarView {
   /** @returns {GrammarText} */
   #text() {
     const [notation, k] = [this.#notation.value || null, Number(this.#k.value) || null];
-    const start = this.#start || null;
-    return { ...this.#grammar.content, notation, k, start };
+    const [start, includes] = [this.#start || null, this.#includes];
+    return { ...this.#grammar.content, notation, k, start, includes };
   }
 
   #analyze() {

@@ -1,6 +1,8 @@
 import { button, classes, fill, hint, html, menu, pane, reveal } from "../dom.js";
 import { drawRuleTrees } from "../draw/rule-trees.js";
 import { split } from "../widgets/split.js";
+import { Tabs } from "../widgets/tabs.js";
+import { TreeTab } from "./tree.js";
 
 /**
  * @import { Child } from "../dom.js"
@@ -10,6 +12,7 @@ import { split } from "../widgets/split.js";
 /** The translator's insides at one step. */
 export class StatePanes {
   #trees = html("div", { class: "scrolls canvas", "aria-label": "Rule trees" });
+  parseTree = new TreeTab();
   #parser = html("div", { class: "scrolls padded" });
   #values = html("div", { class: "scrolls padded" });
   #languages = html("div", { class: "scrolls padded" });
@@ -23,10 +26,29 @@ export class StatePanes {
   constructor(onPin, goTo) {
     this.goTo = goTo;
     this.pin = menu("Keep a nonterminal's trees in sight", [], onPin);
+    this.tabs = new Tabs(
+      /** @type {[string, { element: HTMLElement }][]} */ ([
+        ["Rule trees", { element: this.#trees }],
+        ["Parse tree", this.parseTree],
+      ]),
+      (tab) => {
+        this.pin.hidden = tab === this.parseTree;
+        this.parseTree.refresh();
+        reveal(this.#trees.querySelector(".position"));
+      },
+    );
+    const bar = html("div", { class: "bar" }, this.tabs.bar, this.pin);
+    const trees = html(
+      "section",
+      { class: "pane trees" },
+      bar,
+      this.#trees,
+      this.parseTree.element,
+    );
     this.element = split(
       "across",
       [
-        [pane("Rule trees", [this.pin], this.#trees), 46],
+        [trees, 46],
         [pane("Parser", [], this.#parser), 18],
         [pane("Values", [], this.#values), 20],
         [pane("Language stack", [], this.#languages), 16],

@@ -6,11 +6,12 @@ import { FilePane } from "../widgets/file.js";
 import { split } from "../widgets/split.js";
 import { Stepper } from "../widgets/stepper.js";
 import { FIRST_EXAMPLE } from "./first-example.js";
+import { LanguagePane } from "./language.js";
 import { StatePanes } from "./state.js";
 import { TargetPane } from "./target.js";
 
 /**
- * @import { Example, Moment, NamedText, Recording, Start, Translation } from "../types.js"
+ * @import { Example, Included, Moment, NamedText, Recording, Start, Translation } from "../types.js"
  * @typedef {"end" | { step: number } | { offset: number }} Wanted
  */
 
@@ -20,6 +21,8 @@ export class TranslateView {
   /** @type {Recording | null} */
   #recording = null;
   #changed = afterTyping(() => {
+    this.language.listIncludes();
+    this.#state.parseTree.show(this.#translation);
     const step = this.#step;
     this.#ask(step < 0 ? "end" : { step }, this.stepper.resumeAt >= 0);
   });
@@ -40,7 +43,7 @@ export class TranslateView {
 
   /**
    * @param {Start} start
-   * @param {(language: NamedText) => void} analyze Opens a language in the Grammar view.
+   * @param {(language: NamedText, includes: Included[]) => void} analyze Opens a language in the Grammar view.
    */
   constructor({ file, source, examples }, analyze) {
     const all = [FIRST_EXAMPLE, ...examples];
@@ -53,10 +56,15 @@ export class TranslateView {
       this.examples.value = "";
       if (example) this.#loadExample(example);
     });
-    const toGrammar = button("Analyze", () => analyze(this.language.content), {
-      title: "Open this language in the Grammar view",
-    });
-    this.language = new FilePane("Language", "language", this.#changed, [toGrammar]);
+    const toGrammar = button(
+      "Analyze",
+      () => analyze(this.language.content, this.language.portableIncludes),
+      {
+        title: "Open this language in the Grammar view",
+      },
+    );
+    this.language = new LanguagePane(this.#changed, [toGrammar]);
+    this.language.onOpen = (content) => this.#load(content, []);
     this.source = new FilePane("Source", "plain", this.#changed);
     /** @type {FilePane} The one that was last used. */
     this.file = this.language;
@@ -105,16 +113,21 @@ export class TranslateView {
       ...this.#translation,
       step: this.#step,
       pinned: this.#state.pinned,
+      tab: this.#state.tabs.index,
       preview: this.#target.isPreviewing,
     };
   }
 
-  set state({ language, source, step, pinned, preview }) {
-    this.language.load(language);
+  set state({ language, source, includes, step, pinned, tab, preview }) {
+    const isSame =
+      JSON.stringify([language, includes]) ===
+      JSON.stringify([this.language.content, this.language.includes]);
+    if (!isSame) this.#load(language, includes);
     this.source.load(source);
     this.stepper.set(0, 0);
     this.stepper.resumeAt = step;
     this.#state.pinned = pinned;
+    this.#state.tabs.select(tab);
     this.#target.isPreviewing = preview;
   }
 
@@ -125,7 +138,8 @@ export class TranslateView {
 
   /** @returns {Translation} */
   get #translation() {
-    return { language: this.language.content, source: this.source.content };
+    const { content: language, includes } = this.language;
+    return { language, includes, source: this.source.content };
   }
 
   /** The step on show, or -1 for the end of the run, wherever that comes to be. */
@@ -158,21 +172,24 @@ export class TranslateView {
   #loadExample({ name, text, sample }) {
     this.stepper.set(0, 0);
     this.#state.pinned = "";
-    this.#load({ name: `${name}.lng`, text }, { name: "source.txt", text: sample });
+    this.#load({ name: `${name}.lng`, text }, [], { name: "source.txt", text: sample });
   }
 
   /**
    * Loads what belongs together, so that one Undo takes all of it back.
    * @param {NamedText} language
+   * @param {Included[]} includes
    * @param {NamedText} [source]
    */
-  #load(language, source) {
+  #load(language, includes, source) {
     this.language.load(language, () => {
       const before = this.#translation;
       return () => {
+        this.language.includes = before.includes;
         if (source) this.source.load(before.source);
       };
     });
+    this.language.includes = includes;
     this.file = this.language;
     if (source) this.source.load(source);
   }
@@ -207,6 +224,7 @@ export class TranslateView {
       if (!result) {
         this.#target.status.textContent = "out of date";
         this.source.editor.mark("run", []);
+        this.language.markRule(null, false);
         return;
       }
       const errors = diagnostics.filter((diagnostic) => diagnostic.error).length;
@@ -242,6 +260,8 @@ export class TranslateView {
     this.#target.editor.mark("run", isOver ? [] : target);
     if (isStepping)
       for (const editor of [this.source.editor, this.#target.editor]) editor.reveal("token");
+    this.language.markRule(isOver ? null : moment.rule, isStepping);
+    this.#state.parseTree.readTo(isOver ? Infinity : consumed);
     const ending = recording.finished
       ? "the translation is done"
       : "then the run stops at the error";
