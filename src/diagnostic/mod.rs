@@ -176,7 +176,8 @@ fn bounded(message: impl Into<String>) -> String {
     message.split(' ').map(cut).collect::<Vec<_>>().join(" ")
 }
 
-fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+/// The known name that `name` is most likely a slip for.
+pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.len() > LONGEST_QUOTE {
         return None;
     }

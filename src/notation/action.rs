@@ -220,7 +220,7 @@ fn instruction(cursor: &mut Cursor, in_place: bool) -> Result<Instruction, Diagn
     }
     match opcode {
         Opcode::Warn | Opcode::Error if in_place && cursor.eat("at") => {
-            operands.push(Operand::Expression(expression::in_statement(cursor)?));
+            remarks(cursor, &mut operands)?;
         }
         Opcode::Macro if cursor.eat(",") => {
             operands.push(checked_operand(cursor, Role::Src, in_place)?);
@@ -245,6 +245,18 @@ fn instruction(cursor: &mut Cursor, in_place: bool) -> Result<Instruction, Diagn
         });
     }
     Ok(Instruction { opcode, operands, span: cursor.span_from(start) })
+}
+
+/// `place ("," text "at" place)* ("," help)?`, after a message and its `at`.
+fn remarks(cursor: &mut Cursor, operands: &mut Vec<Operand>) -> Result<(), Diagnostic> {
+    for mark in [",", "at"].into_iter().cycle() {
+        while cursor.eat("\n") {}
+        operands.push(Operand::Expression(expression::in_statement(cursor)?));
+        if !cursor.eat(mark) {
+            break;
+        }
+    }
+    Ok(())
 }
 
 const MACRO_FORM: &str =

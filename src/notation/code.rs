@@ -100,6 +100,7 @@ pub(crate) enum Filter {
     Repeat,
     Split,
     Join,
+    Nearest,
     Literal,
     Template,
 }
@@ -129,6 +130,7 @@ impl Filter {
         ("repeat", Self::Repeat, 1, 1),
         ("split", Self::Split, 1, 1),
         ("join", Self::Join, 1, 1),
+        ("nearest", Self::Nearest, 1, 1),
         ("literal", Self::Literal, 0, 0),
         ("template", Self::Template, 0, 0),
     ];

@@ -179,8 +179,8 @@ impl<'a> Translator<'a> {
                 let text = self.parts.heap.flat(text)?;
                 return self.read_text(start, text, false).map(Some);
             }
-            (Opcode::Warn | Opcode::Error, &[message, ref at @ ..]) => {
-                self.raise(opcode, message, at.first().copied())?
+            (Opcode::Warn | Opcode::Error, &[message, ref rest @ ..]) => {
+                self.raise(opcode, message, rest)?
             }
             (Opcode::Import, &[path]) => {
                 self.imports.import(&self.name(path, "a path")?, &mut self.parts)?
@@ -247,22 +247,29 @@ impl<'a> Translator<'a> {
             .map_or(Ok(()), |point| self.observe(step, point))
     }
 
-    /// A place that is not known any more, or a label that was not reached, stands for the last token.
-    fn raise(&mut self, opcode: Opcode, message: Value, at: Option<Value>) -> Done {
+    /// `rest` is the message's place, then each further text with its place, and last a help.
+    /// With no place, the message points at the last token, and a further text is left out.
+    fn raise(&mut self, opcode: Opcode, message: Value, rest: &[Value]) -> Done {
         let Parts { heap, lexer, vm, .. } = &mut self.parts;
-        vm.meter.handle(message.len())?;
-        if let Some(wrong) = at.filter(|&it| !it.is(super::values::Kind::Place) && heap.is_true(it))
-        {
-            return Err(heap
-                .wrong_type("a place", wrong)
-                .help("write a label after `at`, or pass one on as `label|place`"));
-        }
+        vm.meter.handle(rest.iter().fold(message.len(), |sum, value| sum + value.len()))?;
+        let text = |value| clip(&heap.lossy(value), LONGEST_MESSAGE);
+        let place = |at: Value| match at.is(super::values::Kind::Place) || !heap.is_true(at) {
+            true => Ok(lexer.place_of(at, heap)),
+            false => Err(heap
+                .wrong_type("a place", at)
+                .help("write a label after `at`, or pass one on as `label|place`")),
+        };
         let code = if opcode == Opcode::Error { codes::RAISED } else { codes::RAISED_WARNING };
-        let place =
-            at.and_then(|at| lexer.place_of(at, heap)).unwrap_or_else(|| lexer.last_place(heap));
-        let diagnostic = Diagnostic::new(code, clip(&heap.lossy(message), LONGEST_MESSAGE))
-            .at(place)
-            .for_users();
+        let (&at, remarks) = rest.split_first().unwrap_or((&Value::EMPTY, &[]));
+        let at = place(at)?.unwrap_or_else(|| lexer.last_place(heap));
+        let mut diagnostic = Diagnostic::new(code, text(message)).at(at).for_users();
+        for remark in remarks.chunks(2) {
+            diagnostic = match *remark {
+                [label, at] if let Some(at) = place(at)? => diagnostic.also(at, text(label)),
+                [help] if heap.is_true(help) => diagnostic.help(text(help)),
+                _ => diagnostic,
+            };
+        }
         if opcode == Opcode::Error {
             return Err(diagnostic);
         }

@@ -235,8 +235,8 @@ impl Linker<'_> {
             let to = Operand::local(self.temporary());
             let from = self.scoped(|linker| linker.argument(opcode, index, operand))?;
             self.emit(Instruction::Move { to, from });
-            written |=
-                u8::from(matches!(operand, Written::Expression(Expression::Constant(_)))) << index;
+            let is_constant = matches!(operand, Written::Expression(Expression::Constant(_)));
+            written |= u8::from(is_constant).unbounded_shl(index as u32);
         }
         self.emit(Instruction::Ask { opcode, written, first, count: operands.len() as u32 });
         Ok(first)
@@ -252,7 +252,7 @@ impl Linker<'_> {
             _ => return self.read(operand),
         };
         match (opcode, index, expression) {
-            (Opcode::Warn | Opcode::Error, 1, Expression::Name(name)) => {
+            (Opcode::Warn | Opcode::Error, _, Expression::Name(name)) if index % 2 == 1 => {
                 self.name(name, Aspect::Place)
             }
             (Opcode::Macro | Opcode::Hole, _, Expression::Name(name))

@@ -14,6 +14,7 @@ use super::arithmetic::{self, integer};
 use super::execute::{Done, Executor};
 use super::meter::cost;
 use crate::bytecode::Operand;
+use crate::diagnostic::closest;
 use crate::escape::holes::{self, Deferred, Piece};
 use crate::escape::{self, Markup, decode};
 use crate::matching::{character_at, count_characters, is_continuation};
@@ -214,10 +215,23 @@ impl Executor<'_, '_> {
             }
             Filter::Escape(escape) => self.escaped(text, escape),
             Filter::Split => self.split(text, argument),
+            Filter::Nearest => self.nearest(text, argument),
             Filter::Literal => self.quoted(text, b'"', b"\\\"\n\t"),
             Filter::Template => self.quoted(text, b'`', b"\\`$\n\t"),
             Filter::String | Filter::Character | Filter::Join => Ok(text.retyped(Kind::String)),
         }
+    }
+
+    /// The item of a list that `text` is most likely a slip for.
+    fn nearest(&mut self, text: Value, list: Operand) -> Done<Value> {
+        let list = self.read(list).and_then(|list| self.must_be_list(list))?;
+        let items = self.heap.items(list).clone();
+        let items = items.into_iter().map(|item| self.text(item)).collect::<Done<Vec<_>>>()?;
+        self.meter.spend(items.iter().map(|item| cost::FILTER + item.len() * text.len()).sum())?;
+        let names = Vec::from_iter(items.iter().map(|&item| self.heap.lossy(item)));
+        let found = closest(&self.heap.lossy(text), names.iter().map(|name| &**name));
+        let position = names.iter().position(|name| Some(&**name) == found);
+        Ok(position.map_or(Value::EMPTY, |position| items[position]))
     }
 
     fn bounds(&mut self, first: Operand, has_two: bool) -> Done<(i64, Option<i64>)> {
