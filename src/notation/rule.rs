@@ -60,6 +60,7 @@ fn head(cursor: &mut Cursor, into: &mut Vec<Definition>) -> Result<Head, Diagnos
     if cursor.peek() == Token::String {
         let words = literal(cursor)?.into();
         into.push(Definition::Description(Kind::Nonterminal, name.clone(), words));
+        cursor.eat("\n");
     }
     Ok(Head { name, parameters })
 }
@@ -96,6 +97,7 @@ fn at_rule(cursor: &Cursor) -> bool {
     // In `name "x" => …` the literal is an item, and the arrow a habit from elsewhere.
     if ahead.peek() == Token::String && cursor.starts_line() {
         ahead.bump();
+        ahead.eat("\n");
     }
     ahead.peek_text() == "="
 }
