@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Diagnostic, MOST_ERRORS, Text, codes, quote};
 use crate::language::Dialect;
 use crate::notation::file::{self, File, Location};
-use crate::translate::{Job, Notice, Options, SpareEngines, Summary};
+use crate::translate::{Basis, Job, Notice, Options, Summary};
 use crate::{Error, ErrorKind, Limits, bundled, text};
 
 /// Loads languages.
@@ -125,10 +125,9 @@ impl Loader {
                 .all(|found| !found.is_error() || (recovers && spoils_only_its_line(found)))
             {
                 return Ok(Language {
-                    dialect: Arc::new(dialect),
+                    basis: Basis::new(dialect),
                     diagnostics: diagnostics.into(),
                     files: files.into(),
-                    spare_engines: Arc::default(),
                 });
             }
         }
@@ -175,17 +174,16 @@ fn spoils_only_its_line(error: &Diagnostic) -> bool {
 /// changes lasts only for that translation.
 #[derive(Clone)]
 pub struct Language {
-    pub(crate) dialect: Arc<Dialect>,
+    pub(crate) basis: Basis,
     diagnostics: Arc<[Diagnostic]>,
     files: Arc<[Arc<Text>]>,
-    spare_engines: Arc<SpareEngines>,
 }
 
 impl std::fmt::Debug for Language {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter
             .debug_struct("Language")
-            .field("name", &self.dialect.settings().name)
+            .field("name", &self.basis.dialect.settings().name)
             .finish_non_exhaustive()
     }
 }
@@ -198,7 +196,7 @@ impl Language {
 
     /// Its settings, symbols, rule trees, lookahead sets and programs, for a person to read.
     pub fn dump(&self) -> String {
-        self.dialect.dump()
+        self.basis.dialect.dump()
     }
 
     /// Its files with numbered lines, and each diagnostic under its line, for a person to read.
@@ -223,6 +221,12 @@ impl Language {
                 "loaded with {errors} error(s) and {} warning(s)\n",
                 self.diagnostics.len() - errors
             )
+    }
+
+    /// For the command line: the variable that names a file for the first reading.
+    #[doc(hidden)]
+    pub fn survey_variable(&self) -> Option<&str> {
+        self.basis.dialect.setup().records.survey_file.as_deref()
     }
 
     /// Translates a string.
@@ -267,8 +271,7 @@ impl Language {
         mut notify: impl FnMut(Notice<'_>),
     ) -> Result<Summary, Error> {
         let job = Job {
-            dialect: &self.dialect,
-            spare_engines: &self.spare_engines,
+            basis: &self.basis,
             options,
             source: &mut source,
             target: &mut target,

@@ -12,6 +12,7 @@ pub(crate) enum Constant {
     String(SmolStr),
     /// Finished target text. It may hold the holes of a macro, which are not UTF-8.
     Output(Arc<[u8]>),
+    List(Arc<[Constant]>),
 }
 
 impl Constant {
@@ -45,6 +46,13 @@ impl std::fmt::Display for Constant {
             Self::Character(character) => write!(formatter, "{character:?}"),
             Self::String(text) => write!(formatter, "{text:?}"),
             Self::Output(text) => write!(formatter, "`{}`", text.escape_ascii()),
+            Self::List(items) => {
+                write!(
+                    formatter,
+                    "[{}]",
+                    Vec::from_iter(items.iter().map(Self::to_string)).join(", ")
+                )
+            }
         }
     }
 }

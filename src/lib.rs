@@ -45,6 +45,7 @@ pub mod record;
 mod text;
 mod translate;
 pub mod workbench;
+mod workers;
 
 pub use api::{Language, Loader};
 pub use bundled::{Bundled, bundled, file as bundled_file};

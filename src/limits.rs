@@ -24,6 +24,8 @@ pub enum Limit {
     Nesting,
     /// Bytes of text in all values together.
     HeldText,
+    /// Bytes that a compressed source unpacks to for each of its own, beyond the first 128 MiB.
+    Unpacking,
 }
 
 impl Limit {
@@ -38,6 +40,7 @@ impl Limit {
         Self::RegexSize,
         Self::Nesting,
         Self::HeldText,
+        Self::Unpacking,
     ];
 
     /// The flag, the default and the unit.
@@ -52,6 +55,7 @@ impl Limit {
             Self::RegexSize => ("max-regex-size", 64 << 20, "bytes"),
             Self::Nesting => ("max-nesting", 1000, "levels"),
             Self::HeldText => ("max-held-text", 640 << 20, "bytes"),
+            Self::Unpacking => ("max-unpacking", 500, "times its size"),
         }
     }
 
@@ -72,6 +76,7 @@ impl Limit {
             Self::RegexSize => "Bytes in one compiled regex, or in the lexer's automaton",
             Self::Nesting => "Named templates and translations of strings inside one another",
             Self::HeldText => "Bytes of text in all values together",
+            Self::Unpacking => "Bytes that a compressed source unpacks to for each of its own",
         }
     }
 }

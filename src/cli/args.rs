@@ -24,7 +24,7 @@ pub const EXIT_CODES: &str = "  0  translated
     before_help = format!("Examples:\n{EXAMPLES}"),
     after_help = format!("Exit codes:\n{EXIT_CODES}"),
     override_usage = "extra [OPTIONS] LANG [SOURCE [TARGET]]\n       \
-        extra [OPTIONS] LANG --out-dir DIR [--ext EXT] [-j N] FILE...\n       \
+        extra [OPTIONS] LANG --out-dir DIR [--ext EXT] FILE...\n       \
         extra COMMAND ...",
     arg_required_else_help = true,
     args_conflicts_with_subcommands = true,

@@ -1,6 +1,5 @@
 //! `extra LANG --out-dir DIR FILE…`.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, thread};
@@ -38,7 +37,9 @@ struct Tally {
 pub fn run(args: &Translate, folder: &Path, console: &Console) -> Result<Exit, Failure> {
     let jobs = plan(args, folder)?;
     let language = args.load.load(console, false)?;
-    let options = args.options();
+    files::spare(args.survey_file(&language), jobs.iter().map(|job| &*job.target))?;
+    let threads = args.threads();
+    let options = args.options().threads(threads / jobs.len());
     fs::create_dir_all(folder).map_err(|error| Diagnostic::unwritable(&quoted(folder), &error))?;
     console.start_progress(Some(jobs.iter().filter_map(|job| files::size(job.source)).sum()));
 
@@ -52,7 +53,6 @@ pub fn run(args: &Translate, folder: &Path, console: &Console) -> Result<Exit, F
             lock(&tally).add(result, console);
         }
     };
-    let threads = args.jobs.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
     thread::scope(|scope| {
         for _ in 1..threads.min(jobs.len()) {
             // If the system has no more threads to give, the others do this one's share.

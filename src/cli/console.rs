@@ -19,19 +19,28 @@ pub struct Console {
     color: bool,
     /// Counts bytes of source. Hidden until the work proves long.
     progress: ProgressBar,
+    /// The same for a first reading, which comes before any of the source.
+    survey: ProgressBar,
 }
 
 impl Console {
     pub fn new(quiet: bool, no_warnings: bool) -> Self {
         let color = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
-        Self { quiet, no_warnings, color, progress: ProgressBar::hidden() }
+        Self {
+            quiet,
+            no_warnings,
+            color,
+            progress: ProgressBar::hidden(),
+            survey: ProgressBar::hidden(),
+        }
     }
 
     /// Writes `text` in one piece, so that threads do not mix their lines.
     pub fn line(&self, text: &str) {
         let text = format!("{}\n", text.strip_suffix('\n').unwrap_or(text));
         // If stderr is gone there is nobody to tell.
-        let _ = self.progress.suspend(|| io::stderr().write_all(text.as_bytes()));
+        let write = || io::stderr().write_all(text.as_bytes());
+        let _ = self.progress.suspend(|| self.survey.suspend(write));
     }
 
     /// A line that `-q` drops.
@@ -61,6 +70,7 @@ impl Console {
                 self.line(text);
                 self.wait_for_enter();
             }
+            Notice::Surveying { read, size } => self.show_survey(read, size),
             _ => {}
         }
     }
@@ -93,30 +103,54 @@ impl Console {
 
     /// Gets ready to show progress through `total` bytes, or through a stream of unknown length.
     pub fn start_progress(&self, total: Option<u64>) {
-        if self.quiet || !io::stderr().is_terminal() {
-            return;
+        if !self.quiet && io::stderr().is_terminal() {
+            prepare(&self.progress, "", total);
         }
-        let template = match total {
-            Some(_) => "{wide_bar} {bytes}/{total_bytes}, {eta} left",
-            None => "{bytes} read, {bytes_per_sec}",
-        };
-        self.progress.set_style(ProgressStyle::with_template(template).expect("a valid template"));
-        self.progress.set_length(total.unwrap_or(u64::MAX));
-        self.progress.reset();
     }
 
     pub fn advance(&self, bytes: usize) {
-        let progress = &self.progress;
-        if progress.length().is_some() {
-            if progress.is_hidden() && progress.elapsed() > PATIENCE {
-                progress.set_draw_target(ProgressDrawTarget::stderr());
-            }
-            progress.inc(bytes as u64);
+        if self.survey.length().is_some() {
+            self.survey.finish_and_clear();
+            self.survey.unset_length();
+            self.progress.reset();
+        }
+        if self.progress.length().is_some() {
+            show_once_long(&self.progress);
+            self.progress.inc(bytes as u64);
         }
     }
 
+    fn show_survey(&self, read: u64, size: Option<u64>) {
+        // With many files, the bar of them all stays.
+        if self.progress.length().is_none() || self.progress.position() > 0 {
+            return;
+        } else if self.survey.length() != Some(size.unwrap_or(u64::MAX)) {
+            prepare(&self.survey, "first reading ", size);
+        }
+        show_once_long(&self.survey);
+        self.survey.set_position(read);
+    }
+
     fn end_progress(&self) {
+        self.survey.finish_and_clear();
         self.progress.finish_and_clear();
+    }
+}
+
+fn prepare(bar: &ProgressBar, title: &'static str, total: Option<u64>) {
+    let template = match total {
+        Some(_) => "{prefix}{wide_bar} {bytes}/{total_bytes}, {eta} left",
+        None => "{prefix}{bytes} read, {bytes_per_sec}",
+    };
+    bar.set_style(ProgressStyle::with_template(template).expect("a valid template"));
+    bar.set_prefix(title);
+    bar.set_length(total.unwrap_or(u64::MAX));
+    bar.reset();
+}
+
+fn show_once_long(bar: &ProgressBar) {
+    if bar.is_hidden() && bar.elapsed() > PATIENCE {
+        bar.set_draw_target(ProgressDrawTarget::stderr());
     }
 }
 

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use extra::Diagnostic;
+use extra::{Diagnostic, Options};
 
 use super::console::Console;
 use super::outcome::Failure;
@@ -15,9 +15,9 @@ use super::system::FileId;
 /// A source that moves the progress bar as it is read.
 pub struct Source<'a> {
     /// Its name in diagnostics.
-    pub name: String,
-    /// The folder that it may import from. A stream has none.
-    pub folder: Option<PathBuf>,
+    name: String,
+    /// Nothing for a stream, which cannot be read twice and has no folder to import from.
+    path: Option<PathBuf>,
     reader: Box<dyn Read>,
     console: &'a Console,
 }
@@ -26,15 +26,23 @@ impl<'a> Source<'a> {
     pub fn open(path: &Path, console: &'a Console) -> Result<Self, Diagnostic> {
         if is_standard(path) {
             let reader = Box::new(io::stdin());
-            return Ok(Self { name: "<stdin>".into(), folder: None, reader, console });
+            return Ok(Self { name: "<stdin>".into(), path: None, reader, console });
         }
         let opened =
             if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
         let file = opened.map_err(|error| Diagnostic::unreadable(&quoted(path), &error))?;
         let is_of_streams = |folder: &&Path| ["/dev", "/dev/fd"].map(Path::new).contains(folder);
-        let folder = path.parent().filter(|folder| path.is_file() && !is_of_streams(folder));
-        let folder = folder.map(|it| if it == Path::new("") { ".".into() } else { it.to_owned() });
-        Ok(Self { name: path.display().to_string(), folder, reader: Box::new(file), console })
+        let is_regular = path.is_file() && path.parent().filter(is_of_streams).is_none();
+        let (name, path) = (path.display().to_string(), is_regular.then(|| path.to_owned()));
+        Ok(Self { name, path, reader: Box::new(file), console })
+    }
+
+    /// Tells the library where it is.
+    pub fn describe(&self, options: Options) -> Options {
+        let options = options.source_name(&self.name);
+        let Some(path) = &self.path else { return options };
+        let folder = path.parent().filter(|folder| *folder != Path::new(""));
+        options.source_file(path).import_folder(folder.unwrap_or(".".as_ref()))
     }
 }
 
@@ -48,6 +56,17 @@ impl Read for Source<'_> {
 pub fn size(path: &Path) -> Option<u64> {
     let metadata = path.metadata().ok().filter(|_| !is_standard(path))?;
     metadata.is_file().then_some(metadata.len())
+}
+
+/// Refuses to write over the file of a first reading, which is known only once the language is.
+pub fn spare<'a>(
+    surveyed: Option<&Path>,
+    targets: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Failure> {
+    let Some(surveyed) = surveyed.filter(|path| !is_standard(path)) else { return Ok(()) };
+    let mut claims = Claims::default();
+    claims.read(surveyed, "the value of `--set`");
+    targets.into_iter().try_for_each(|target| claims.write(target, "a target".into()))
 }
 
 #[derive(PartialEq, Eq, Hash)]

@@ -2,9 +2,10 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::thread::available_parallelism;
 
 use clap::{Arg, ArgMatches, Args, FromArgMatches, ValueHint};
-use extra::{Limit, Limits, Options, TreeFormat};
+use extra::{Language, Limit, Limits, Options, TreeFormat};
 
 #[derive(Args)]
 pub struct Load {
@@ -50,15 +51,15 @@ pub struct Translate {
     /// Show each step of the parser on stderr
     #[arg(long)]
     trace: bool,
+    /// Work on N threads: on records, bzip2 blocks or many files [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
     /// Translate each FILE into DIR, which is made if need be
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Many files")]
     pub out_dir: Option<PathBuf>,
     /// The targets' extension [default: out, or the format of --tree]
     #[arg(long, requires = "out_dir", value_parser = extension, help_heading = "Many files")]
     pub ext: Option<String>,
-    /// Translate N files at a time [default: the number of cores]
-    #[arg(short, long, value_name = "N", requires = "out_dir", help_heading = "Many files")]
-    pub jobs: Option<NonZeroUsize>,
 }
 
 impl Load {
@@ -68,9 +69,22 @@ impl Load {
 }
 
 impl Translate {
+    pub fn threads(&self) -> usize {
+        self.jobs.or_else(|| available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
+    /// The file that `--set` names for the language's first reading.
+    pub fn survey_file(&self, language: &Language) -> Option<&Path> {
+        let variable = language.survey_variable()?;
+        self.set.iter().rfind(|(name, _)| name == variable).map(|(_, path)| path.as_ref())
+    }
+
     pub fn options(&self) -> Options {
-        let mut options =
-            Options::new().limits(self.load.limits.0).allow_exec(self.allow_exec).trace(self.trace);
+        let mut options = Options::new()
+            .limits(self.load.limits.0)
+            .allow_exec(self.allow_exec)
+            .trace(self.trace)
+            .allow_survey_file(true);
         if let Some(encoding) = &self.encoding {
             options = options.encoding(encoding);
         }

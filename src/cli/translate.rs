@@ -31,6 +31,7 @@ pub fn run(args: &Translate, console: &Console) -> Result<Exit, Failure> {
 
     // Freeing it would take a tenth of a short run.
     let language = ManuallyDrop::new(args.load.load(console, is_stdout(target_path))?);
+    files::spare(args.survey_file(&language), [target_path])?;
     let source = Source::open(source_path, console)?;
     let target = Target::open(target_path)?;
     if is_standard(source_path) && io::stdin().is_terminal() {
@@ -39,7 +40,8 @@ pub fn run(args: &Translate, console: &Console) -> Result<Exit, Failure> {
     } else if !target.is_terminal() {
         console.start_progress(files::size(source_path));
     }
-    let summary = translate(&language, args.options(), source, target, console)?;
+    let options = args.options().threads(args.threads());
+    let summary = translate(&language, options, source, target, console)?;
 
     let (errors, warnings) = languages::faults(&language);
     let errors = errors + summary.errors;
@@ -56,8 +58,7 @@ pub fn translate(
     mut target: Target,
     console: &Console,
 ) -> Result<Summary, Failure> {
-    let options =
-        source.folder.iter().fold(options.source_name(&source.name), Options::import_folder);
+    let options = source.describe(options);
     let result = language.translate_with(&options, source, &mut target, |it| console.notify(it));
     // A failure here is kept as the target's fault.
     let _ = target.flush();

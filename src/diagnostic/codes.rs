@@ -8,6 +8,7 @@ pub const WRITE: Code = Code("E002");
 pub const ENCODING: Code = Code("E003");
 pub const BAD_OPTION: Code = Code("E004");
 pub const LIMIT: Code = Code("E005");
+pub const ARCHIVE: Code = Code("E006");
 
 // The notation of a language file, or of a definition made at run time.
 pub const SECTION: Code = Code("E101");
@@ -34,6 +35,7 @@ pub const BAD_TOKEN: Code = Code("E302");
 pub const SYNTAX: Code = Code("E303");
 pub const EMPTY_NONTERMINAL: Code = Code("E304");
 pub const NO_PROGRESS: Code = Code("E305");
+pub const RECORD: Code = Code("E310");
 
 // Actions.
 pub const TYPE: Code = Code("E401");

@@ -18,6 +18,7 @@ mod link;
 mod lower;
 mod names;
 mod programs;
+mod records;
 mod returns;
 mod setup;
 mod slips;
@@ -39,6 +40,7 @@ use self::journal::{Map, Single, journal};
 pub(crate) use self::lexicon::{Lexicon, Literal, Prefix, TokenPattern};
 pub(crate) use self::names::Names;
 pub(crate) use self::programs::{Entries, MapDefinition, Programs};
+pub(crate) use self::records::{Records, Total};
 pub(crate) use self::setup::Setup;
 pub(crate) use self::stack::LanguageStack;
 use crate::diagnostic::{Diagnostic, Span, codes};
@@ -105,6 +107,9 @@ impl Dialect {
         dialect.nonterminals.anonymous("the text".into());
         let mut applied = change::apply(&mut dialect, definitions, false, limits);
         let incomplete = (incomplete || applied.lost_rules) && !dialect.settings().error_recovery;
+        applied
+            .diagnostics
+            .extend(dialect.totals().filter_map(Result::err).filter(|_| !incomplete));
         let faults;
         (dialect.analysis, faults) = Analysis::new(&dialect, limits);
         applied.diagnostics.extend(faults);

@@ -1,7 +1,7 @@
 //! The settings, with the names in them resolved.
 
-use super::Dialect;
 use super::link::Forward;
+use super::{Dialect, Records};
 use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::notation::{Kind, Settings, Special};
@@ -12,10 +12,11 @@ const ECHO_PARAMETERS: usize = 3;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Setup {
     pub settings: Settings,
-    /// Each reads what the one before it wrote. The last is the starting symbol.
+    /// Each reads what the one before it wrote. The last is the starting symbol, or the rule of a record.
     pub passes: Vec<Nonterminal>,
     pub reserved: Vec<Terminal>,
     pub echo: Option<usize>,
+    pub records: Records,
     specials: [Option<Terminal>; 9],
 }
 
@@ -57,7 +58,9 @@ impl Setup {
                 .ok()
                 .map(Terminal);
         }
-        for name in settings.passes.iter().chain(&settings.start) {
+        for name in
+            settings.passes.iter().chain(settings.record.as_ref().or(settings.start.as_ref()))
+        {
             match dialect.resolve(Kind::Nonterminal, name) {
                 Ok(id) => {
                     setup.passes.push(Nonterminal(id));
@@ -66,6 +69,7 @@ impl Setup {
                 Err(error) => errors.push(error),
             }
         }
+        setup.records = Records::new(&settings, dialect, errors);
         if let Some(name) = &settings.echo {
             let id = dialect.programs.template_names.intern(name.as_str());
             forward.templates.push((name.clone(), id, ECHO_PARAMETERS));

@@ -3,6 +3,7 @@
 use smol_str::SmolStr;
 
 use super::code::Escape;
+use super::cursor::{literal_escape, unquote};
 use super::habits::name_lookalike;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 
@@ -64,6 +65,19 @@ const TABLE_SIZES: [&str; 14] = [
     "SemStackSize",
     "LangStackSize",
     "CallStackSize",
+];
+/// What is settled before a source is read.
+const FIXED_KEYS: [&str; 10] = [
+    "Include",
+    "Passes",
+    "RecordStart",
+    "RecordEnd",
+    "Header",
+    "Record",
+    "Footer",
+    "Totals",
+    "Survey",
+    "SurveyFile",
 ];
 const MAX_LOOKAHEAD: usize = 8;
 
@@ -141,7 +155,19 @@ settings! {
     "Reserved" reserved: Vec<Span> = [], words;
     "Passes" passes: Vec<Span> = [], words;
     "Echo" echo: Option<Span> = None, optional_name;
+    "RecordStart" record_start: Quoted = Quoted::default(), quoted;
+    "RecordEnd" record_end: Quoted = Quoted::default(), quoted;
+    "Header" header: Option<Span> = None, optional_name;
+    "Record" record: Option<Span> = None, optional_name;
+    "Footer" footer: Option<Span> = None, optional_name;
+    "Totals" totals: Vec<Span> = [], words;
+    "Survey" survey: Option<Span> = None, optional_name;
+    "SurveyFile" survey_file: Option<Span> = None, optional_name;
 }
+
+/// A text that is written as a literal is.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Quoted(pub SmolStr);
 
 impl Settings {
     pub fn use_short_notation(&mut self) {
@@ -174,7 +200,7 @@ impl Settings {
         };
         let index_in = |keys: &[&str]| keys.iter().position(|&known| known == name);
         let is_size = index_in(&TABLE_SIZES).is_some();
-        if at_run_time && (is_size || name == "Include" || name == "Passes") {
+        if at_run_time && (is_size || FIXED_KEYS.contains(&name)) {
             return Err(error(format!("`{name}` cannot be changed at run time"), key));
         } else if is_size && !value.as_str().bytes().all(|byte| byte.is_ascii_digit()) {
             return Err(wrong_value("a number", value));
@@ -232,6 +258,18 @@ fn wrong_value(wanted: &str, value: &Span) -> Diagnostic {
 
 fn text(value: &Span) -> Result<SmolStr, Diagnostic> {
     Ok(value.as_str().into())
+}
+
+fn quoted(value: &Span) -> Result<Quoted, Diagnostic> {
+    let text = value.as_str();
+    let escape = |next, text: &mut String| literal_escape(next).map(|it| text.push(it)).is_some();
+    let is_quoted = text.len() >= 2 && text.starts_with('"') && text.ends_with('"');
+    match is_quoted.then(|| unquote(text, escape)) {
+        Some(Ok(text)) => Ok(Quoted(text.into())),
+        None if text.is_empty() => Ok(Quoted::default()),
+        _ => Err(wrong_value("a text in double quotes", value)
+            .or_help(r#"the escapes in it are `\"`, `\\`, `\n` and `\t`"#)),
+    }
 }
 
 fn optional_name(value: &Span) -> Result<Option<Span>, Diagnostic> {
@@ -293,6 +331,7 @@ spell! {
     usize => |number| number;
     char => |character| character;
     SmolStr => |text| text;
+    Quoted => |text| if text.0.is_empty() { String::new() } else { format!("{:?}", text.0) };
     Escape => |escape| escape.name();
     Option<char> => |character| character.map(String::from).unwrap_or_default();
     Option<Span> => |name| name.as_ref().map_or("", Span::as_str);

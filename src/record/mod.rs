@@ -77,16 +77,9 @@ pub fn record(
     let run = |observer: &mut dyn Observer, notify: &mut dyn FnMut(Notice<'_>)| {
         let mut target = BoundedTarget { bytes: Vec::new(), sent: &sent };
         sent.set(0);
-        let (dialect, source) = (&language.dialect, &mut source.text.as_bytes());
-        let outcome = Job {
-            dialect,
-            spare_engines: &Default::default(),
-            options: &options,
-            source,
-            target: &mut target,
-            notify,
-        }
-        .run_observed(Some(observer));
+        let (basis, source) = (&language.basis, &mut source.text.as_bytes());
+        let outcome = Job { basis, options: &options, source, target: &mut target, notify }
+            .run_observed(Some(observer));
         (outcome, String::from_utf8_lossy(&target.bytes).into_owned())
     };
 
@@ -110,7 +103,7 @@ pub fn record(
         Recorder::new(first..first + PAGE, &lines, &target, &sent, pinned.as_deref());
     // It ends as the first run did, or is cut short after the page.
     let _ = run(&mut recorder, &mut |_| {});
-    let names: Vec<_> = language.dialect.named_nonterminals().map(|(_, name)| name).collect();
+    let names: Vec<_> = language.basis.dialect.named_nonterminals().map(|(_, name)| name).collect();
     let recording = json!({
         "target": target,
         "finished": finished,

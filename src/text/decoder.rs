@@ -7,9 +7,8 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8};
 
 use super::damage::Utf8Evidence;
 use super::encoding::{self, Misfit};
-use crate::diagnostic::Diagnostic;
-
-const CHUNK: usize = 64 << 10;
+use super::{CHUNK, archive};
+use crate::diagnostic::{Diagnostic, codes};
 
 /// The longest byte-order mark that is told apart, UTF-32's.
 const LONGEST_MARK: usize = 4;
@@ -24,6 +23,20 @@ const DECIDING_LINE: usize = 1024;
 /// How much text is looked at to explain bad bytes.
 const LARGEST_SAMPLE: usize = 4 * CHUNK;
 
+/// The same where there may be bad bytes in every record.
+const SMALL_SAMPLE: usize = 1024;
+
+/// What bad bytes lead to.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum OnDamage {
+    /// An error, and no more text.
+    Stop,
+    /// An error, and then the text after them. So it is with a damaged archive too.
+    Tell,
+    /// Nothing.
+    Skip,
+}
+
 enum Mode {
     /// Nothing is read yet, and a byte-order mark would overrule both.
     Start {
@@ -34,7 +47,6 @@ enum Mode {
     Ascii(&'static Encoding),
     Utf8,
     Other(encoding_rs::Decoder),
-    Failed(Diagnostic),
     Finished,
 }
 
@@ -42,6 +54,9 @@ enum Mode {
 pub(crate) struct Decoder<'a> {
     input: Input<'a>,
     mode: Mode,
+    pub on_damage: OnDamage,
+    /// It comes after the text that was decoded before it.
+    fault: Option<Diagnostic>,
     newlines: Newlines,
     is_marked: bool,
     /// Of the text that was read as UTF-8.
@@ -61,6 +76,8 @@ impl<'a> Decoder<'a> {
         Ok(Self {
             input: Input { reader, bytes: vec![0; CHUNK], unread: 0..0, ended: false },
             mode: Mode::Start { named, code_page: locale.and_then(encoding::of_locale) },
+            on_damage: OnDamage::Stop,
+            fault: None,
             newlines: Newlines::default(),
             is_marked: false,
             utf8: Utf8Evidence::default(),
@@ -77,11 +94,13 @@ impl<'a> Decoder<'a> {
     pub fn read_into(&mut self, buffer: &mut String) -> Result<bool, Diagnostic> {
         let length = buffer.len();
         while buffer.len() == length {
-            match &self.mode {
-                Mode::Finished => return Ok(false),
-                Mode::Failed(fault) => return Err(fault.clone()),
-                _ => self.advance(buffer).unwrap_or_else(|fault| self.mode = Mode::Failed(fault)),
+            if let Some(fault) = self.fault.clone() {
+                self.fault.take_if(|it| self.on_damage != OnDamage::Stop && !it.is(codes::READ));
+                return Err(fault);
+            } else if let Mode::Finished = self.mode {
+                return Ok(false);
             }
+            self.fault = self.advance(buffer).err();
         }
         Ok(true)
     }
@@ -160,7 +179,8 @@ impl<'a> Decoder<'a> {
             self.mode = Mode::Finished;
         } else if bad_length.is_some() || length == 0 {
             let bad = length..bad_length.map_or(bytes.len(), |bad_length| length + bad_length);
-            return Err(self.misfit(UTF_8, bad));
+            let end = bad.end;
+            return self.misfit(UTF_8, bad, end);
         }
         self.utf8.add(text.as_bytes());
         self.input.consume(length);
@@ -178,7 +198,10 @@ impl<'a> Decoder<'a> {
         if let DecoderResult::Malformed(length, after) = result {
             let end = read.saturating_sub(after.into());
             let expected = decoder.encoding();
-            return Err(self.misfit(expected, end.saturating_sub(length.into())..end));
+            if last {
+                self.mode = Mode::Finished;
+            }
+            return self.misfit(expected, end.saturating_sub(length.into())..end, read);
         }
         self.input.consume(read);
         if last {
@@ -187,12 +210,25 @@ impl<'a> Decoder<'a> {
         Ok(())
     }
 
-    /// The error for a range of the unread bytes.
-    fn misfit(&mut self, expected: &'static Encoding, bad: Range<usize>) -> Diagnostic {
-        let (sample, mut utf8) = (self.input.sample(), self.utf8);
-        utf8.add(&sample);
-        Misfit { bytes: &sample[bad], expected, is_marked: self.is_marked, sample: &sample, utf8 }
-            .explain(self.flag)
+    /// The error for a range of the unread bytes, of which `used` have been decoded.
+    fn misfit(
+        &mut self,
+        expected: &'static Encoding,
+        bad: Range<usize>,
+        used: usize,
+    ) -> Result<(), Diagnostic> {
+        let unread = &self.input.bytes[self.input.unread.clone()];
+        let sample = match self.on_damage {
+            OnDamage::Stop => Some(self.input.sample()),
+            OnDamage::Tell => Some(unread[..unread.len().min(bad.end + SMALL_SAMPLE)].to_vec()),
+            OnDamage::Skip => None,
+        };
+        self.input.consume(used);
+        let (Some(sample), mut utf8) = (&sample, self.utf8) else { return Ok(()) };
+        utf8.add(sample);
+        let misfit =
+            Misfit { bytes: &sample[bad], expected, is_marked: self.is_marked, sample, utf8 };
+        Err(misfit.explain(self.flag))
     }
 }
 
@@ -240,7 +276,7 @@ impl Input<'_> {
                 Ok(0) => self.ended = true,
                 Ok(length) => self.unread.end += length,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(Diagnostic::unreadable("the source", &error)),
+                Err(error) => return Err(archive::fault_of(error)),
             }
         }
         Ok(&self.bytes[self.unread.clone()])

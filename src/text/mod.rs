@@ -1,5 +1,6 @@
 //! Turns files, as people save them, into UTF-8 with `\n` for every newline.
 
+mod archive;
 mod damage;
 mod decoder;
 mod encoding;
@@ -10,12 +11,29 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-pub(crate) use decoder::Decoder;
+pub(crate) use decoder::{Decoder, OnDamage};
 
 use crate::diagnostic::{Diagnostic, Text, codes};
+use crate::limits::Limits;
+use crate::workers::Workers;
 
+/// How much is read at a time.
+const CHUNK: usize = 64 << 10;
 /// Far above any grammar. It is there for a device that never ends.
 const LARGEST_FILE: usize = 64 << 20;
+
+/// The text of a source, which may be compressed.
+pub(crate) fn open<'a>(
+    source: impl Read + 'a,
+    encoding: Option<&str>,
+    locale: Option<&str>,
+    limits: &Limits,
+    workers: &'a Workers,
+) -> Result<Decoder<'a>, Diagnostic> {
+    // A wrong label is refused before a terminal is waited for.
+    encoding.map(encoding::by_label).transpose()?;
+    Decoder::new(archive::open(source, limits, workers)?, encoding, locale)
+}
 
 /// The text of a language file, grammar or table.
 pub(crate) fn read_file(path: &Path, encoding: Option<&str>) -> Result<String, Diagnostic> {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::lexer::Import;
+use super::options::Options;
 use super::parser::Parts;
 use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::limits::Limit;
@@ -13,16 +14,20 @@ const MOST_IMPORTS: usize = 10_000;
 
 /// What a run may import, and how much it has.
 pub(super) struct Imports<'a> {
-    pub folders: &'a [PathBuf],
-    pub encoding: Option<&'a str>,
-    pub bytes: usize,
+    folders: &'a [PathBuf],
+    encoding: Option<&'a str>,
+    bytes: usize,
 }
 
 fn refusal(message: String) -> Diagnostic {
     Diagnostic::new(codes::IMPORT, message).for_users()
 }
 
-impl Imports<'_> {
+impl<'a> Imports<'a> {
+    pub fn new(options: &'a Options) -> Self {
+        Self { folders: &options.import_folders, encoding: options.encoding.as_deref(), bytes: 0 }
+    }
+
     pub fn import(&mut self, path: &str, parts: &mut Parts) -> Result<(), Diagnostic> {
         let (lexer, shown) = (&parts.lexer, quote(path));
         let (input, last) = (&lexer.reader.input, lexer.reader.last);

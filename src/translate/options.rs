@@ -2,8 +2,12 @@
 
 use std::path::PathBuf;
 
+use smol_str::SmolStr;
+
+use super::records::Memo;
+use super::values::Value;
 use crate::diagnostic::Diagnostic;
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
 
 /// How to translate one source.
 #[derive(Debug, Clone, Default)]
@@ -16,6 +20,10 @@ pub struct Options {
     pub(super) tree: Option<TreeFormat>,
     pub(super) trace: bool,
     pub(super) import_folders: Vec<PathBuf>,
+    pub(super) threads: usize,
+    pub(super) source_file: Option<PathBuf>,
+    pub(super) allow_survey_file: bool,
+    pub(super) survey_memo: Memo,
     pub(super) scans_only: bool,
 }
 
@@ -39,7 +47,8 @@ impl Options {
 
     /// Bounds on what the source may cost.
     #[must_use]
-    pub fn limits(self, limits: Limits) -> Self {
+    pub fn limits(self, mut limits: Limits) -> Self {
+        limits.set(Limit::ValueSize, limits.get(Limit::ValueSize).min(Value::LONGEST / 2));
         Self { limits, ..self }
     }
 
@@ -63,6 +72,25 @@ impl Options {
         self
     }
 
+    /// Translates records, and unpacks bzip2, on this many threads. With one, which is the default,
+    /// the caller's thread does all the work.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Tells that the source is this regular file, so that a language's `Survey` can read it first.
+    #[must_use]
+    pub fn source_file(self, path: impl Into<PathBuf>) -> Self {
+        Self { source_file: Some(path.into()), ..self }
+    }
+
+    /// Lets the value that [`set`](Self::set) gives a language's `SurveyFile` name a file to read.
+    #[must_use]
+    pub fn allow_survey_file(self, allow_survey_file: bool) -> Self {
+        Self { allow_survey_file, ..self }
+    }
+
     /// For the tests: has the lexer find every token by its definition, and none in a table.
     #[doc(hidden)]
     #[must_use]
@@ -80,6 +108,10 @@ impl Options {
     #[must_use]
     pub fn trace(self, trace: bool) -> Self {
         Self { trace, ..self }
+    }
+
+    pub(super) fn name(&self) -> SmolStr {
+        self.source_name.as_deref().unwrap_or("<source>").into()
     }
 }
 
@@ -103,6 +135,13 @@ pub enum Notice<'a> {
     Debug(&'a str),
     /// `pragma-breakpoint`. The run waits until the callback returns.
     Breakpoint(&'a str),
+    /// How far the first reading of a file has come.
+    Surveying {
+        /// In bytes.
+        read: u64,
+        /// Of the file, if it is a regular one.
+        size: Option<u64>,
+    },
 }
 
 /// What a run that reached its end has counted.
@@ -111,8 +150,23 @@ pub enum Notice<'a> {
 pub struct Summary {
     /// The lines of the source.
     pub lines: usize,
-    /// The errors that `ErrorRecovery` passed over.
+    /// The errors that `ErrorRecovery` passed over, and those of records that were left out.
     pub errors: usize,
     /// The warnings.
     pub warnings: usize,
+}
+
+impl Summary {
+    pub(super) fn count(&mut self, diagnostic: &Diagnostic) {
+        *if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings } += 1;
+    }
+
+    /// With the errors and warnings of another run too.
+    pub(super) fn and(self, other: Self) -> Self {
+        Self {
+            errors: self.errors + other.errors,
+            warnings: self.warnings + other.warnings,
+            ..self
+        }
+    }
 }

@@ -34,19 +34,16 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    /// Runs the passes, and gives the number of lines in the source.
-    pub fn read_source(&mut self) -> Done<usize> {
-        let (passes, name) = (
-            self.parts.language.setup().passes.clone(),
-            self.parts.lexer.reader.input.name.clone(),
-        );
-        let mut lines = 0;
+    /// Runs the passes, and gives the number of lines in the source and what the last returns.
+    pub fn read_source(&mut self, passes: &[Nonterminal]) -> Done<(usize, Value)> {
+        let name = self.parts.lexer.reader.input.name.clone();
+        let (mut lines, mut result) = (0, Value::EMPTY);
         for (index, &pass) in passes.iter().enumerate() {
             let is_last = index + 1 == passes.len();
             if !is_last {
                 self.parts.output.begin_capture();
             }
-            self.parse(pass, is_last, |_| {})?;
+            result = self.parse(pass, is_last, |_| {})?;
             let Parts { lexer, output, heap, language, .. } = &mut self.parts;
             match index {
                 0 => lines = lexer.reader.input.lines(heap),
@@ -64,7 +61,7 @@ impl<'a> Translator<'a> {
         for warning in self.changes.warnings() {
             self.parts.report(warning);
         }
-        self.parts.output.flush(&self.parts.heap).map(|()| lines)
+        self.parts.output.flush(&self.parts.heap).map(|()| (lines, result))
     }
 
     /// Reads all of the lexer's text as `start`, and gives what that returns. `after` runs before

@@ -12,6 +12,7 @@ mod fuzz;
 mod imports;
 mod install;
 mod properties;
+mod records;
 mod release;
 mod runaway;
 mod serve;

@@ -84,6 +84,13 @@ impl<'a> Input<'a> {
         Self { is_string: true, ..Self::of_value(name, text) }
     }
 
+    /// A part of a file, which begins at this line and column.
+    pub fn of_piece(name: SmolStr, text: Value, start: LineAndColumn) -> Self {
+        let stretches = vec![Stretch { offset: 0, start, import: None }];
+        let origins = Some(Box::new(Origins { stretches, ..Origins::default() }));
+        Self { origins, located: Cell::new((0, start)), ..Self::of_value(name, text) }
+    }
+
     pub fn streamed(name: SmolStr, decoder: Decoder<'a>) -> Self {
         Self {
             stream: Some(Box::new((decoder, String::new()))),

@@ -31,6 +31,12 @@ pub(crate) struct Event {
 pub(crate) trait Observer {
     /// An error stops the run.
     fn observe(&mut self, event: &Event, run: &Snapshot) -> Result<(), Diagnostic>;
+
+    /// The ranges of the next events count from this offset of a source of records. The piece
+    /// before may have failed, with rules left open.
+    fn begin_piece(&mut self, _offset: usize) -> Result<(), Diagnostic> {
+        Ok(())
+    }
 }
 
 /// What an observer can ask about the run at an event.

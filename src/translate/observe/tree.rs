@@ -33,6 +33,12 @@ impl<'a> TreeWriter<'a> {
         }
     }
 
+    /// Opens a root for the trees of the header, the records and the footer.
+    pub fn begin_records(&mut self) -> Result<(), Diagnostic> {
+        self.open.push(false);
+        self.open_rule("records")
+    }
+
     /// Closes the rules that error recovery left open.
     pub fn finish(&mut self) -> Result<(), Diagnostic> {
         while !self.open.is_empty() {
@@ -82,6 +88,10 @@ impl<'a> TreeWriter<'a> {
 }
 
 impl Observer for TreeWriter<'_> {
+    fn begin_piece(&mut self, _: usize) -> Result<(), Diagnostic> {
+        (1..self.open.len()).try_for_each(|_| self.leave())
+    }
+
     fn observe(&mut self, event: &Event, run: &Snapshot) -> Result<(), Diagnostic> {
         let dialect = run.dialect();
         let owner = dialect.forest[event.node].owner;

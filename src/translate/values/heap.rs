@@ -117,7 +117,14 @@ impl Heap {
             Constant::String(text) if text.is_empty() => Value::EMPTY,
             Constant::String(text) => self.string(text),
             Constant::Output(text) => Value::text(Kind::Output, Marks::NONE, self.add(text)),
+            Constant::List(items) => self.constant_list(items),
         }
+    }
+
+    #[inline(never)]
+    fn constant_list(&mut self, items: &[Constant]) -> Value {
+        let items = items.iter().map(|item| self.constant(item)).collect();
+        self.list(items)
     }
 
     /// `text` with `more` after it. A text that grows again and again takes linear time.

@@ -6,10 +6,12 @@
 
 mod class;
 mod collect;
+mod freeze;
 mod heap;
 mod value;
 
 pub(crate) use self::class::Class;
 pub(crate) use self::collect::{Live, Roots};
+pub(crate) use self::freeze::Freezer;
 pub(crate) use self::heap::{BLOCK, Heap, copy_block};
 pub(crate) use self::value::{Kind, Marks, Value};

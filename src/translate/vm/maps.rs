@@ -10,7 +10,7 @@ use crate::translate::values::{Heap, Value};
 
 type Key = SmallVec<[u8; 24]>;
 
-pub(super) struct Map {
+pub(crate) struct Map {
     /// Nothing once the map has been cleared.
     shared: Option<Arc<Entries>>,
     /// Each with its rank in the order of insertion. An unset value hides a shared entry.
@@ -96,6 +96,19 @@ impl Map {
         let mut keys: Vec<_> = own.chain(shared.map(|(key, entry)| (entry.0, &key[..]))).collect();
         keys.sort_unstable_by_key(|&(rank, _)| rank);
         keys.into_iter().map(|(_, key)| key).collect()
+    }
+
+    /// Whether the run may have changed it.
+    pub fn is_changed(&self) -> bool {
+        !self.own.is_empty() || (self.shared.is_none() && self.next_rank > 0)
+    }
+
+    /// The entries that this run has set, in order.
+    pub fn own_entries(&self) -> Vec<(&[u8], Value)> {
+        let mut set: Vec<_> =
+            self.own.iter().filter(|(_, entry)| entry.1 != Value::UNSET).collect();
+        set.sort_unstable_by_key(|(_, entry)| entry.0);
+        set.into_iter().map(|(key, entry)| (&key[..], entry.1)).collect()
     }
 
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {

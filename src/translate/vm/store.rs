@@ -125,6 +125,10 @@ impl Store {
         }
     }
 
+    pub fn maps(&self) -> &[Map] {
+        &self.maps
+    }
+
     /// The bytes of text that it holds outside the heap.
     pub fn key_bytes(&self) -> usize {
         self.maps.iter().map(|map| map.key_bytes).sum()

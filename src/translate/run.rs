@@ -1,0 +1,164 @@
+//! Puts the parts together to read one text, and takes them apart again.
+
+use std::io::Write;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::changes::Changes;
+use super::code::{Code, Demands};
+use super::imports::Imports;
+use super::lexer::{Input, Lexer, Vocabulary};
+use super::observe::Observer;
+use super::options::{Notice, Options, Summary};
+use super::output::Output;
+use super::parser::{Parser, Parts, Reporter};
+use super::translator::Translator;
+use super::values::{Heap, Value};
+use super::vm::{self, Vm};
+use crate::bytecode::REGISTERS;
+use crate::constant::Constant;
+use crate::diagnostic::Diagnostic;
+use crate::grammar::Nonterminal;
+use crate::language::{Dialect, LanguageStack};
+use crate::limits::{Limit, Limits};
+
+/// The error that ended a run comes last.
+pub(super) type Ran<T> = Result<T, Vec<Diagnostic>>;
+
+/// What a run has compiled and learnt of a language. Making it takes longer than translating a wiki page.
+struct Engine {
+    made_for: (Limits, Demands, bool),
+    code: Code,
+    vocabulary: Vocabulary,
+    vm: vm::Learnt,
+    heap: Heap,
+}
+
+/// Engines between runs: at most as many as there were runs at once.
+#[derive(Default)]
+struct SpareEngines(Mutex<Vec<Engine>>);
+
+impl SpareEngines {
+    fn lock(&self) -> MutexGuard<'_, Vec<Engine>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn take(
+        &self,
+        dialect: &Dialect,
+        made_for @ (limits, demands, takes_shortcuts): (Limits, Demands, bool),
+    ) -> Engine {
+        let spare = self.lock().pop().filter(|engine| engine.made_for == made_for);
+        spare.unwrap_or_else(|| Engine {
+            made_for,
+            code: Code::new(demands),
+            vocabulary: Vocabulary::new(dialect, limits, takes_shortcuts),
+            vm: vm::Learnt::new(&limits),
+            heap: Heap::default(),
+        })
+    }
+}
+
+/// What a run starts from: a dialect, and the engines that have been made for its syntax.
+#[derive(Clone)]
+pub(crate) struct Basis {
+    pub dialect: Arc<Dialect>,
+    spare_engines: Arc<SpareEngines>,
+}
+
+/// Where a run's output and notices go, and who watches its steps.
+pub(crate) struct Audience<'a> {
+    pub target: &'a mut dyn Write,
+    pub notify: &'a mut dyn FnMut(Notice<'_>),
+    pub observer: Option<&'a mut dyn Observer>,
+}
+
+impl Audience<'_> {
+    pub fn again(&mut self) -> Audience<'_> {
+        let observer = self.observer.as_mut().map(|it| &mut **it as &mut dyn Observer);
+        Audience { target: self.target, notify: self.notify, observer }
+    }
+}
+
+/// One text, and how it is to be read.
+pub(super) struct Run<'a> {
+    pub basis: &'a Basis,
+    pub options: &'a Options,
+    /// Each reads what the one before it wrote.
+    pub passes: &'a [Nonterminal],
+    /// First values that the dialect does not have.
+    pub variables: &'a [(usize, Constant)],
+}
+
+impl Basis {
+    pub fn new(dialect: Dialect) -> Self {
+        Self { dialect: dialect.into(), spare_engines: Arc::default() }
+    }
+
+    /// The dialect, for a change to the first values of its variables and maps, and to nothing else.
+    pub(super) fn values_mut(&mut self) -> &mut crate::language::Programs {
+        &mut Arc::make_mut(&mut self.dialect).programs
+    }
+}
+
+impl<'a> Run<'a> {
+    /// `harvest` takes what is wanted of a run that has reached its end, and has what it returned.
+    pub fn read<T>(
+        self,
+        input: impl FnOnce(&mut Heap) -> Input<'a>,
+        Audience { target, notify, observer }: Audience<'a>,
+        harvest: impl FnOnce(&Parts, Value) -> Result<T, Diagnostic>,
+    ) -> Ran<(Summary, T)> {
+        let Self { basis: Basis { dialect, spare_engines }, options, passes, variables } = self;
+        let limits = options.limits;
+        let is_observed = options.trace || observer.is_some();
+        let demands = Demands {
+            is_observed,
+            most_instructions: limits.get(Limit::Instructions),
+            most_depth: limits.get(Limit::Depth),
+        };
+        let Engine { made_for, code, vocabulary, vm, mut heap } =
+            spare_engines.take(dialect, (limits, demands, !options.scans_only));
+        heap.reset(limits.get(Limit::HeldText));
+        let mut parts = Parts {
+            language: LanguageStack::new(dialect.clone()),
+            lexer: Lexer::new(input(&mut heap), vocabulary, limits),
+            vm: Vm::new(vm, dialect, &mut heap, limits),
+            heap,
+            output: Output::new(target, limits),
+            reporter: Reporter { notify, summary: Summary::default(), earlier: Vec::new() },
+            limits,
+        };
+        parts.output.set_escape(dialect.settings().escape);
+        for (id, value) in variables {
+            parts.vm.store.globals[REGISTERS as usize + id] = parts.heap.constant(value);
+        }
+        let (parser, changes) = (Parser::new(code, &parts), Changes::observed(is_observed));
+        let observer = observer.map(|observer| observer as &mut dyn Observer);
+        let imports = Imports::new(options);
+        let mut translator = Translator { parser, parts, changes, observer, options, imports };
+        let outcome = translator.read_source(passes);
+
+        let Translator { parser: Parser { code, .. }, parts, .. } = translator;
+        let outcome = outcome.and_then(|(lines, result)| {
+            Ok((lines, harvest(&parts, result).map_err(|error| parts.placed(error))?))
+        });
+        let Parts { language, mut heap, lexer, vm, mut output, reporter, .. } = parts;
+        let Reporter { summary, mut earlier, .. } = reporter;
+        let outcome = match outcome {
+            Ok((lines, harvested)) => Ok((Summary { lines, ..summary }, harvested)),
+            Err(error) => {
+                // A reader of a pipe gets what came before the error. If that fails too, it is no news.
+                let _ = output.flush(&heap);
+                earlier.push(error);
+                Err(earlier)
+            }
+        };
+        let (vocabulary, vm) = (lexer.vocabulary, vm.into_learnt());
+        // One that has learnt much would count against the next source's limit.
+        if language.is_as_loaded(dialect) && vocabulary.is_small() && vm.is_small() {
+            heap.reset(0);
+            spare_engines.lock().push(Engine { made_for, code, vocabulary, vm, heap });
+        }
+        outcome
+    }
+}
