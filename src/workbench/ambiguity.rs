@@ -39,7 +39,7 @@ impl Ambiguity {
         let is_proof = |verdict: &Verdict<'_>| {
             verdict.fits() == Some(true)
                 && verdict.method != Method::Kind
-                && verdict.bottom_up().is_none_or(|tables| tables.settled() == 0)
+                && verdict.bottom_up().is_none_or(|counts| counts.settled == 0)
         };
         let lalr = || Verdict::new(basis, Method::Lalr1, 0, &mut Steps::off());
         let has_lalr = verdicts.iter().any(|verdict| verdict.method == Method::Lalr1);

@@ -4,7 +4,8 @@ use foldhash::HashMap;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::Notation;
-use super::kind::Link;
+use super::link::Link;
+use super::precedence::Precedences;
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::grammar::{Cfg, Nonterminal, RuleId, Symbol, Terminal};
 
@@ -35,28 +36,6 @@ pub(super) enum Origin {
     #[default]
     Yacc,
     Language(Box<Link>),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Associativity {
-    Left,
-    Right,
-    /// `%nonassoc`: two in a row are a syntax error.
-    Forbidden,
-    /// `%precedence`: a tie stays a conflict.
-    Unstated,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Precedence {
-    pub level: usize,
-    pub associativity: Associativity,
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Precedences {
-    pub of_terminal: HashMap<Terminal, Precedence>,
-    pub of_rule: HashMap<RuleId, Precedence>,
 }
 
 impl Grammar {

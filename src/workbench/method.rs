@@ -1,39 +1,13 @@
-//! What all parsing methods have in common, and the verdict on one.
+//! The verdict on a parsing method.
 
 use foldhash::HashSet;
-use serde_json::Value;
 
 use super::basis::Basis;
 use super::conflict::Conflict;
-use super::report::Page;
-use super::trace::Trace;
+use super::tables::{BottomUpCounts, Tables};
 use super::{Method, kind, ll, lr};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{self, Budget, Recursion, RecursionKind, RuleId, Steps};
-
-/// The tables that a method built for a grammar.
-pub(super) trait Tables {
-    fn conflict_count(&self) -> usize;
-
-    /// Adds the first `wanted` conflicts to `found`, as far as the budget goes.
-    fn explain(
-        &self,
-        wanted: usize,
-        found: &mut Vec<Conflict>,
-        budget: &mut Budget,
-    ) -> Result<(), Diagnostic>;
-
-    /// Runs the parser. There must be no conflict.
-    fn parse(&self, trace: &mut Trace<'_>) -> Result<(), Diagnostic>;
-
-    fn write(&self, page: &mut Page);
-
-    fn json(&self, budget: &mut Budget) -> Result<Value, Diagnostic>;
-
-    fn bottom_up(&self) -> Option<&lr::BottomUp<'_>> {
-        None
-    }
-}
 
 pub(super) struct Verdict<'a> {
     pub method: Method,
@@ -69,7 +43,7 @@ impl<'a> Verdict<'a> {
         self.tables.is_ok().then(|| self.conflict_count() == 0)
     }
 
-    pub fn bottom_up(&self) -> Option<&lr::BottomUp<'_>> {
+    pub fn bottom_up(&self) -> Option<BottomUpCounts> {
         self.tables.as_ref().ok()?.bottom_up()
     }
 
@@ -99,7 +73,7 @@ impl<'a> Verdict<'a> {
         Err(errors)
     }
 
-    /// The transformation that takes away a sure cause of a top-down method's conflicts.
+    /// What takes away a sure cause of the method's conflicts.
     pub fn advice(&self, basis: &Basis<'_>) -> Option<&'static str> {
         let cfg = basis.cfg();
         let is_barred = |recursion: &Recursion| match self.method {
@@ -110,7 +84,12 @@ impl<'a> Verdict<'a> {
         let starts_alike = |rule| !starts.insert((cfg.left(rule), cfg.right(rule).first()));
         let in_conflict = self.conflicts.iter().flat_map(|conflict| &conflict.rules);
         let in_conflict: HashSet<_> = in_conflict.map(|&number| RuleId(number)).collect();
-        if grammar::left_recursion(cfg, &basis.nullable).iter().any(is_barred) {
+        let has_operators = !basis.grammar.precedence.operators.is_empty();
+        if has_operators && matches!(self.method, Method::Ll1 | Method::Llk) {
+            Some("operators are left-recursive, and LL has no levels: `kind` and the LR methods do")
+        } else if has_operators && self.method == Method::Lr0 {
+            Some("LR(0) sees no next token whose level could count; `slr1` does")
+        } else if grammar::left_recursion(cfg, &basis.nullable).iter().any(is_barred) {
             Some("`extra transform --remove-left-recursion` takes away the left recursion")
         } else if matches!(self.method, Method::Ll1 | Method::Llk)
             && in_conflict.into_iter().filter(|&rule| !cfg.right(rule).is_empty()).any(starts_alike)

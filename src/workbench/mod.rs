@@ -22,13 +22,17 @@ mod earley;
 mod examples;
 mod grammar;
 mod kind;
+mod link;
 mod ll;
 mod lr;
 mod method;
 mod options;
+mod page;
+mod precedence;
 mod read;
 mod report;
 mod search;
+mod tables;
 mod trace;
 mod transform;
 mod tree;
@@ -113,8 +117,19 @@ pub fn parse(
     report::parse(&trace, Some(method), options).map_err(failure)
 }
 
+impl Table {
+    /// Runs the table on a word, as [`parse`] runs a method.
+    ///
+    /// # Errors
+    ///
+    /// On this word the table loops, or reduces what is not on the stack.
+    pub fn parse(&self, word: &str, options: &Options) -> Result<Parse, Error> {
+        report::parse(&self.run(word, options)?, None, options).map_err(failure)
+    }
+}
+
 /// Parses a word by Earley's method, which takes any grammar, and reports its trees: all of them, or
-/// as many as [`Options::trees`] allows. A yacc file's precedence does not count.
+/// as many as [`Options::trees`] allows. Precedence does not count.
 ///
 /// # Errors
 ///

@@ -8,7 +8,7 @@ use std::path::Path;
 use regex_automata::meta::Regex;
 
 /// The folders whose modules are still tied in a circle. `src` is the crate's top level.
-const TANGLED: &[&str] = &["src/translate/vm", "src/workbench", "src/workbench/read"];
+const TANGLED: &[&str] = &["src/translate/vm"];
 
 type Module = Vec<String>;
 

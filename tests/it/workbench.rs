@@ -5,6 +5,7 @@ mod bison;
 mod commands;
 mod kind;
 mod known;
+mod notation;
 mod printed;
 mod random;
 mod reading;

@@ -2,7 +2,6 @@
 //! translator's own, so the verdict is the one that a language file with these rules would get.
 
 mod conflicts;
-mod link;
 mod parse;
 mod show;
 
@@ -10,12 +9,12 @@ use foldhash::HashMap;
 use serde_json::Value;
 
 use self::conflicts::Clash;
-pub(super) use self::link::Link;
 use super::basis::Basis;
 use super::conflict::Conflict;
 use super::grammar::Origin;
-use super::method::Tables;
-use super::report::Page;
+use super::link::Link;
+use super::page::Page;
+use super::tables::Tables;
 use super::trace::Trace;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Algorithm, Budget, RuleId, Step, Steps, Terminal};
@@ -144,7 +143,7 @@ impl<'a> Trees<'a> {
         let forest = &self.link.dialect.forest;
         let mut rules: Vec<_> = match forest[branch].edge {
             _ if branch == fork => Vec::new(),
-            Edge::Again { .. } => {
+            Edge::Again { outward: 0 } => {
                 let ends = forest.ends(forest.trees(forest[branch].owner).head);
                 ends.filter_map(|end| self.rule(end, true)).collect()
             }

@@ -7,6 +7,7 @@ use super::Trees;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Algorithm, Nonterminal, RuleId, Symbol, Terminal};
 use crate::language::{Choice, Edge, Explorer, Next, NodeId, Position};
+use crate::notation::Precedence;
 use crate::workbench::trace::{Move, Stack, Stacks, Trace};
 
 const PARSE: Algorithm = Algorithm {
@@ -87,7 +88,7 @@ impl Parser<'_, '_> {
                 (self.at, self.at_last_token) = (branch, (branch, self.stack));
             }
             (Edge::End, _) => return self.end_rule(branch),
-            (Edge::Again { .. }, Some(group)) => {
+            (Edge::Again { outward: 0 }, Some(group)) => {
                 (self.at, self.open.again) = (forest.trees(group).head, true)
             }
             (_, Some(callee)) => {
@@ -121,7 +122,11 @@ impl Parser<'_, '_> {
         let (name, number) = (cfg.name(symbol), rule.map_or(0, |rule| rule.0));
         let (ahead, back) =
             (self.trace.show_lookahead(self.trees.basis.k), self.stacks.pop(self.stack));
-        let is_round = match self.choose(tail) {
+        let chosen = self.choose(tail);
+        let barred = chosen.and_then(|branch| self.barred(branch, end, back.map(|it| it.0.0)));
+        let is_round = match chosen {
+            Some(_) if barred.is_some() && back.is_some() => false,
+            Some(_) if barred.is_some() => return self.reject(Some(end)),
             Some(branch) if branch != tail => true,
             Some(_) if back.is_some() || self.trace.peek(0) == Terminal::END => false,
             _ => return self.reject(Some(end)),
@@ -135,7 +140,10 @@ impl Parser<'_, '_> {
             Some(_) => (
                 5,
                 format!("end {number}, leave {name}"),
-                format!("No left-recursive tail of {name} starts with {ahead}."),
+                match barred {
+                    Some(why) => format!("{ahead} starts a tail of {name}, but {why}."),
+                    None => format!("No left-recursive tail of {name} starts with {ahead}."),
+                },
             ),
             None => (
                 5,
@@ -154,6 +162,18 @@ impl Parser<'_, '_> {
             None => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Why the levels keep the tail `branch` from following the rule at `end`, if they do.
+    fn barred(&self, branch: NodeId, end: NodeId, caller: Option<NodeId>) -> Option<String> {
+        let forest = &self.trees.link.dialect.forest;
+        let Edge::Operator(operator) = forest[branch].edge else { return None };
+        let floor = caller.map_or(Precedence::LOOSEST, |caller| forest.floor(caller));
+        if operator.level < floor {
+            return Some(format!("{operator} binds too loosely for this operand"));
+        }
+        let before = forest.rule(end)?.precedence.filter(|it| it.level < operator.left_floor())?;
+        Some(format!("{operator} cannot follow {before}"))
     }
 
     fn peek(&self, ahead: usize) -> Terminal {

@@ -9,7 +9,7 @@ use super::{Trees, rank};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, Nonterminal, Symbol};
 use crate::language::{Drawing, DrawnNode, Edge, NodeId};
-use crate::workbench::report::{Dot, Page};
+use crate::workbench::page::{Dot, Page};
 
 /// Past this depth a tree's lines are indented no further.
 const DEEPEST_INDENT: usize = 40;
@@ -56,7 +56,7 @@ impl Trees<'_> {
         let dialect = &self.link.dialect;
         match (&dialect.forest[branch].edge, dialect.symbol(branch)) {
             _ if branch == fork => "leave".into(),
-            (Edge::Again { .. }, _) => "again".into(),
+            (Edge::Again { outward: 0 }, _) => "again".into(),
             (Edge::End, _) => format!("end {}", self.link.rule(branch).map_or(0, |rule| rule.0)),
             (_, Some(symbol)) => self.basis.cfg().name(self.link.own(symbol)).into(),
             (_, None) => dialect.show_edge(branch),
@@ -162,7 +162,7 @@ pub(super) fn write(trees: &Trees<'_>, page: &mut Page) {
     }
     page.heading("Rule trees");
     let rows: Vec<_> = lines.into_iter().map(Vec::from).collect();
-    page.lines(|out| crate::workbench::report::align(&[], &rows, "  ", out));
+    page.lines(|out| crate::workbench::page::align(&[], &rows, "  ", out));
 }
 
 pub(super) fn json(trees: &Trees<'_>, budget: &mut Budget) -> Result<Value, Diagnostic> {

@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::basis::{Basis, Sets};
 use super::conflict::{Conflict, Situation};
 use super::context::Contexts;
-use super::method::Tables;
-use super::report::Page;
+use super::page::Page;
+use super::tables::Tables;
 use super::trace::Trace;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{

@@ -5,7 +5,7 @@ use smallvec::smallvec;
 
 use super::{Lookahead, Table};
 use crate::grammar::{Nonterminal, RuleId, Terminal, WordSet};
-use crate::workbench::report::{Page, fits_grid};
+use crate::workbench::page::{Page, fits_grid};
 
 pub(super) fn write(table: &Table<'_>, page: &mut Page) {
     let cfg = table.basis.cfg();

@@ -14,7 +14,7 @@ use crate::grammar::{Budget, RuleId, Terminal};
 use crate::workbench::read::pieces::pieces;
 use crate::workbench::read::{self, Faults, plain};
 use crate::workbench::trace::Trace;
-use crate::workbench::{Grammar, Options, Parse, codes, failure, report, word};
+use crate::workbench::{Grammar, Options, codes, failure, word};
 
 /// A shift/reduce parser given by its tables, as [`Format::Table`](crate::workbench::Format) writes
 /// them or a person types them.
@@ -49,18 +49,17 @@ impl Table {
         self.grammar.warnings()
     }
 
-    /// Runs the table on a word, as [`parse`](crate::workbench::parse) runs a method.
-    ///
-    /// # Errors
-    ///
-    /// On this word the table loops, or reduces what is not on the stack.
-    pub fn parse(&self, word: &str, options: &Options) -> Result<Parse, Error> {
+    pub(in crate::workbench) fn run(
+        &self,
+        word: &str,
+        options: &Options,
+    ) -> Result<Trace<'_>, Error> {
         let budget = Budget::new(&options.limits, "recording the parse");
         let mut trace = Trace::new(&self.grammar.cfg, word::split(&self.grammar, word), budget);
         let locate =
             |state, terminal: Terminal| self.actions.get(&(state, terminal.into())).cloned();
         parse::run(&self.machine, &locate, &mut trace).map_err(failure)?;
-        report::parse(&trace, None, options).map_err(failure)
+        Ok(trace)
     }
 
     fn read(text: &Arc<Text>, options: &Options) -> Result<Self, Error> {

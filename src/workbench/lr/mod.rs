@@ -21,8 +21,8 @@ use self::machine::Machine;
 use super::Method;
 use super::basis::Basis;
 use super::conflict::Conflict;
-use super::method::Tables;
-use super::report::Page;
+use super::page::Page;
+use super::tables::{BottomUpCounts, Tables};
 use super::trace::Trace;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, Cfg, Steps, Symbol, Terminal, WordSet};
@@ -58,13 +58,8 @@ impl<'a> BottomUp<'a> {
         Ok(tables)
     }
 
-    pub fn states(&self) -> usize {
+    fn states(&self) -> usize {
         self.machine().rows.len()
-    }
-
-    /// How many conflicts precedence settled.
-    pub fn settled(&self) -> usize {
-        self.table.settled.len()
     }
 
     fn machine(&self) -> &Machine {
@@ -103,8 +98,8 @@ impl Tables for BottomUp<'_> {
         show::json(self, budget)
     }
 
-    fn bottom_up(&self) -> Option<&BottomUp<'_>> {
-        Some(self)
+    fn bottom_up(&self) -> Option<BottomUpCounts> {
+        Some(BottomUpCounts { states: self.states(), settled: self.table.settled.len() })
     }
 }
 

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use super::machine::Row;
 use super::{BottomUp, State, all_terminals};
 use crate::grammar::{Symbol, Terminal};
+use crate::workbench::page::{align, fits_grid};
 use crate::workbench::read::plain;
-use crate::workbench::report::{align, fits_grid};
 
 const LEGEND: &str = "\
 # Run it with `extra parse --table FILE WORD`. The first row is the bottom of the stack.

@@ -8,7 +8,7 @@ use super::machine::Row;
 use super::{BottomUp, State, all_terminals, show_terminals, terminals_in};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, RuleId, Symbol};
-use crate::workbench::report::{Dot, Page, fits_grid};
+use crate::workbench::page::{Dot, Page, fits_grid};
 
 /// Larger automata are shown by their kernels, without the items that the closure adds.
 const MOST_STATES_IN_FULL: usize = 200;

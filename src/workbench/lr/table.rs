@@ -1,7 +1,5 @@
 //! Fills the action and goto tables from an automaton, and lets precedence settle what it can.
 
-use std::cmp::Ordering;
-
 use fixedbitset::FixedBitSet;
 
 use super::automaton::Automaton;
@@ -11,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::{Algorithm, Budget, Cfg, RuleId, Step, Steps, Symbol, Terminal};
 use crate::workbench::Method;
 use crate::workbench::basis::Basis;
-use crate::workbench::grammar::{Associativity, Precedences};
+use crate::workbench::precedence::Precedences;
 
 const TABLE: Algorithm = Algorithm {
     name: "lr-table",
@@ -65,7 +63,7 @@ impl Table {
             let mut row = table.fill(cfg, state, lookaheads, steps);
             budget.spend(row.size() / 2)?;
             // Without lookahead there is no token whose precedence could count.
-            if method != Method::Lr0 {
+            if method != Method::Lr0 && !basis.grammar.precedence.is_empty() {
                 let known = table.settled.len();
                 settle(&mut row, state as State, &basis.grammar.precedence, &mut table.settled);
                 for settled in &table.settled[known..] {
@@ -174,20 +172,10 @@ fn simple_lookaheads(
 fn settle(row: &mut Row, state: State, precedences: &Precedences, settled: &mut Vec<Settled>) {
     let mut forbidden = Vec::new();
     for (rule, on) in &mut row.reductions {
-        let Some(of_rule) = precedences.of_rule.get(rule) else { continue };
         row.moves.retain(|&(symbol, _)| {
             let contested = symbol.terminal().filter(|terminal| on.contains(terminal.index()));
             let Some(terminal) = contested else { return true };
-            let Some(of_token) = precedences.of_terminal.get(&terminal) else { return true };
-            let (outcome, reason) =
-                match (of_token.level.cmp(&of_rule.level), of_token.associativity) {
-                    (Ordering::Greater, _) => ("shift", "the token binds tighter"),
-                    (Ordering::Less, _) => ("reduce", "the rule binds tighter"),
-                    (_, Associativity::Right) => ("shift", "the token is %right"),
-                    (_, Associativity::Left) => ("reduce", "the token is %left"),
-                    (_, Associativity::Forbidden) => ("error", "the token is %nonassoc"),
-                    (_, Associativity::Unstated) => return true,
-                };
+            let Some((outcome, reason)) = precedences.settle(*rule, terminal) else { return true };
             settled.push(Settled { state, terminal, rule: *rule, outcome, reason });
             on.set(terminal.index(), outcome == "reduce");
             forbidden.extend((outcome == "error").then_some(terminal));

@@ -6,7 +6,7 @@
 use foldhash::{HashMap, HashSet};
 use smol_str::{SmolStr, format_smolstr};
 
-use super::Faults;
+use super::{Faults, levels};
 use crate::Limit;
 use crate::diagnostic::{Diagnostic, Span, Text, codes};
 use crate::grammar::{Nonterminal, RuleId, Symbol, Terminal};
@@ -15,7 +15,8 @@ use crate::matching::is_word_character;
 use crate::notation::file::{self, File, Opener};
 use crate::notation::{Definition, Kind, Repeat};
 use crate::workbench::grammar::Origin;
-use crate::workbench::kind::Link;
+use crate::workbench::link::Link;
+use crate::workbench::precedence::Operand;
 use crate::workbench::{Grammar, Options};
 
 pub(super) fn read(file: &File, opener: Opener, options: &Options, faults: &mut Faults) -> Grammar {
@@ -51,6 +52,16 @@ struct Draft {
     left: Nonterminal,
     right: Right,
     span: Span,
+    end: NodeId,
+}
+
+/// What makes two groups the same.
+#[derive(PartialEq, Eq, Hash)]
+struct Structure {
+    mark: &'static str,
+    greedy: bool,
+    rights: Vec<Right>,
+    operands: Vec<Option<Operand>>,
 }
 
 struct Converter<'a> {
@@ -58,7 +69,9 @@ struct Converter<'a> {
     grammar: Grammar,
     symbols: HashMap<Symbol, Symbol>,
     /// The nonterminal of each kind of group, and where its rules begin among the `helpers`.
-    groups: HashMap<(&'static str, Vec<Right>), (Nonterminal, usize)>,
+    groups: HashMap<Structure, (Nonterminal, usize)>,
+    /// The nonterminal of each kind of `x ++ s`, by its parts.
+    lists: HashMap<(bool, Vec<Right>), Nonterminal>,
     group_counts: HashMap<SmolStr, usize>,
     helpers: Vec<Draft>,
     /// The ends of groups' alternatives, each with its rule among the `helpers`.
@@ -67,12 +80,13 @@ struct Converter<'a> {
 
 fn convert(dialect: Dialect) -> Grammar {
     let forest = &dialect.forest;
-    let (grammar, symbols, groups, group_counts, helpers, helper_ends) = Default::default();
+    let (grammar, symbols, groups, lists, group_counts, helpers, helper_ends) = Default::default();
     let mut converter = Converter {
         dialect: &dialect,
         grammar,
         symbols,
         groups,
+        lists,
         group_counts,
         helpers,
         helper_ends,
@@ -85,7 +99,8 @@ fn convert(dialect: Dialect) -> Grammar {
     let (mut drafts, mut rules) = (Vec::new(), HashMap::default());
     for (end, rule) in forest.live_nodes().filter_map(|end| Some((end, forest.rule(end)?))) {
         let left = converter.nonterminal(rule.head);
-        drafts.push(Draft { left, right: converter.right(end), span: rule.body.span.clone() });
+        let (right, span) = (converter.right(end), rule.body.span.clone());
+        drafts.push(Draft { left, right, span, end });
         rules.insert(end, RuleId(drafts.len() as u32));
     }
     let number = |index| RuleId((drafts.len() + index + 1) as u32);
@@ -95,10 +110,12 @@ fn convert(dialect: Dialect) -> Grammar {
     converter.add_terminals(&drafts);
     let start = dialect.setup().passes.last().map(|&start| converter.nonterminal(start));
     let Converter { mut grammar, symbols, .. } = converter;
-    for Draft { left, right, span } in drafts {
+    let mut ends = Vec::new();
+    for Draft { left, right, span, end } in drafts {
         let own = |symbol: Symbol| symbol.terminal().map_or(symbol, |_| symbols[&symbol]);
-        grammar.rule(left, right.into_iter().map(own).collect(), span);
+        ends.push((grammar.rule(left, right.into_iter().map(own).collect(), span), end));
     }
+    grammar.precedence = levels::precedences(&dialect, &symbols, &ends);
     start.inspect(|&start| grammar.cfg.set_start(start));
     grammar.origin = Origin::Language(Box::new(Link::new(dialect, symbols, rules)));
     grammar
@@ -127,10 +144,34 @@ impl Converter<'_> {
         let forest = &self.dialect.forest;
         let is_round =
             forest.group(forest[end].owner).is_some() && forest.is_tail_root(forest.root_of(end));
-        let symbols = self.dialect.symbols_before(end).into_iter().skip(usize::from(is_round));
-        symbols
-            .map(|it| it.nonterminal().map_or(it, |inner| self.nonterminal(inner).into()))
-            .collect()
+        self.row(&self.dialect.symbols_before(end)[usize::from(is_round)..])
+    }
+
+    fn row(&mut self, symbols: &[Symbol]) -> Right {
+        let own =
+            |&it: &Symbol| it.nonterminal().map_or(it, |inner| self.nonterminal(inner).into());
+        symbols.iter().map(own).collect()
+    }
+
+    /// `x ++ s` is `L -> x H` with `H -> s L | ε`. So `L` needs its name before its rules are known,
+    /// and gets it by what stands on the way from `L` back to `L`.
+    fn list(&mut self, helper: Nonterminal, greedy: bool) -> Nonterminal {
+        let (dialect, forest) = (self.dialect, &self.dialect.forest);
+        let (mut parts, mut inner) = (Vec::new(), Some(helper));
+        while let Some(end) = inner.and_then(|it| forest.ends(forest.trees(it).head).min()) {
+            let mut symbols = dialect.symbols_before(end);
+            inner = symbols.pop().and_then(Symbol::nonterminal).filter(|&it| it != helper);
+            parts.push(self.row(&symbols));
+        }
+        let key = (greedy, parts);
+        let own = self.lists.get(&key).copied().unwrap_or_else(|| {
+            let rule = dialect.rule_name(forest.trees(helper).head);
+            let name = self.group_name(rule, &key.1[..1], Repeat::Separated);
+            self.fresh(name)
+        });
+        self.lists.insert(key, own);
+        self.symbols.insert(helper.into(), own.into());
+        own
     }
 
     /// `x?` is `H -> x | ε`, `x*` is `H -> H x | ε`, and `x+` is `H -> x | H x`.
@@ -138,22 +179,32 @@ impl Converter<'_> {
         let (dialect, forest) = (self.dialect, &self.dialect.forest);
         let trees = forest.trees(helper);
         let repeat = forest.group(helper).map_or(Repeat::Once, |group| group.repeat);
+        let greedy = forest.group(helper).is_some_and(|group| group.greedy);
+        let list = (repeat == Repeat::Separated).then(|| self.list(helper, greedy));
         let mut ends: Vec<_> = forest.ends(trees.head).collect();
         ends.extend(forest.ends(trees.tail).filter(|_| repeat == Repeat::Any));
         ends.sort_unstable();
         let rights: Vec<_> = ends.iter().map(|&end| self.right(end)).collect();
-        let key = (repeat.mark(), rights);
+        let operands = ends.iter().map(|&end| levels::operand(forest, end)).collect();
+        let key = Structure { mark: repeat.mark(), greedy, rights, operands };
         let (left, first) = self.groups.get(&key).copied().unwrap_or_else(|| {
-            let name = self.group_name(dialect.rule_name(trees.head), &key.1, repeat);
-            let (left, first) = (self.fresh(name), self.helpers.len());
+            let left = list.unwrap_or_else(|| {
+                let name = self.group_name(dialect.rule_name(trees.head), &key.rights, repeat);
+                self.fresh(name)
+            });
+            let first = self.helpers.len();
             for again in
                 [false, true].into_iter().take(1 + usize::from(repeat == Repeat::AtLeastOnce))
             {
-                for (&end, right) in ends.iter().zip(&key.1) {
+                for (&end, right) in ends.iter().zip(&key.rights) {
                     let recurs = again || forest.is_tail_root(forest.root_of(end));
                     let right = recurs.then_some(left.into()).into_iter().chain(right.clone());
-                    let draft =
-                        |span: &Span| Draft { left, right: right.collect(), span: span.clone() };
+                    let draft = |span: &Span| Draft {
+                        left,
+                        right: right.collect(),
+                        span: span.clone(),
+                        end,
+                    };
                     self.helpers.extend(forest[end].span.as_ref().map(draft));
                 }
             }

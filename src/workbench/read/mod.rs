@@ -1,6 +1,7 @@
 //! Reads a grammar in whichever notation it is written.
 
 mod language;
+mod levels;
 pub(super) mod pieces;
 pub(super) mod plain;
 mod slips;

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::Faults;
 use super::pieces::Piece;
-use super::symbols::{Rights, Unit, alternatives, has_only_capitals};
+use super::symbols::{Rights, Unit, alternatives, has_only_capitals, is_prose};
 use crate::diagnostic::{Diagnostic, Span, quote};
 use crate::matching::is_word_character;
 use crate::workbench::{Grammar, codes};
@@ -111,14 +111,6 @@ pub(super) fn misnumbered(label: &Span, number: usize) -> Diagnostic {
     Diagnostic::new(codes::LIKELY_SLIP, format!("the reports call this rule {number}"))
         .at(label)
         .note("rules are numbered from 1 in the order written, and each alternative is one")
-}
-
-pub(super) fn is_prose(piece: &Piece, grammar: &Grammar) -> bool {
-    piece.bare().is_some_and(|word| {
-        word.chars().count() > 1
-            && word.chars().all(char::is_alphabetic)
-            && grammar.find_nonterminal(word).is_none()
-    })
 }
 
 fn slip(message: impl Into<String>, piece: &Piece) -> Diagnostic {

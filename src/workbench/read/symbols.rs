@@ -3,7 +3,6 @@
 use foldhash::HashSet;
 
 use super::pieces::{Piece, bracketed, unbracketed, unquote};
-use super::slips::is_prose;
 use crate::matching::is_word_character;
 use crate::workbench::{Grammar, Notation};
 
@@ -136,4 +135,12 @@ fn has_glued_capital(rights: &Rights<'_>, grammar: &Grammar) -> bool {
 
 fn primes(rights: &Rights<'_>) -> &'static [char] {
     if alternatives(rights).all(|pieces| pieces.len() < 2) { &['\''] } else { &[] }
+}
+
+pub(super) fn is_prose(piece: &Piece, grammar: &Grammar) -> bool {
+    piece.bare().is_some_and(|word| {
+        word.chars().count() > 1
+            && word.chars().all(char::is_alphabetic)
+            && grammar.find_nonterminal(word).is_none()
+    })
 }

@@ -10,7 +10,7 @@ use super::yacc_tokens::{Flaw, Token, literal_text};
 use super::{Faults, check_name, no_rules};
 use crate::diagnostic::{Diagnostic, Span, Text, lookalike, quote};
 use crate::grammar::{Symbol, Terminal};
-use crate::workbench::grammar::{Associativity, Precedence};
+use crate::workbench::precedence::{Associativity, Precedence};
 use crate::workbench::{Grammar, codes};
 
 /// The directives that have no bearing on the grammar. `%expect` is one: it hides no conflict here.

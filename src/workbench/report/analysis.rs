@@ -1,6 +1,6 @@
 //! The report of `analyze`, for people.
 
-use super::{Page, count, json, numbers, tree};
+use super::{count, json, numbers, tree};
 use crate::grammar::{self, Cfg, Nonterminal, Recursion, Run, Steps};
 use crate::workbench::ambiguity::Ambiguity;
 use crate::workbench::basis::{Basis, Sets};
@@ -8,6 +8,7 @@ use crate::workbench::conflict::Conflict;
 use crate::workbench::examples::examples;
 use crate::workbench::grammar::Origin;
 use crate::workbench::method::Verdict;
+use crate::workbench::page::Page;
 use crate::workbench::{Format, Method, Notation, Options, earley};
 
 /// With one verdict, that method is shown in full.
@@ -186,7 +187,7 @@ fn ambiguity(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
             return page.lines(|out| *out += &text);
         }
     };
-    let has_precedence = !basis.grammar.precedence.of_terminal.is_empty();
+    let has_precedence = !basis.grammar.precedence.is_empty();
     let aside = if has_precedence { ", precedence aside" } else { "" };
     page.lines(|out| {
         *out += &format!("  A shortest word with two trees{aside}: {}\n", basis.cfg().show(&word));
@@ -200,9 +201,9 @@ fn ambiguity(basis: &Basis<'_>, verdicts: &[Verdict<'_>], page: &mut Page) {
 fn details(verdict: &Verdict<'_>) -> String {
     let mut parts = Vec::from_iter(verdict.tables.as_ref().err().map(json::stopped));
     let noun = if verdict.method == Method::ShiftReduce { "code" } else { "state" };
-    parts.extend(verdict.bottom_up().map(|tables| count(tables.states(), noun)));
+    parts.extend(verdict.bottom_up().map(|counts| count(counts.states, noun)));
     parts.extend(Some(verdict.conflict_count()).filter(|&n| n > 0).map(|n| count(n, "conflict")));
-    let settled = verdict.bottom_up().map(|tables| tables.settled()).filter(|&n| n > 0);
+    let settled = verdict.bottom_up().map(|counts| counts.settled).filter(|&n| n > 0);
     parts.extend(settled.map(|n| format!("{n} settled by precedence")));
     parts.join(", ")
 }

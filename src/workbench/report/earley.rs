@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 
 use super::parse::{members, no_table, rejected};
-use super::{Page, count, json, numbers, tree};
+use super::{count, json, numbers, tree};
 use crate::diagnostic::Diagnostic;
 use crate::workbench::earley::{Count, EARLEY, Outcome};
+use crate::workbench::page::Page;
 use crate::workbench::trace::Trace;
 use crate::workbench::tree::Tree;
 use crate::workbench::{Format, Options, Parse};

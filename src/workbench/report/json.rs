@@ -142,8 +142,8 @@ fn verdict(basis: &Basis<'_>, verdict: &Verdict<'_>, with_tables: bool) -> Value
     let mut add = |name: &str, value| members.insert(name.into(), value);
     add("fits", verdict.fits().into());
     add("title", verdict.title.as_str().into());
-    if let Some(tables) = verdict.bottom_up() {
-        add("states", tables.states().into());
+    if let Some(counts) = verdict.bottom_up() {
+        add("states", counts.states.into());
     }
     add("conflict_count", verdict.conflict_count().into());
     let conflicts = verdict.conflicts.iter().map(|conflict| {

@@ -1,18 +1,13 @@
 //! Turns results into text, Markdown, LaTeX, JSON and dot.
 
 mod analysis;
-mod dot;
 mod earley;
 mod json;
-mod latex;
-mod page;
 mod parse;
 mod tree;
 
 pub(super) use analysis::analysis;
-pub(super) use dot::Dot;
 pub(super) use earley::earley;
-pub(super) use page::{Page, align, fits_grid};
 pub(super) use parse::parse;
 
 /// `1 rule`, `2 rules`.

@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 use smol_str::SmolStr;
 
-use super::{Page, json, numbers, tree};
+use super::{json, numbers, tree};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::grammar::RuleId;
+use crate::workbench::page::Page;
 use crate::workbench::trace::{Configuration, Rejection, Trace};
 use crate::workbench::tree::Tree;
 use crate::workbench::word::UNKNOWN;

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::Dot;
 use crate::grammar::{Cfg, Symbol};
+use crate::workbench::page::Dot;
 use crate::workbench::tree::Tree;
 
 /// A tree is indented this far; deeper nodes say their depth, which keeps the text linear.

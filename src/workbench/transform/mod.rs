@@ -141,7 +141,7 @@ impl<'a> Draft<'a> {
         order.sort_by_key(|left| (self.origins[left.index()] != start, self.origins[left.index()]));
         let used: HashSet<_> = self.alternatives.iter().flatten().flatten().collect();
         let mut out = String::new();
-        if !self.grammar.precedence.of_terminal.is_empty() {
+        if !self.grammar.precedence.is_empty() {
             out += "# Plain rules have no precedence, so what it settled is a conflict again.\n";
         }
         for left in order {

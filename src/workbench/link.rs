@@ -11,8 +11,8 @@ use crate::notation::{Definition, Kind, Production, Special};
 
 /// A dialect, and what its symbols and the ends of its rules are in a grammar.
 #[derive(Debug)]
-pub(in crate::workbench) struct Link {
-    pub(super) dialect: Dialect,
+pub(super) struct Link {
+    pub dialect: Dialect,
     symbols: HashMap<Symbol, Symbol>,
     /// The other way round.
     terminals: HashMap<Terminal, Terminal>,
@@ -59,17 +59,13 @@ impl Link {
     }
 
     /// A language file's own trees, for `k` tokens.
-    pub(super) fn examined(
-        &self,
-        k: usize,
-        limits: &Limits,
-    ) -> Result<(Self, Vec<Fault>), Diagnostic> {
+    pub fn examined(&self, k: usize, limits: &Limits) -> Result<(Self, Vec<Fault>), Diagnostic> {
         let (dialect, faults) = self.dialect.examined(Vec::new(), k, limits)?;
         Ok((Self::new(dialect, self.symbols.clone(), self.rules.clone()), faults))
     }
 
     /// The trees that a language file with just these `rules` would have. No two may be the same.
-    pub(super) fn of_rules(
+    pub fn of_rules(
         cfg: &Cfg,
         rules: &[RuleId],
         k: usize,
@@ -110,20 +106,20 @@ impl Link {
     }
 
     /// Every symbol in a tree has one. Any other stands for the end of input.
-    pub(super) fn own(&self, theirs: impl Into<Symbol>) -> Symbol {
+    pub fn own(&self, theirs: impl Into<Symbol>) -> Symbol {
         self.symbols.get(&theirs.into()).copied().unwrap_or(Terminal::END.into())
     }
 
-    pub(super) fn own_word(&self, theirs: &[Terminal]) -> Vec<Terminal> {
+    pub fn own_word(&self, theirs: &[Terminal]) -> Vec<Terminal> {
         theirs.iter().filter_map(|&terminal| self.own(terminal).terminal()).collect()
     }
 
-    pub(super) fn theirs(&self, own: Terminal) -> Terminal {
+    pub fn theirs(&self, own: Terminal) -> Terminal {
         self.terminals.get(&own).copied().unwrap_or(crate::language::UNKNOWN)
     }
 
     /// The rule that ends at a node.
-    pub(super) fn rule(&self, end: NodeId) -> Option<RuleId> {
+    pub fn rule(&self, end: NodeId) -> Option<RuleId> {
         self.rules.get(&end).copied()
     }
 }

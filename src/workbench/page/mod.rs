@@ -2,9 +2,12 @@
 //!
 //! Everything given to a [`Page`] is plain text, and is escaped here.
 
+mod dot;
+mod latex;
+
 use unicode_width::UnicodeWidthStr;
 
-use super::latex;
+pub(super) use self::dot::Dot;
 use crate::grammar::Algorithm;
 use crate::workbench::Format;
 
@@ -12,22 +15,22 @@ use crate::workbench::Format;
 const WIDEST_COLUMN: usize = 100;
 
 /// Whether a table is small enough to read as a grid. Larger ones are listed cell by filled cell.
-pub(in crate::workbench) fn fits_grid(rows: usize, columns: usize) -> bool {
+pub(super) fn fits_grid(rows: usize, columns: usize) -> bool {
     rows <= 500 && columns <= 48
 }
 
-pub(in crate::workbench) struct Page {
+pub(super) struct Page {
     format: Format,
     out: String,
 }
 
 impl Page {
-    pub(super) fn new(format: Format) -> Self {
+    pub fn new(format: Format) -> Self {
         let out = if format == Format::Latex { latex::PREAMBLE.into() } else { String::new() };
         Self { format, out }
     }
 
-    pub(super) fn finish(mut self) -> String {
+    pub fn finish(mut self) -> String {
         self.out.truncate(self.out.trim_end().len());
         self.out + if self.format == Format::Latex { "\n\n\\end{document}\n" } else { "\n" }
     }
@@ -99,7 +102,7 @@ impl Page {
         self.out.push('\n');
     }
 
-    pub(super) fn pseudocode(&mut self, algorithm: &Algorithm) {
+    pub fn pseudocode(&mut self, algorithm: &Algorithm) {
         self.heading(&format!("Steps: {}", algorithm.title));
         self.lines(|out| {
             for (number, line) in (1..).zip(algorithm.pseudocode) {
@@ -118,12 +121,7 @@ impl Page {
 }
 
 /// Appends the rows with their columns lined up. A header with no text is left out.
-pub(in crate::workbench) fn align(
-    header: &[String],
-    rows: &[Vec<String>],
-    indent: &str,
-    out: &mut String,
-) {
+pub(super) fn align(header: &[String], rows: &[Vec<String>], indent: &str, out: &mut String) {
     let header = Some(header).filter(|header| header.iter().any(|name| !name.is_empty()));
     let rows = header.into_iter().chain(rows.iter().map(Vec::as_slice));
     let mut widths = Vec::new();
