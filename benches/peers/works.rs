@@ -8,7 +8,7 @@ use crate::measure::{Program, Runs, in_turn, require_identical};
 use crate::{Bench, Result, Row, Work, lua};
 
 const PROGRAMS: &str = "benches/peers/programs";
-const LUA: &str = "benches/languages/lua.lng";
+const LUA: &str = "examples/lua/lua.lng";
 const EXTPAS: &str = "../shared/classic/extpas.lng";
 const WIKI_PAGES: &str = "../shared/wiki/pages";
 

@@ -3,8 +3,10 @@
 mod csv;
 mod json;
 mod latex;
+mod lua;
 mod mini;
 mod pascal;
+mod prolog;
 mod text;
 
 use std::fs;
@@ -23,6 +25,19 @@ fn example_file(name: &str, stem: &str) -> PathBuf {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name);
     let mut files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     files.find(|file| file.file_stem().unwrap() == stem).unwrap_or_else(|| panic!("{name}/{stem}"))
+}
+
+/// Each line as a source of its own, in which `⏎` is a newline.
+fn snippets(lines: &str) -> impl Iterator<Item = String> {
+    lines.lines().map(|line| line.replace('⏎', "\n") + "\n")
+}
+
+/// The files with this ending that these Debian packages have installed.
+fn files_of_packages(packages: &[&str], ending: &str) -> Vec<String> {
+    let listing = Command::new("dpkg").arg("-L").args(packages).output().unwrap().stdout;
+    let listing = String::from_utf8(listing).unwrap();
+    let files = listing.lines().filter(|file| file.ends_with(ending) && Path::new(file).is_file());
+    files.map(str::to_owned).collect()
 }
 
 /// Up to `most` of the pieces, drawn at random.

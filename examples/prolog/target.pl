@@ -1,0 +1,10 @@
+:-(module(rules,[/(proves,1),op(700,xfx,===>)])) .
+:-(','(op(900,fx,if),op(890,xfx,then))) .
+:-(','(op(300,xfy,and),op(200,yf,!))) .
+:-(dynamic(/(fact,1))) .
+if(then(and(rains,cold),snows)) .
+:-(===>(!(N),*(N,!(-(N,1)))),>(N,0)) .
+:-(proves(and(A,B)),','(!,','(proves(A),proves(B)))) .
+:-(proves(Goal),;(fact(Goal),','(if(then(Cause,Goal)),proves(Cause)))) .
+:-(op(0,xfy,and)) .
+words([and,-,'it''s',"text"|_],-1,-(1)) .
