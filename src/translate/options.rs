@@ -1,10 +1,11 @@
 //! What a caller asks of a translation, and what it hears back.
 
+use std::any::Any;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 
 use smol_str::SmolStr;
 
-use super::records::Memo;
 use super::values::Value;
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Limit, Limits};
@@ -23,7 +24,8 @@ pub struct Options {
     pub(super) threads: usize,
     pub(super) source_file: Option<PathBuf>,
     pub(super) allow_survey_file: bool,
-    pub(super) survey_memo: Memo,
+    /// What a first reading has found, for other sources with these options or a clone of them.
+    pub(super) survey_memo: Arc<Mutex<Option<Box<dyn Any + Send>>>>,
     pub(super) scans_only: bool,
 }
 

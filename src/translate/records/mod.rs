@@ -21,10 +21,10 @@ use std::io::BufWriter;
 
 use self::cutter::{Cutter, Piece};
 use self::pipeline::{Consumer, Pipeline};
-use self::reading::{Harvest, Outcome, Reading};
-use self::sharing::Gathering;
+use self::reading::{Outcome, Reading};
+use self::sharing::{Gathering, Harvest};
 use self::survey::Faults;
-pub(super) use self::survey::{Memo, survey};
+pub(super) use self::survey::survey;
 use super::options::{Notice, Summary};
 use super::run::{Audience, Ran, Run};
 use super::{Basis, alone};

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 
 use super::cutter::Piece;
-use super::sharing::{self, Entry};
+use super::sharing::{self, Entry, Harvest};
 use super::{Audience, Basis, Notice, Ran, Run, Summary};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::grammar::Nonterminal;
-use crate::language::Total;
 use crate::limits::Limit;
 use crate::translate::Options;
 use crate::translate::lexer::Input;
@@ -29,15 +28,6 @@ pub(super) struct Reading {
     /// With none, a piece is passed over.
     pub passes: Vec<Nonterminal>,
     pub harvest: Harvest,
-}
-
-/// What is kept of a run.
-#[derive(Clone)]
-pub(super) enum Harvest {
-    /// Its output, and these.
-    Totals(Vec<Total>),
-    /// Only the entries that it has set in maps.
-    Maps,
 }
 
 #[derive(Default)]

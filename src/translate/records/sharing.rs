@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::Basis;
-use super::reading::Harvest;
 use crate::bytecode::REGISTERS;
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, codes};
@@ -13,6 +12,15 @@ use crate::translate::parser::Parts;
 use crate::translate::values::Freezer;
 
 type Done<T = ()> = Result<T, Diagnostic>;
+
+/// What is kept of a run.
+#[derive(Clone)]
+pub(super) enum Harvest {
+    /// Its output, and these.
+    Totals(Vec<Total>),
+    /// Only the entries that it has set in maps.
+    Maps,
+}
 
 /// What a run has left in a variable, or under a key of a map.
 pub(super) struct Entry {

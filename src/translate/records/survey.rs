@@ -4,15 +4,15 @@ use std::cell::{Cell, RefCell};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError};
 use std::time::SystemTime;
 
 use foldhash::HashMap;
 
 use super::cutter::Cutter;
 use super::pipeline::{Consumer, Pipeline};
-use super::reading::{Harvest, Outcome, Reading};
-use super::sharing::{self, Gathering};
+use super::reading::{Outcome, Reading};
+use super::sharing::{self, Gathering, Harvest};
 use super::{Audience, Basis, Notice, Ran, Summary, alone};
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, codes, quote};
@@ -37,17 +37,14 @@ pub(crate) struct Surveyed {
 }
 
 /// What came of the file that some options name, so that it is read once for many sources.
-#[derive(Clone, Default)]
-pub(crate) struct Memo(Arc<Mutex<Option<(Basis, Conditions, Basis)>>>);
+struct Memo {
+    loaded: Basis,
+    conditions: Conditions,
+    found: Basis,
+}
 
 /// All that a first reading depends on, besides the language.
 type Conditions = (Vec<(String, String)>, Option<String>, Limits, u64, SystemTime);
-
-impl std::fmt::Debug for Memo {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("Memo")
-    }
-}
 
 /// Adds to the basis what is found in the file that the caller has named, and then in the source.
 pub(crate) fn survey(
@@ -98,15 +95,17 @@ impl Surveyor<'_> {
             Some((variables, encoding, options.limits, it.len(), it.modified().ok()?))
         });
         // Other threads wait here, and are then spared the reading.
-        let mut memo = options.survey_memo.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((language, known, found)) = &*memo
-            && Arc::ptr_eq(&language.dialect, &loaded.dialect)
-            && conditions.as_ref() == Some(known)
+        let mut memo = options.survey_memo.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = memo.as_ref().and_then(|it| it.downcast_ref::<Memo>())
+            && Arc::ptr_eq(&known.loaded.dialect, &loaded.dialect)
+            && conditions.as_ref() == Some(&known.conditions)
         {
-            return Ok(found.clone());
+            return Ok(known.found.clone());
         }
         let found = self.read(file, &path.to_string_lossy(), basis, false)?;
-        *memo = conditions.map(|conditions| (loaded.clone(), conditions, found.clone()));
+        *memo = conditions.map(|conditions| {
+            Box::new(Memo { loaded: loaded.clone(), conditions, found: found.clone() }) as _
+        });
         Ok(found)
     }
 
