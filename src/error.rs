@@ -1,5 +1,6 @@
 //! Why a call into the library failed.
 
+use crate::budget::CANCELLED;
 use crate::diagnostic::{Diagnostic, codes};
 
 /// Whose fault a failure is.
@@ -14,6 +15,8 @@ pub enum ErrorKind {
     Usage,
     /// Reading or writing failed.
     Io,
+    /// The caller has set the [flag](crate::Options::cancel_flag) that ends the run.
+    Cancelled,
 }
 
 /// A failure, with every diagnostic that explains it.
@@ -25,11 +28,12 @@ pub struct Error {
 }
 
 impl Error {
-    /// `kind` applies unless the diagnostics tell of failed I/O or a wrong option.
+    /// `kind` applies unless the diagnostics tell of failed I/O, a wrong option or cancelling.
     pub(crate) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Self {
         let kind = match diagnostics.last() {
             Some(last) if last.is(codes::READ) || last.is(codes::WRITE) => ErrorKind::Io,
             Some(last) if last.is(codes::BAD_OPTION) => ErrorKind::Usage,
+            Some(last) if last.is_over(CANCELLED) => ErrorKind::Cancelled,
             _ => kind,
         };
         Self { kind, diagnostics }

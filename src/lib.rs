@@ -28,6 +28,7 @@
 #![warn(missing_docs)]
 
 mod api;
+mod budget;
 mod bundled;
 mod bytecode;
 mod constant;

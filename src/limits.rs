@@ -26,6 +26,11 @@ pub enum Limit {
     HeldText,
     /// Bytes that a compressed source unpacks to for each of its own, beyond the first 128 MiB.
     Unpacking,
+    /// The work of a whole run: all its instructions, and one for each byte that it reads. By
+    /// default there is no bound.
+    Work,
+    /// Bytes in the target. By default there is no bound.
+    Output,
 }
 
 impl Limit {
@@ -41,6 +46,8 @@ impl Limit {
         Self::Nesting,
         Self::HeldText,
         Self::Unpacking,
+        Self::Work,
+        Self::Output,
     ];
 
     /// The flag, the default and the unit.
@@ -56,6 +63,8 @@ impl Limit {
             Self::Nesting => ("max-nesting", 1000, "levels"),
             Self::HeldText => ("max-held-text", 640 << 20, "bytes"),
             Self::Unpacking => ("max-unpacking", 500, "times its size"),
+            Self::Work => ("max-work", usize::MAX, "steps"),
+            Self::Output => ("max-output", usize::MAX, "bytes"),
         }
     }
 
@@ -77,6 +86,8 @@ impl Limit {
             Self::Nesting => "Named templates and translations of strings inside one another",
             Self::HeldText => "Bytes of text in all values together",
             Self::Unpacking => "Bytes that a compressed source unpacks to for each of its own",
+            Self::Work => "Instructions in a whole run, and one for each byte that it reads",
+            Self::Output => "Bytes in the target",
         }
     }
 }

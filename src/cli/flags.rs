@@ -121,7 +121,10 @@ pub struct LimitFlags(pub Limits);
 impl Args for LimitFlags {
     fn augment_args(command: clap::Command) -> clap::Command {
         command.args(Limit::ALL.iter().map(|&limit| {
-            let default = Limits::default().get(limit);
+            let default = match Limits::default().get(limit) {
+                usize::MAX => "none".to_owned(),
+                default => default.to_string(),
+            };
             Arg::new(limit.flag())
                 .long(limit.flag())
                 .value_name("N")

@@ -13,6 +13,7 @@ use std::path::Path;
 
 pub(crate) use decoder::{Decoder, OnDamage};
 
+use crate::budget::{Budget, Charged};
 use crate::diagnostic::{Diagnostic, Text, codes};
 use crate::limits::Limits;
 use crate::workers::Workers;
@@ -28,11 +29,14 @@ pub(crate) fn open<'a>(
     encoding: Option<&str>,
     locale: Option<&str>,
     limits: &Limits,
+    budget: Option<&'a Budget>,
     workers: &'a Workers,
 ) -> Result<Decoder<'a>, Diagnostic> {
     // A wrong label is refused before a terminal is waited for.
     encoding.map(encoding::by_label).transpose()?;
-    Decoder::new(archive::open(source, limits, workers)?, encoding, locale)
+    let bytes = archive::open(source, limits, workers)?;
+    let bytes = if let Some(budget) = budget { Box::new(Charged(bytes, budget)) } else { bytes };
+    Decoder::new(bytes, encoding, locale)
 }
 
 /// The text of a language file, grammar or table.

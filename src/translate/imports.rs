@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::lexer::Import;
-use super::options::Options;
+use super::options::{Options, Resolver};
 use super::parser::Parts;
 use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::limits::Limit;
@@ -14,9 +14,17 @@ const MOST_IMPORTS: usize = 10_000;
 
 /// What a run may import, and how much it has.
 pub(super) struct Imports<'a> {
-    folders: &'a [PathBuf],
-    encoding: Option<&'a str>,
+    options: &'a Options,
     bytes: usize,
+}
+
+/// A file that may be imported.
+struct Found {
+    name: String,
+    /// The same for every way to name the file.
+    identity: String,
+    is_source: bool,
+    bytes: Vec<u8>,
 }
 
 fn refusal(message: String) -> Diagnostic {
@@ -25,19 +33,19 @@ fn refusal(message: String) -> Diagnostic {
 
 impl<'a> Imports<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { folders: &options.import_folders, encoding: options.encoding.as_deref(), bytes: 0 }
+        Self { options, bytes: 0 }
     }
 
     pub fn import(&mut self, path: &str, parts: &mut Parts) -> Result<(), Diagnostic> {
         let (lexer, shown) = (&parts.lexer, quote(path));
         let (input, last) = (&lexer.reader.input, lexer.reader.last);
         let (importer, place) = (input.import_at(last.start), lexer.last_place(&parts.heap));
-        let (name, identity) = self.find(Path::new(place.file()), path)?;
+        let Found { name, identity, is_source, bytes } = match &self.options.resolver {
+            Some(resolver) => resolve(resolver, place.file(), path, lexer.source_name())?,
+            None => self.read(place.file(), path, lexer.source_name())?,
+        };
         let open = std::iter::successors(importer, |&index| input.imports()[index].from.1);
-        let is_source =
-            Path::new(lexer.source_name()).canonicalize().is_ok_and(|source| source == identity);
-        let identity = identity.to_string_lossy();
-        if is_source || open.into_iter().any(|index| input.imports()[index].identity == *identity) {
+        if is_source || open.into_iter().any(|index| input.imports()[index].identity == identity) {
             return Err(
                 refusal(format!("{shown} imports itself")).note("imports may not form a cycle")
             );
@@ -47,32 +55,40 @@ impl<'a> Imports<'a> {
                 format!("there are more imports than the limit of {MOST_IMPORTS}"),
             ));
         }
-        let bytes = text::read_bytes(Path::new(&*identity))
-            .map_err(|_| refusal(format!("cannot read {shown}")))?;
-        let name = name.to_string_lossy();
-        let mut content = text::decode_file(&name, &bytes, self.encoding)?;
+        let encoding = self.options.encoding.as_deref().filter(|_| self.options.resolver.is_none());
+        let mut content = text::decode_file(&name, &bytes, encoding)?;
         // Its last token must not run on into the text after it.
         content.extend((!content.ends_with('\n')).then_some('\n'));
         self.bytes += content.len();
         parts.limits.check(Limit::ValueSize, self.bytes, "the text of all imports")?;
         parts.vm.meter.handle(input.bytes(0..usize::MAX, &parts.heap).len())?;
+        parts.vm.meter.settle(content.len())?;
         let import =
             Import { name: name.into(), identity: identity.into(), from: (place, importer) };
         parts.lexer.import(import, &content, &mut parts.heap);
         Ok(())
     }
 
+    fn read(&self, importer: &str, path: &str, source: &str) -> Result<Found, Diagnostic> {
+        let (name, real) = self.find(Path::new(importer), path)?;
+        let bytes =
+            text::read_bytes(&real).map_err(|_| refusal(format!("cannot read {}", quote(path))))?;
+        let is_source = Path::new(source).canonicalize().is_ok_and(|source| source == real);
+        let [name, identity] = [name, real].map(|path| path.to_string_lossy().into_owned());
+        Ok(Found { name, identity, is_source, bytes })
+    }
+
     /// The file's name, and its path with all links resolved.
     fn find(&self, importer: &Path, path: &str) -> Result<(PathBuf, PathBuf), Diagnostic> {
-        let shown = quote(path);
-        if self.folders.is_empty() {
+        let (shown, folders) = (quote(path), &self.options.import_folders);
+        if folders.is_empty() {
             return Err(refusal(format!("cannot import {shown}: no imports are allowed here")));
         }
         let allowed: Vec<_> =
-            self.folders.iter().filter_map(|folder| folder.canonicalize().ok()).collect();
+            folders.iter().filter_map(|folder| folder.canonicalize().ok()).collect();
         let beside = importer.with_file_name("").join(path);
         let mut candidates =
-            [beside].into_iter().chain(self.folders.iter().map(|folder| folder.join(path)));
+            [beside].into_iter().chain(folders.iter().map(|folder| folder.join(path)));
         let found = candidates.find_map(|name| {
             let real = name.canonicalize().ok().filter(|real| real.is_file())?;
             allowed.iter().any(|folder| real.starts_with(folder)).then_some((name, real))
@@ -83,4 +99,15 @@ impl<'a> Imports<'a> {
                 .help("a path counts from the importing file; `-I DIR` allows another folder")
         })
     }
+}
+
+fn resolve(
+    resolver: &Resolver,
+    importer: &str,
+    path: &str,
+    source: &str,
+) -> Result<Found, Diagnostic> {
+    let (name, text) = (resolver.0.0)(importer, path)
+        .map_err(|cause| refusal(format!("cannot import {}: {cause}", quote(path))))?;
+    Ok(Found { identity: name.clone(), is_source: name == source, name, bytes: text.into_bytes() })
 }

@@ -36,10 +36,10 @@ use self::observe::{Observer, TreeWriter};
 pub use self::options::{Notice, Options, Summary, TreeFormat};
 pub(crate) use self::run::Basis;
 use self::run::{Audience, Ran, Run};
+use crate::budget::Bounded;
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::language::Dialect;
-use crate::text;
 use crate::workers::Workers;
 
 /// What one run reads, writes and tells.
@@ -55,6 +55,7 @@ impl Job<'_> {
     pub fn run(self) -> Ran<Summary> {
         let Some(format) = self.options.tree else { return self.run_observed(None) };
         let Self { basis, options, source, target, notify } = self;
+        let target = &mut Bounded::new(target, &options.limits);
         let mut tree = TreeWriter::new(format, target, options.limits);
         if basis.dialect.setup().records.cuts_source {
             tree.begin_records().map_err(alone)?;
@@ -66,6 +67,8 @@ impl Job<'_> {
 
     pub fn run_observed(self, observer: Option<&mut dyn Observer>) -> Ran<Summary> {
         let Self { basis, options, source, target, notify } = self;
+        let options = &options.with_budget();
+        let target = &mut Bounded::new(target, &options.limits);
         let observer = observer.map(|observer| observer as &mut dyn Observer);
         let audience = Audience { target, notify, observer };
         let variables = variables(&basis.dialect, options).map_err(alone)?;
@@ -75,9 +78,7 @@ impl Job<'_> {
             records::survey(&mut basis, &variables, options, &workers, &mut *audience.notify)?;
         let (setup, name) = (basis.dialect.setup(), options.name());
         let locale = setup.settings.active_locale();
-        let decoder =
-            text::open(source, options.encoding.as_deref(), locale, &options.limits, &workers);
-        let decoder = decoder.map_err(alone)?;
+        let decoder = options.open(source, locale, &workers).map_err(alone)?;
         let variables = if surveyed.has_set_variables { &[] } else { &variables[..] };
         let run = Run { basis: &basis, options, passes: &setup.passes, variables };
         let summary = match setup.records.cuts_source {

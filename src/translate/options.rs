@@ -1,14 +1,20 @@
 //! What a caller asks of a translation, and what it hears back.
 
 use std::any::Any;
+use std::io::Read;
+use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use smol_str::SmolStr;
 
 use super::values::Value;
+use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Limit, Limits};
+use crate::text::{self, Decoder};
+use crate::workers::Workers;
 
 /// How to translate one source.
 #[derive(Debug, Clone, Default)]
@@ -26,7 +32,23 @@ pub struct Options {
     pub(super) allow_survey_file: bool,
     /// What a first reading has found, for other sources with these options or a clone of them.
     pub(super) survey_memo: Arc<Mutex<Option<Box<dyn Any + Send>>>>,
+    pub(super) resolver: Option<Resolver>,
+    cancel_flag: Option<Arc<AtomicBool>>,
+    /// Only the copy that a job makes for itself has one.
+    pub(super) budget: Option<Arc<Budget>>,
     pub(super) scans_only: bool,
+}
+
+type Resolve = dyn Fn(&str, &str) -> Result<(String, String), String> + Send + Sync;
+
+/// A run keeps nothing of it, so a panic in it breaks nothing that is used again.
+#[derive(Clone)]
+pub(super) struct Resolver(pub Arc<AssertUnwindSafe<Box<Resolve>>>);
+
+impl std::fmt::Debug for Resolver {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("Resolver")
+    }
 }
 
 impl Options {
@@ -74,6 +96,25 @@ impl Options {
         self
     }
 
+    /// Has `import` ask this function for its files, in place of looking in folders.
+    ///
+    /// It is given the name of the importing file and the path as the source wrote it. It returns
+    /// the file's name and its text, or why there is none. Errors show that name, and a file must
+    /// always get the same one, for a cycle to be seen.
+    #[must_use]
+    pub fn import_resolver(
+        self,
+        resolve: impl Fn(&str, &str) -> Result<(String, String), String> + Send + Sync + 'static,
+    ) -> Self {
+        Self { resolver: Some(Resolver(Arc::new(AssertUnwindSafe(Box::new(resolve))))), ..self }
+    }
+
+    /// Ends a run soon after any thread sets this flag, with [`ErrorKind::Cancelled`](crate::ErrorKind).
+    #[must_use]
+    pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel_flag: Some(flag), ..self }
+    }
+
     /// Translates records, and unpacks bzip2, on this many threads. With one, which is the default,
     /// the caller's thread does all the work.
     #[must_use]
@@ -110,6 +151,21 @@ impl Options {
     #[must_use]
     pub fn trace(self, trace: bool) -> Self {
         Self { trace, ..self }
+    }
+
+    pub(super) fn with_budget(&self) -> Self {
+        Self { budget: Budget::new(self.limits, self.cancel_flag.clone()), ..self.clone() }
+    }
+
+    /// The text of the source, or of a file that is surveyed.
+    pub(super) fn open<'a>(
+        &'a self,
+        file: impl Read + 'a,
+        locale: Option<&str>,
+        workers: &'a Workers,
+    ) -> Result<Decoder<'a>, Diagnostic> {
+        let (encoding, budget) = (self.encoding.as_deref(), self.budget.as_deref());
+        text::open(file, encoding, locale, &self.limits, budget, workers)
     }
 
     pub(super) fn name(&self) -> SmolStr {

@@ -129,6 +129,7 @@ impl<'a> Run<'a> {
             limits,
         };
         parts.output.set_escape(dialect.settings().escape);
+        parts.vm.meter.budget.clone_from(&options.budget);
         for (id, value) in variables {
             parts.vm.store.globals[REGISTERS as usize + id] = parts.heap.constant(value);
         }

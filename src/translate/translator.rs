@@ -44,7 +44,7 @@ impl<'a> Translator<'a> {
                 self.parts.output.begin_capture();
             }
             result = self.parse(pass, is_last, |_| {})?;
-            let Parts { lexer, output, heap, language, .. } = &mut self.parts;
+            let Parts { lexer, output, heap, language, vm, .. } = &mut self.parts;
             match index {
                 0 => lines = lexer.reader.input.lines(heap),
                 _ if !is_last => lexer.end_text(),
@@ -52,6 +52,7 @@ impl<'a> Translator<'a> {
             }
             if !is_last {
                 let text = output.capture(heap).and_then(|output| heap.flat(output))?;
+                vm.meter.settle(text.len())?;
                 lexer.begin_text(Input::of_value(
                     format_smolstr!("{name} after {}", language.nonterminal_name(pass)),
                     text,
@@ -61,6 +62,7 @@ impl<'a> Translator<'a> {
         for warning in self.changes.warnings() {
             self.parts.report(warning);
         }
+        self.parts.vm.meter.settle(0).map_err(|error| self.parts.placed(error))?;
         self.parts.output.flush(&self.parts.heap).map(|()| (lines, result))
     }
 
@@ -86,6 +88,7 @@ impl<'a> Translator<'a> {
 
     fn run_parser(&mut self) -> Done {
         loop {
+            self.parts.vm.meter.settle(0).map_err(|error| self.parts.placed(error))?;
             match self.parser.run(&mut self.parts)? {
                 Pause::Finished => return Ok(()),
                 Pause::Step(step, point) => self.observe(step, point)?,

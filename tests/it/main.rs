@@ -11,6 +11,7 @@ mod files;
 mod fuzz;
 mod imports;
 mod install;
+mod library;
 mod properties;
 mod records;
 mod release;

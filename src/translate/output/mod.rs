@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use self::captures::Hold;
 use super::values::{BLOCK, Heap, Kind, Marks, Roots, Value, copy_block};
+use crate::budget::unwritable;
 use crate::bytecode::{Escaping, FixedText};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::escape::{self, Markup, holes};
@@ -369,8 +370,4 @@ impl Roots for Output<'_> {
     fn visit(&mut self, visit: &mut dyn FnMut(&mut Value)) {
         self.splices.iter_mut().for_each(|(_, output)| visit(output));
     }
-}
-
-fn unwritable(error: &std::io::Error) -> Diagnostic {
-    Diagnostic::new(codes::WRITE, format!("cannot write the target: {error}"))
 }

@@ -3,6 +3,7 @@
 use memchr::memmem::Finder;
 use smol_str::SmolStr;
 
+use crate::budget::ends_the_run;
 use crate::diagnostic::{Diagnostic, Place, codes, quote};
 use crate::language::Records;
 use crate::limits::{Limit, Limits};
@@ -123,7 +124,7 @@ impl<'a> Cutter<'a> {
             if self.state == State::Skipping { OnDamage::Skip } else { OnDamage::Tell };
         match self.decoder.read_into(&mut self.buffer) {
             Ok(has_more) => self.has_ended = !has_more,
-            Err(error) if error.is(codes::READ) => return Err(error),
+            Err(error) if ends_the_run(&error) => return Err(error),
             Err(error) => self.fault = Some(error),
         }
         Ok(self.buffer.len() - known)

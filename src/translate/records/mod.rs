@@ -28,6 +28,7 @@ pub(super) use self::survey::survey;
 use super::options::{Notice, Summary};
 use super::run::{Audience, Ran, Run};
 use super::{Basis, alone};
+use crate::budget::{ends_the_run, unwritable};
 use crate::diagnostic::Diagnostic;
 use crate::text::Decoder;
 use crate::workers::Workers;
@@ -88,6 +89,9 @@ impl Writer<'_> {
             let unheard = Audience { notify: &mut |_| {}, observer: None, ..self.audience.again() };
             outcome.output = reading.read(&empty, unheard).output;
         }
+        if let Some(error) = outcome.errors.pop_if(|error| ends_the_run(error)) {
+            return Err(error);
+        }
         self.write(&outcome.output)?;
         outcome.errors.into_iter().for_each(|error| self.fault(error));
         self.summary = self.summary.and(outcome.summary);
@@ -125,8 +129,4 @@ impl Consumer for Writer<'_> {
     fn before_waiting(&mut self) -> Result<(), Diagnostic> {
         self.audience.target.flush().map_err(|error| unwritable(&error))
     }
-}
-
-fn unwritable(error: &std::io::Error) -> Diagnostic {
-    Diagnostic::unwritable("the target", error)
 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::cutter::{Cut, Cutter, Piece};
 use super::reading::{Outcome, Reading};
 use super::{Audience, Notice};
-use crate::diagnostic::{Diagnostic, codes};
+use crate::budget::ends_the_run;
+use crate::diagnostic::Diagnostic;
 use crate::workers::{Pending, Workers};
 
 /// Enough text that handing it over costs little beside reading it.
@@ -144,7 +145,7 @@ fn read_now(reading: &Reading, item: Item, consumer: &mut dyn Consumer) -> Done 
 
 fn pass_on(outcome: Result<Outcome, Diagnostic>, consumer: &mut dyn Consumer) -> Done {
     match outcome {
-        Ok(mut outcome) => match outcome.errors.pop_if(|error| error.is(codes::WRITE)) {
+        Ok(mut outcome) => match outcome.errors.pop_if(|error| ends_the_run(error)) {
             Some(error) => Err(error),
             None => consumer.take(outcome),
         },

@@ -17,7 +17,6 @@ use super::{Audience, Basis, Notice, Ran, Summary, alone};
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::limits::Limits;
-use crate::text;
 use crate::translate::Options;
 use crate::workers::Workers;
 
@@ -118,8 +117,7 @@ impl Surveyor<'_> {
         let size = file.metadata().ok().filter(|it| it.is_file()).map(|it| it.len());
         let (read, locale) = (&Cell::new(0), setup.settings.active_locale());
         let file = Counted { file, read };
-        let encoding = options.encoding.as_deref();
-        let decoder = text::open(file, encoding, locale, &options.limits, self.workers);
+        let decoder = options.open(file, locale, self.workers);
         let mut cutter =
             Cutter::new(name.into(), decoder.map_err(alone)?, &setup.records, options.limits);
         let mut reading = Reading::new(basis.clone(), &options.clone().trace(false), name.into());

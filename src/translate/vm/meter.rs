@@ -1,10 +1,15 @@
 //! What an action's work counts for. All of it is counted here, so that one limit bounds its time.
 
+use std::sync::Arc;
+
+use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Limit, Limits};
 
 /// Handling this many bytes of text counts as one instruction.
 const BYTES_PER_INSTRUCTION: usize = 16;
+/// A run that is cancelled ends within this many instructions.
+const SLICE: usize = 1 << 16;
 
 /// What takes as long as this many instructions.
 pub(crate) mod cost {
@@ -22,38 +27,68 @@ pub(crate) mod cost {
     pub const MESSAGE: usize = 10_000;
 }
 
+/// Instructions are granted a slice at a time, so that counting one is a subtraction and a test
+/// whatever bounds there are.
 pub(crate) struct Meter {
-    /// How many more instructions the running action may take.
-    left: isize,
+    /// Of the slice.
+    left: i64,
+    /// In all slices together.
+    granted: i64,
+    /// How many had been spent when the running action began, and when the budget was last told.
+    action_began: i64,
+    reported: i64,
     limits: Limits,
+    pub budget: Option<Arc<Budget>>,
 }
 
 impl Meter {
     pub fn new(limits: Limits) -> Self {
-        Self { left: 0, limits }
+        Self { left: 0, granted: 0, action_began: 0, reported: 0, limits, budget: None }
+    }
+
+    #[inline(always)]
+    fn spent(&self) -> i64 {
+        self.granted - self.left
     }
 
     #[inline]
     pub(super) fn begin_action(&mut self) {
-        self.left = self.limits.get(Limit::Instructions).min(isize::MAX as usize) as isize;
+        self.action_began = self.spent();
     }
 
     /// Counts work that is already done. The next instruction is refused if it was too much.
     #[inline(always)]
     pub fn add(&mut self, instructions: usize) {
-        self.left = self.left.saturating_sub_unsigned(instructions);
+        self.left -= instructions.min(u32::MAX as usize) as i64;
     }
 
     #[inline(always)]
     pub fn spend(&mut self, instructions: usize) -> Result<(), Diagnostic> {
-        self.left = self.left.wrapping_sub_unsigned(instructions.min(u32::MAX as usize));
-        if self.left < 0 { Err(self.exhausted()) } else { Ok(()) }
+        self.add(instructions);
+        if self.left < 0 { self.grant_slice() } else { Ok(()) }
     }
 
     #[cold]
-    fn exhausted(&mut self) -> Diagnostic {
-        self.left = -1;
-        self.limits.exceeded(Limit::Instructions, "the work of one action")
+    fn grant_slice(&mut self) -> Result<(), Diagnostic> {
+        let of_run = self.settle(0)?;
+        let of_action = self
+            .left_to_action()
+            .ok_or_else(|| self.limits.exceeded(Limit::Instructions, "the work of one action"))?;
+        let slice = SLICE.min(of_run).min(of_action) as i64;
+        (self.granted, self.left) = (self.spent() + slice, slice);
+        Ok(())
+    }
+
+    fn left_to_action(&self) -> Option<usize> {
+        let spent = usize::try_from(self.spent() - self.action_began).ok()?;
+        self.limits.get(Limit::Instructions).checked_sub(spent)
+    }
+
+    /// Tells the run's budget of all work so far, and of this much that is no action's. Gives what is left of it.
+    pub fn settle(&mut self, more: usize) -> Result<usize, Diagnostic> {
+        let Some(budget) = &self.budget else { return Ok(usize::MAX) };
+        let spent = self.spent();
+        budget.spend((spent - std::mem::replace(&mut self.reported, spent)) as usize + more)
     }
 
     /// Accounts for going over this much text.
@@ -64,7 +99,7 @@ impl Meter {
 
     /// How much more text may be gone over.
     pub fn bytes_left(&self) -> usize {
-        (self.left.max(0) as usize + 1).saturating_mul(BYTES_PER_INSTRUCTION)
+        self.left_to_action().unwrap_or(0).saturating_add(1).saturating_mul(BYTES_PER_INSTRUCTION)
     }
 
     /// Accounts for making a string of this length.

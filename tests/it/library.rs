@@ -1,0 +1,9 @@
+//! What a program that embeds a language uses.
+
+mod control;
+
+use extra::{Language, Loader};
+
+fn language(text: &str) -> Language {
+    Loader::new().text("test.lng", text).unwrap()
+}
