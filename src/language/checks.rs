@@ -6,8 +6,10 @@ use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::Terminal;
 use crate::notation::{Definition, Kind, Special};
 
-/// The template that needs no definition. It tells one use of a macro from another.
+/// A template that needs no definition. It tells one use of a macro from another.
 pub(crate) const FRESH: &str = "fresh";
+/// Another that needs none. It gives the time.
+pub(crate) const NOW: &str = "now";
 
 pub(super) fn bad_call(
     dialect: &Dialect,
@@ -17,7 +19,7 @@ pub(super) fn bad_call(
 ) -> Option<Diagnostic> {
     let templates = &dialect.programs.templates;
     let Some(found) = templates.get(&id) else {
-        (name.as_str() != FRESH || given > 0).then_some(())?;
+        (![FRESH, NOW].contains(&name.as_str()) || given > 0).then_some(())?;
         let message = format!("unknown template {}", quote(name.as_str()));
         let known = templates.values().map(|known| known.name.as_str());
         let error = Diagnostic::new(codes::UNDEFINED, message).at(name);

@@ -103,6 +103,25 @@ pub(crate) enum Filter {
     Nearest,
     Literal,
     Template,
+    Math(Math),
+}
+
+/// A filter of a number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Math {
+    Floor,
+    Sqrt,
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Power,
+    Decimals,
+    Scientific,
 }
 
 impl Filter {
@@ -133,6 +152,19 @@ impl Filter {
         ("nearest", Self::Nearest, 1, 1),
         ("literal", Self::Literal, 0, 0),
         ("template", Self::Template, 0, 0),
+        ("floor", Self::Math(Math::Floor), 0, 0),
+        ("sqrt", Self::Math(Math::Sqrt), 0, 0),
+        ("exp", Self::Math(Math::Exp), 0, 0),
+        ("ln", Self::Math(Math::Ln), 0, 0),
+        ("sin", Self::Math(Math::Sin), 0, 0),
+        ("cos", Self::Math(Math::Cos), 0, 0),
+        ("tan", Self::Math(Math::Tan), 0, 0),
+        ("asin", Self::Math(Math::Asin), 0, 0),
+        ("acos", Self::Math(Math::Acos), 0, 0),
+        ("atan", Self::Math(Math::Atan), 0, 0),
+        ("power", Self::Math(Math::Power), 1, 1),
+        ("decimals", Self::Math(Math::Decimals), 1, 1),
+        ("scientific", Self::Math(Math::Scientific), 1, 1),
     ];
 
     pub fn name(self) -> &'static str {

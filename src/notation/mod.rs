@@ -21,7 +21,7 @@ mod settings;
 mod token;
 
 pub(crate) use self::code::{
-    Effect, Escape, Expression, Filter, Instruction, Line, Operand, Operator, Part, Search,
+    Effect, Escape, Expression, Filter, Instruction, Line, Math, Operand, Operator, Part, Search,
     Statement, Template,
 };
 pub(crate) use self::definition::{

@@ -134,6 +134,7 @@ impl Executor<'_, '_> {
             (Filter::Slice, Kind::List) => {
                 return self.bounds(argument, has_two).and_then(|it| self.sublist(value, it));
             }
+            (Filter::Math(function), _) => return self.math(function, value, argument),
             (Filter::Join, _) => return self.join(value, argument),
             _ => {}
         }
@@ -218,7 +219,9 @@ impl Executor<'_, '_> {
             Filter::Nearest => self.nearest(text, argument),
             Filter::Literal => self.quoted(text, b'"', b"\\\"\n\t"),
             Filter::Template => self.quoted(text, b'`', b"\\`$\n\t"),
-            Filter::String | Filter::Character | Filter::Join => Ok(text.retyped(Kind::String)),
+            Filter::String | Filter::Character | Filter::Join | Filter::Math(_) => {
+                Ok(text.retyped(Kind::String))
+            }
         }
     }
 

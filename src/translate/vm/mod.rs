@@ -4,11 +4,13 @@
 //! it stops with a [`Request`], and goes on when it has been answered.
 
 mod arithmetic;
+mod clock;
 mod collections;
 mod execute;
 mod filters;
 mod library;
 mod maps;
+mod mathematics;
 mod meter;
 mod quick;
 mod searches;
@@ -29,7 +31,7 @@ use crate::bytecode::{Escaping, Operand, Origin, Program};
 use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::escape::holes;
 use crate::grammar::Nonterminal;
-use crate::language::{Dialect, FRESH};
+use crate::language::{Dialect, FRESH, NOW};
 use crate::limits::{Limit, Limits};
 use crate::notation::{self, Opcode};
 
@@ -340,6 +342,7 @@ impl Vm {
                 Ok(Value::text(Kind::Output, Marks::NONE, around.heap.add(&holes::mark(number))))
             }
             (FRESH, None) => Ok(Value::EMPTY),
+            (NOW, _) => clock::now().map(Value::integer),
             _ => Err(template_is_gone()),
         }
     }
