@@ -13,10 +13,9 @@ use std::ops::RangeInclusive;
 use foldhash::HashMap;
 
 use super::characters::{Side, character_before};
+use super::row::Row;
 use super::subset::{Lexeme, Lexemes, Matched, State};
 use super::verdict::Verdict;
-
-type Row = [Verdict; 256];
 
 /// How often the table may fill up and be emptied, with no progress between.
 const MOST_FLUSHES: usize = 3;
@@ -40,14 +39,14 @@ impl Start {
     }
 
     #[inline(always)]
-    pub(super) fn state_at(self, text: &[u8], at: usize) -> u32 {
-        if self.looks_behind { self.state + side_before(text, at) } else { self.state }
+    pub(super) fn state_at(self, text: &[u8], origin: usize, at: usize) -> u32 {
+        if self.looks_behind { self.state + side_before(text, origin, at) } else { self.state }
     }
 }
 
 #[inline(never)]
-fn side_before(text: &[u8], at: usize) -> u32 {
-    let before = text.get(..at).and_then(|text| character_before(text, at));
+fn side_before(text: &[u8], origin: usize, at: usize) -> u32 {
+    let before = text.get(origin..at).and_then(|text| character_before(text, text.len()));
     Side::of(before.map(|(character, _)| character)).behind() as u32
 }
 
@@ -58,6 +57,12 @@ pub(crate) struct Stop {
     pub start: usize,
     pub end: usize,
     state: u32,
+}
+
+impl Stop {
+    pub fn counted_from(self, origin: usize) -> Self {
+        Self { start: self.start - origin, end: self.end - origin, ..self }
+    }
 }
 
 pub(super) struct Known {
@@ -108,7 +113,7 @@ impl Automaton {
         };
         automaton.add(State::default(), false);
         (automaton.table[0], automaton.states[0].at_end) =
-            ([Verdict::UNDECIDED; 256], Verdict::UNDECIDED);
+            (Row::filled(Verdict::UNDECIDED), Verdict::UNDECIDED);
         automaton
     }
 
@@ -148,9 +153,9 @@ impl Automaton {
     /// From now on, no run that starts with this byte gives a verdict.
     pub fn distrust(&mut self, byte: u8) {
         if !std::mem::replace(&mut self.distrusted[usize::from(byte)], true) {
-            let starts =
-                self.table.iter_mut().zip(&self.states).filter(|(_, known)| known.is_start);
-            starts.for_each(|(row, _)| row[usize::from(byte)] = Verdict::UNLEARNT);
+            let rows = (0..).zip(&mut self.table).zip(&self.states);
+            let starts = rows.filter(|(_, known)| known.is_start);
+            starts.for_each(|((state, row), _)| row.set(state, byte, Verdict::UNLEARNT));
         }
     }
 
@@ -160,11 +165,17 @@ impl Automaton {
 
     /// Finds the next match that is not skipped, as far as the table tells.
     #[inline(always)]
-    pub fn run(&self, from: Start, text: &[u8], mut at: usize) -> Stop {
+    pub fn run(&self, from: Start, text: &[u8], at: usize) -> Stop {
+        self.run_in(from, text, 0, at)
+    }
+
+    /// The same for a text that begins at `origin` of these bytes.
+    #[inline(always)]
+    pub fn run_in(&self, from: Start, text: &[u8], origin: usize, mut at: usize) -> Stop {
         loop {
-            let state = from.state_at(text, at);
+            let state = from.state_at(text, origin, at);
             // A start leads back to itself only on white space.
-            let verdict = self.leave(state, text, &mut at);
+            let verdict = self.table[state as usize].leave(state, text, &mut at);
             let stop = self.go_on(Stop { verdict, start: at, end: at, state }, text);
             if stop.verdict.0 & (Verdict::SKIP | Verdict::OVERSHOOT) != Verdict::SKIP {
                 return stop;
@@ -183,17 +194,9 @@ impl Automaton {
         Stop { verdict, start, end: end + usize::from(verdict.has(Verdict::INCLUSIVE)), state }
     }
 
-    /// Finds the first byte that leads out of a state. No look-up here waits for the one before.
     #[inline(always)]
     pub(super) fn leave(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {
-        let row = &self.table[state as usize];
-        while let Some(&byte) = text.get(*at) {
-            match row[usize::from(byte)] {
-                Verdict(same) if same == state => *at += 1,
-                next => return next,
-            }
-        }
-        Verdict::OUT_OF_TEXT
+        self.table[state as usize].leave_by_blocks(state, text, at)
     }
 
     /// Takes a run as far as it can go, learning the entries that it lacks.
@@ -259,11 +262,11 @@ impl Automaton {
             Verdict(self.id(State { partial, ..from }))
         };
         let row = &mut self.table[id as usize];
-        row[usize::from(byte)] = verdict;
+        row.set(id, byte, verdict);
         for other in (0..128)
             .filter(|&other| alike >> other & 1 == 1 && !(is_start && self.distrusted[other]))
         {
-            row[other] = verdict;
+            row.set(id, other as u8, verdict);
         }
         Ok((id, verdict))
     }
@@ -307,10 +310,10 @@ impl Automaton {
     fn add(&mut self, state: State, is_start: bool) -> u32 {
         // The states of one start must be neighbours.
         let id = self.unused.pop_if(|_| !is_start).unwrap_or(self.states.len() as u32);
-        let mut row = [Verdict::UNLEARNT; 256];
-        if state.partial.is_empty() {
-            row[0x80..0xc0].fill(Verdict(id));
-        }
+        let row = match state.partial.is_empty() {
+            true => Row::passing_continuations(id),
+            false => Row::filled(Verdict::UNLEARNT),
+        };
         self.size += size_of::<Row>() + 2 * size_of_val(&state.threads[..]);
         let (lexemes, threads) = (&self.lexemes, &state.threads);
         let (waits, is_finished, matched) =
@@ -347,8 +350,7 @@ impl Automaton {
         for (other, (known, row)) in (0..).zip(self.states.iter_mut().zip(&mut self.table)).skip(1)
         {
             if known.is_start {
-                row[..0x80].fill(Verdict::UNLEARNT);
-                row[0xc0..].fill(Verdict::UNLEARNT);
+                *row = Row::passing_continuations(other);
             } else {
                 known.state = State::default();
                 self.unused.push(other);

@@ -130,3 +130,9 @@ pub(super) fn holds(look: Look, behind: Side, ahead: Side) -> bool {
         Look::WordEndHalfUnicode => !unicode[1],
     }
 }
+
+/// Like `String::from_utf8_lossy`, which takes several times as long over a sound text.
+#[inline]
+pub(crate) fn lossy(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
+    std::str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Into::into)
+}

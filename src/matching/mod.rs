@@ -8,6 +8,7 @@
 mod automaton;
 mod characters;
 mod nfa;
+mod row;
 mod search;
 mod subset;
 mod verdict;
@@ -16,6 +17,7 @@ mod walk;
 pub(crate) use self::automaton::{Automaton, Overflow, Start, Stop};
 pub(crate) use self::characters::{
     character_at, character_before, count_characters, folded, is_continuation, is_word_character,
+    lossy,
 };
 pub(crate) use self::nfa::Nfa;
 pub(crate) use self::search::Searcher;

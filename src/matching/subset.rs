@@ -52,7 +52,7 @@ impl Lexeme {
 pub(super) type Thread = (u32, NodeIndex);
 pub(super) type Matched = SmallVec<[u32; 4]>;
 
-/// Which lexemes matched a shorter text.
+/// Which lexemes have matched the text so far, or a shorter one.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) enum Earlier {
     #[default]
@@ -175,11 +175,13 @@ impl Lexemes {
             Some((lexeme, self.all[lexeme as usize].nfa.step(node, character)?))
         };
         let survivors: Vec<_> = threads.iter().filter_map(read).collect();
-        let matched =
-            self.matched(threads).into_iter().filter(|&it| !self.all[it as usize].is_witness);
-        let earlier = matched.fold(from.earlier, Earlier::and);
+        let matched = self.matched(threads);
         self.work += threads.len();
         let threads: Box<[_]> = self.follow(&survivors, None).into();
+        // Counting what matches now as well makes one state of a name's first letter and the rest.
+        let matched = matched.into_iter().chain(self.matched(&threads));
+        let real = matched.filter(|&it| !self.all[it as usize].is_witness);
+        let earlier = real.fold(from.earlier, Earlier::and);
         let behind =
             if self.waits(&threads) { Side::of(Some(character)).behind() } else { Side::Other };
         State { threads, behind, earlier, partial: SmallVec::new() }

@@ -66,7 +66,7 @@ impl Walk {
 impl Automaton {
     pub fn begin_walk(&self, from: Start, window: Window, at: usize) -> Walk {
         let (state, next_note) = (
-            from.state_at(window.bytes, at - window.offset),
+            from.state_at(window.bytes, 0, at - window.offset),
             (at + STRIDE).next_multiple_of(STRIDE),
         );
         Walk {
@@ -156,7 +156,7 @@ impl Automaton {
         character: char,
         first_byte: u8,
     ) -> Result<Option<u32>, Overflow> {
-        let mut entry = self.table[id as usize][usize::from(first_byte)];
+        let mut entry = self.table[id as usize].get(first_byte);
         if entry == Verdict::UNLEARNT {
             (id, entry) = self.learn(id, first_byte)?;
         }

@@ -4,7 +4,7 @@
 //! and each knows which instruction it starts at. So wherever a quick case does not apply, the VM
 //! can run the action on from there, and the parser goes on after its last operation.
 //!
-//! `` `<b>${x}</b>` `` becomes `Write`, `Do(Emit)`, `Write`. If `x` needs escaping, the VM runs the
+//! `` `<b>${x}</b>` `` becomes `Write`, `Emit`, `Write`. If `x` is long, the VM runs the
 //! `Emit` and the `Write` after it. All fusing of instructions is done here, in `fuse`.
 
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::Action;
 use super::compile::Compiler;
 use super::op::{ActionId, Op, Step};
-use crate::bytecode::{FixedText, Instruction, Location, Operand, Program, REGISTERS};
+use crate::bytecode::{Escaping, FixedText, Instruction, Location, Operand, Program, REGISTERS};
 use crate::language::{Edge, NodeId};
 use crate::translate::output::Output;
 use crate::translate::vm::{has_quick_case, with_operands};
@@ -136,12 +136,12 @@ impl Compiler<'_> {
         let (last, last_source) = self.ops.last().copied().unwrap_or((Op::Finish, None));
         let is_same_action = last_source.map(|it| it.0) == source.map(|it| it.0);
         let fused = match (last, instruction) {
-            (
-                Op::Do(Instruction::Pop { to: popped }),
-                Instruction::Integer { operator, to, left, right },
-            ) if let Location::Global(register @ ..REGISTERS) = popped.location()
-                && (to, left, right) == (Operand::stack(0), Operand::stack(0), popped)
-                && is_same_action =>
+            (Op::Do(before), Instruction::Integer { operator, to, left, right })
+                if let Instruction::Pop { to: popped } =
+                    self.code.instructions[before as usize]
+                    && let Location::Global(register @ ..REGISTERS) = popped.location()
+                    && (to, left, right) == (Operand::stack(0), Operand::stack(0), popped)
+                    && is_same_action =>
             {
                 (Op::Combine { operator, register: register as u8 }, last_source)
             }
@@ -154,9 +154,38 @@ impl Compiler<'_> {
             {
                 (Op::Fetch { pushes: true, to }, last_source)
             }
-            _ => return self.ops.push((Op::Do(instruction), source)),
+            _ => {
+                let op = self.specialised(instruction);
+                return self.ops.push((op, source));
+            }
         };
         self.ops.pop();
         self.ops.push(fused);
+    }
+
+    fn specialised(&mut self, instruction: Instruction) -> Op {
+        use Location::{Local, Small};
+        match instruction {
+            Instruction::Move { to, from } => match (to.location(), from.location()) {
+                (Local(to), Local(from)) => return Op::Copy { to, from },
+                (Local(to), Small(number)) => return Op::Set { to, number },
+                _ => {}
+            },
+            Instruction::Compute { operator, to, left, right } => {
+                if let [Local(to), Local(left), Local(right)] =
+                    [to, left, right].map(Operand::location)
+                {
+                    return Op::Compute { operator, to, left, right };
+                }
+            }
+            Instruction::Emit { escaping: Escaping::Language, from } => {
+                if let Local(from) = from.location() {
+                    return Op::Emit(from);
+                }
+            }
+            _ => {}
+        }
+        self.code.instructions.push(instruction);
+        Op::Do(self.code.instructions.len() as u32 - 1)
     }
 }

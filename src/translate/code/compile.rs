@@ -11,12 +11,12 @@ use super::calls::{Call, CallId, Holding, Point};
 use super::op::{Address, Op, Packed, SiteId, Step};
 use super::sites::SiteKey;
 use super::{Code, Run, Source};
-use crate::bytecode::{Instruction, Operand};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::language::{
     Choice, Dialect, Edge, FIRST_ITEM_SLOT, Group, HEAD_SLOT, ITEM_SLOTS, Next, NodeId,
+    OPERATOR_SLOT,
 };
-use crate::notation::{Repeat, Special};
+use crate::notation::{Level, Precedence, Repeat, Special};
 use crate::translate::vm::Library;
 
 /// How many edges one run follows. It bounds the code for rules that recurse with no fork.
@@ -268,11 +268,10 @@ impl Compiler<'_> {
         {
             return self.choose(from);
         } else if let Edge::Operator(precedence) = node.edge {
-            let site = self.site(from);
-            self.push_chains();
-            self.slot(0);
-            self.emit(Op::Bind { site, precedence: self.code.precedences.len() as u32 });
-            self.code.precedences.push(precedence);
+            if self.floor().is_some_and(|floor| precedence.level < floor) {
+                return self.leave(node.owner);
+            }
+            self.bind(from, precedence);
         }
         if forest.is_tail_root(from) && forest.group(node.owner).is_none() {
             self.observe(Step::Recurred, from);
@@ -298,6 +297,26 @@ impl Compiler<'_> {
             _ => self.effect(from, to),
         }
         Some(to)
+    }
+
+    /// The least level of an operator that may come in the current rule, unless only the stack can tell.
+    fn floor(&self) -> Option<Level> {
+        let call = Some(self.call).filter(|call| !call.is_root()).or(self.unpushed.last().copied());
+        call.map(|call| self.code.calls[call].floor)
+    }
+
+    fn bind(&mut self, tail: NodeId, precedence: Precedence) {
+        let is_left_allowed = matches!(self.last_op(),
+            Some(Op::Ended { level, .. }) if { level.0 } >= precedence.left_floor());
+        if is_left_allowed && self.floor().is_some() {
+            self.ops.pop();
+            return self.emit_at(Op::Bound, OPERATOR_SLOT);
+        }
+        let site = self.site(tail);
+        self.push_chains();
+        self.slot(0);
+        self.emit(Op::Bind { site, precedence: self.code.precedences.len() as u32 });
+        self.code.precedences.push(precedence);
     }
 
     /// Whether the nonterminal needs a token before it does anything. Its caller then asks for
@@ -516,11 +535,11 @@ impl Compiler<'_> {
                 && is_asked(counts.occupies)
             {
                 self.clear(taken..group.end_slot);
-            } else if let Some(from) =
-                Operand::small(number.into()).filter(|_| is_asked(counts.reports))
+            } else if is_asked(counts.reports)
+                && let Ok(number) = i32::try_from(number)
             {
-                let to = Operand::local(self.slot(taken));
-                self.emit(Op::Do(Instruction::Move { to, from }));
+                let to = self.slot(taken);
+                self.emit(Op::Set { to, number });
             }
         } else if let Some(rule) = forest.rule(end) {
             if rule.saves_variables {
@@ -530,6 +549,8 @@ impl Compiler<'_> {
                 self.known = None;
             }
             if trees.operators > 0 {
+                // Only the rule that ended last can be a left operand.
+                self.ops.pop_if(|(op, _)| matches!(op, Op::Ended { .. }));
                 self.emit(Op::Ended { end, level: Packed(rule.level()) });
             }
         }

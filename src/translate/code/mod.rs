@@ -18,6 +18,7 @@ pub(crate) use self::compile::Demands;
 pub(crate) use self::op::{ActionId, Address, Op, SiteId, Step};
 pub(crate) use self::sites::{Reach, Site, SiteKey, Table};
 use super::vm::{Library, ProgramId};
+use crate::bytecode::Instruction;
 use crate::grammar::Terminal;
 use crate::language::{Dialect, Graft, NodeId};
 use crate::notation::Precedence;
@@ -74,6 +75,8 @@ pub(crate) struct Code {
     /// What the `Write` operations write.
     pub texts: Vec<u8>,
     pub actions: Vec<Action>,
+    /// Those of the `Do` operations.
+    pub instructions: Vec<Instruction>,
     /// Those of the `Bind` operations.
     pub precedences: Vec<Precedence>,
     pub sites: Vec<Site>,
@@ -120,6 +123,7 @@ impl Code {
         self.sources.splice(.., [None]);
         self.texts.clear();
         self.actions.clear();
+        self.instructions.clear();
         self.precedences.clear();
         self.sites.clear();
         self.prepared.clear();

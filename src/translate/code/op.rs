@@ -1,7 +1,7 @@
 //! The parser's operations. A slot counts from the base of the chain that is on top of the stack.
 
 use super::calls::{CallId, Point};
-use crate::bytecode::{FixedText, Instruction, Operand};
+use crate::bytecode::{FixedText, Operand};
 use crate::grammar::Terminal;
 use crate::language::NodeId;
 use crate::notation::{Arithmetic, Level};
@@ -55,6 +55,8 @@ pub(crate) enum Op {
         site: SiteId,
         precedence: u32,
     },
+    /// A `Bind` that is known to go on only notes the operator's place.
+    Bound(u32),
     /// Notes the rule that has just ended, which is the left operand of any `Bind`.
     Ended {
         end: NodeId,
@@ -104,7 +106,23 @@ pub(crate) enum Op {
     /// Runs a whole action in the VM, which may switch the language.
     Perform(ActionId),
     /// One instruction of a short action. If its quick case does not apply, the VM runs the rest.
-    Do(Instruction),
+    Do(u32),
+    /// The commonest of those, on locals alone.
+    Copy {
+        to: u32,
+        from: u32,
+    },
+    Set {
+        to: u32,
+        number: i32,
+    },
+    Compute {
+        operator: Arithmetic,
+        to: u32,
+        left: u32,
+        right: u32,
+    },
+    Emit(u32),
     /// `pop r; add s0, r` and its like.
     Combine {
         operator: Arithmetic,

@@ -131,7 +131,7 @@ impl<'a> Input<'a> {
     }
 
     pub fn text<'h>(&self, range: Range<usize>, heap: &'h Heap) -> std::borrow::Cow<'h, str> {
-        String::from_utf8_lossy(self.bytes(range, heap))
+        crate::matching::lossy(self.bytes(range, heap))
     }
 
     /// The start of the character that this offset is in.

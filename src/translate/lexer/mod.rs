@@ -87,8 +87,7 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     pub fn consume(&mut self) {
-        self.last = self.ahead;
-        self.drop_lookahead();
+        self.last.take(&mut self.ahead);
     }
 
     #[inline(always)]
@@ -150,6 +149,14 @@ fn short_integer(bytes: &[u8], start: usize, length: usize) -> Option<i64> {
     let is_number =
         (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080 == 0;
     is_number.then_some((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64)
+}
+
+/// The stretch of the heap that tokens can be taken from without a [`Scanner`].
+#[derive(Clone, Copy)]
+pub(crate) struct Horizon {
+    /// What turns an offset of the text into one of the heap.
+    shift: usize,
+    end: usize,
 }
 
 pub(crate) struct Lexer<'a> {
@@ -225,6 +232,15 @@ impl<'a> Lexer<'a> {
         reader.drop_lookahead();
     }
 
+    /// How far `try_token` may read, for as long as nothing else moves the reader or the heap.
+    #[inline(always)]
+    pub fn horizon(&self) -> Horizon {
+        let (input, window) = (&self.reader.input, self.reader.input.window.range());
+        let shift = window.start.wrapping_sub(input.offset);
+        let cursor = self.reader.cursor().wrapping_add(shift);
+        Horizon { shift, end: window.end.min(cursor.saturating_add(self.reader.reach)) }
+    }
+
     /// The token at `from`, if the table has it. `is_sure` tells of a terminal that it can come,
     /// and may err towards no. If this gives nothing, a [`Scanner`] must go on at once.
     #[inline(always)]
@@ -232,20 +248,20 @@ impl<'a> Lexer<'a> {
         &mut self,
         start: Start,
         from: usize,
+        Horizon { shift, end }: Horizon,
         heap: &Heap,
         is_sure: impl FnOnce(Terminal) -> bool,
     ) -> Option<Token> {
-        let Reader { input, reach, unsettled, .. } = &mut self.reader;
-        let (window, at) = (input.window.range(), from - input.offset);
-        let text = heap.bytes().get(window.start..window.end.min(window.start + at + *reach))?;
-        let stop = self.vocabulary.automaton.run(start, text, at);
-        let token =
-            Token::of_verdict(stop.verdict, stop.start + input.offset..stop.end + input.offset);
+        let (text, origin) = (heap.bytes().get(..end)?, self.reader.input.window.index());
+        let stop = self.vocabulary.automaton.run_in(start, text, origin, from.wrapping_add(shift));
+        let range = stop.start.wrapping_sub(shift)..stop.end.wrapping_sub(shift);
+        let token = Token::of_verdict(stop.verdict, range);
         const UNSETTLED: u32 = Verdict::GIVES_UP | Verdict::CHECK | Verdict::OVERSHOOT;
         if stop.verdict.has(UNSETTLED | Verdict::RIVALLED)
             && (stop.verdict.has(UNSETTLED) || !is_sure(token.terminal))
         {
-            *unsettled = start.is_set().then_some(stop);
+            let is_whole = start.is_set() && end == self.reader.input.window.range().end;
+            self.reader.unsettled = is_whole.then(|| stop.counted_from(origin));
             return None;
         }
         Some(token)

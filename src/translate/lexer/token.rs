@@ -11,12 +11,15 @@ use crate::translate::values::Class;
 const CLASS_SHIFT: u32 = 19;
 pub(super) const TERMINAL_BITS: u32 = (1 << CLASS_SHIFT) - 1;
 
+/// The offsets lie apart, or they would be copied as one wide word just after being written as
+/// two, which stalls the processor.
 #[derive(Debug, Clone, Copy)]
+#[repr(C)]
 pub(crate) struct Token {
+    pub start: usize,
     pub terminal: Terminal,
     /// Its class, and whether it is plain, where a verdict has them.
     bits: u32,
-    pub start: usize,
     pub end: usize,
 }
 
@@ -27,6 +30,13 @@ impl Token {
 
     pub const fn new(terminal: Terminal, class: Class, range: Range<usize>) -> Self {
         Self { terminal, bits: (class as u32) << CLASS_SHIFT, start: range.start, end: range.end }
+    }
+
+    /// Moves `from` here a field at a time, and leaves no token there.
+    #[inline(always)]
+    pub(super) fn take(&mut self, from: &mut Self) {
+        (self.start, self.end) = (from.start, from.end);
+        (self.terminal, self.bits) = (std::mem::replace(&mut from.terminal, Self::NONE), from.bits);
     }
 
     /// One that takes up no text, for a repair to insert.

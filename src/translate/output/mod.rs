@@ -18,6 +18,8 @@ use crate::notation::Escape;
 const CHUNK: usize = 64 << 10;
 /// Longer text is escaped in parts, so that they can go out or meet the limit.
 const LONGEST_ESCAPED: usize = 4 << 20;
+/// No escape writes more for one byte.
+const LONGEST_SEQUENCE: usize = 24;
 /// Output up to this long is copied into a capture; longer output is spliced in.
 const COPIED: usize = 256;
 
@@ -132,25 +134,43 @@ impl<'a> Output<'a> {
 
     /// The common cases of [`Self::write_value`] with the language's escape.
     #[inline(always)]
-    pub fn try_write_value(&mut self, value: Value, heap: &Heap) -> bool {
+    pub fn try_write_value(&mut self, value: Value, heap: &mut Heap) -> bool {
         let marks = value.marks();
-        if value.is(Kind::String) {
-            let is_plain = marks.0 & self.plain != 0 || self.escape == Escape::None;
-            is_plain && self.escape != Escape::Latex && self.try_copy(heap.bytes(), value.range())
-        } else if value.is(Kind::Output) {
-            let needs_care = self.escape == Escape::Latex
-                || (self.markup.is_in_attribute() && self.escape == Escape::Xml);
-            let is_written =
-                !needs_care && value.len() <= COPIED && self.try_copy(heap.bytes(), value.range());
+        if self.escape == Escape::Latex {
+            return self.try_write_with_care(value, heap);
+        } else if value.is(Kind::String) {
+            if marks.0 & self.plain != 0 || self.escape == Escape::None {
+                return self.try_copy(heap.bytes(), value.range());
+            }
+        } else if value.is(Kind::Output) && value.len() <= COPIED && !self.guards_attribute() {
+            let is_written = self.try_copy(heap.bytes(), value.range());
             if is_written && marks != Marks::NONE {
                 self.follow_output(marks);
             }
-            is_written
-        } else {
-            value.as_integer().is_some_and(|number| {
-                self.escape != Escape::Latex && self.try_write_integer(number)
-            })
+            return is_written;
+        } else if let Some(number) = value.as_integer() {
+            return self.try_write_integer(number);
         }
+        self.try_write_with_care(value, heap)
+    }
+
+    /// Whether a text of this length fits however it is escaped, so that writing it cannot fail.
+    fn has_room_for(&self, length: usize) -> bool {
+        self.used + LONGEST_SEQUENCE * length + 2 * BLOCK <= self.buffer.len()
+    }
+
+    #[inline(never)]
+    fn try_write_with_care(&mut self, value: Value, heap: &mut Heap) -> bool {
+        value.is_flat()
+            && value.len() <= COPIED
+            && self.has_room_for(value.len())
+            && self.write_value(value, Escaping::Language, heap).is_ok()
+    }
+
+    /// The common case of [`Self::write_fixed`], for a text that may join.
+    #[inline(never)]
+    pub fn try_write_apart(&mut self, table: &[u8], text: FixedText, heap: &Heap) -> bool {
+        self.has_room_for(text.range().len()) && self.write_fixed(table, text, heap).is_ok()
     }
 
     /// Writes part of a text as it is, if there is room.
@@ -220,7 +240,6 @@ impl<'a> Output<'a> {
         if escape == Escape::None || escape::is_plain(text, escape) {
             return self.write(text, heap);
         } else if text.len() > LONGEST_ESCAPED {
-            // An escape may be sixteen times as long as its character.
             let middle = text[..text.len() / 2].iter().rposition(|&byte| !is_continuation(byte));
             let (first, second) =
                 text.split_at(middle.filter(|&at| at > 0).unwrap_or(text.len() / 2));

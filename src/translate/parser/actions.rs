@@ -3,7 +3,7 @@
 use super::{Parsed, Parser, Parts};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::language::NodeId;
-use crate::translate::code::{Action, ActionId, CallId, Point, Run};
+use crate::translate::code::{Action, ActionId, CallId, Code, Point, Run};
 use crate::translate::values::Value;
 use crate::translate::vm::Request;
 
@@ -17,33 +17,49 @@ pub(super) struct Acting {
     depth: usize,
 }
 
-impl Parser {
+/// How the VM has stopped.
+pub(super) type Outcome = Parsed<Option<Request>>;
+
+impl Acting {
     #[inline(always)]
-    fn note_action(&mut self, point: Point, parts: &Parts) {
+    fn new(point: Point, code: &Code, parts: &Parts) -> Self {
         let (had_lookahead, holds, depth) =
             (parts.lexer.reader.has_lookahead(), parts.output.depth(), parts.vm.depth());
-        self.text.acting =
-            Some(Acting { point, epoch: self.code.epoch, had_lookahead, holds, depth });
+        Self { point, epoch: code.epoch, had_lookahead, holds, depth }
     }
+}
 
-    /// Sets the VM to run an action, from its start or from this instruction.
-    #[inline(always)]
-    pub(super) fn begin_action(&mut self, id: ActionId, from: Option<u32>, parts: &mut Parts) {
-        let Action { program, start, shift, point } = self.code.actions[id as usize];
-        self.note_action(point, parts);
-        parts.vm.begin(
-            program,
-            from.map_or(start, |from| from as usize),
-            self.stack.base + shift as usize,
-        );
+/// Runs an action for the inner loop. Gives nothing if it has ended and left the parser nothing to do.
+#[inline(never)]
+pub(super) fn perform(
+    id: ActionId,
+    base: usize,
+    code: &Code,
+    acting: &mut Option<Acting>,
+    parts: &mut Parts,
+) -> Option<Outcome> {
+    let Action { program, start, shift, point } = code.actions[id as usize];
+    let begun = Acting::new(point, code, parts);
+    let (vm, mut around) = parts.vm();
+    vm.begin(program, start, base + shift as usize);
+    match vm.run(&mut around) {
+        Ok(None) if !parts.vm.store.has_moved_guards && !parts.heap.is_due() => None,
+        outcome => {
+            *acting = Some(begun);
+            Some(outcome)
+        }
     }
+}
 
+impl Parser {
     /// Has the VM finish the action that the operation at this address is a part of.
     pub(super) fn leave_to_vm(&mut self, address: usize, parts: &mut Parts) {
         let Some((action, from)) = self.code.sources[address] else { return };
         let is_own = |source: &&Option<(ActionId, u32)>| source.is_some_and(|it| it.0 == action);
         self.text.next = address + self.code.sources[address..].iter().take_while(is_own).count();
-        self.begin_action(action, Some(from), parts);
+        let Action { program, shift, point, .. } = self.code.actions[action as usize];
+        self.text.acting = Some(Acting::new(point, &self.code, parts));
+        parts.vm.begin(program, from as usize, self.stack.base + shift as usize);
     }
 
     /// The text skipped before the token is already in the third of the locals from `base` on.
@@ -67,7 +83,7 @@ impl Parser {
         let arguments =
             [parts.heap.string(kind), Value::string(reader.input.in_heap(reader.last.range()))];
         parts.vm.store.locals[base..base + 2].copy_from_slice(&arguments);
-        self.note_action(point, parts);
+        self.text.acting = Some(Acting::new(point, &self.code, parts));
         parts
             .vm
             .begin_template(template, base, 3, &parts.language)
@@ -76,10 +92,10 @@ impl Parser {
 
     /// Runs the action on, up to its end or to what only the translator can answer.
     #[inline(always)]
-    pub(super) fn act(&mut self, parts: &mut Parts) -> Parsed<Option<Request>> {
+    pub(super) fn act(&mut self, mut so_far: Option<Outcome>, parts: &mut Parts) -> Outcome {
         while self.text.acting.is_some() {
             let (vm, mut around) = parts.vm();
-            let outcome = match vm.run(&mut around) {
+            let outcome = match so_far.take().unwrap_or_else(|| vm.run(&mut around)) {
                 Ok(None) => return self.end_action(parts).map(|()| None),
                 Ok(Some(Request::Collect)) => self.collect(parts),
                 Ok(Some(Request::Fetch { to })) => {

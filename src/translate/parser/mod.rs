@@ -143,7 +143,7 @@ impl Parser {
     fn run_on(&mut self, parts: &mut Parts) -> Parsed<Pause> {
         loop {
             if self.text.acting.is_some()
-                && let Some(request) = self.act(parts)?
+                && let Some(request) = self.act(None, parts)?
             {
                 return Ok(Pause::Request(request));
             }

@@ -1,12 +1,14 @@
 //! The parser's inner loop: the cases of each operation that need only tables and stacks.
 //!
-//! Nothing here can fail. An operation that meets any other case halts the loop, and `steps` does it.
+//! An operation that meets any other case halts the loop, and `steps` does it. Only an action can fail here.
 
+use super::actions::{Outcome, perform};
 use super::{Parser, Parts};
 use crate::grammar::Terminal;
 use crate::language::OPERATOR_SLOT;
-use crate::translate::code::{CallId, Code, Op, Site, SiteId};
+use crate::translate::code::{CallId, Code, Op, Site};
 use crate::translate::values::Value;
+use crate::translate::vm::try_compute;
 
 /// How many entries of the stack the loop looks at to tell that a terminal can come.
 const NEAR_ENTRIES: usize = 8;
@@ -17,6 +19,8 @@ pub(super) enum Halt {
     At(usize),
     /// A call has come back, and there is no run for that yet.
     Returned { call: CallId, sees: bool },
+    /// The action that is running needs the parser.
+    Acted(Outcome),
 }
 
 /// Whether the terminal can come at a site. It errs towards no where the code does not know yet.
@@ -42,36 +46,16 @@ fn surely_follows(terminal: Terminal, code: &Code, chains: &[CallId]) -> bool {
 }
 
 impl Parser {
-    /// Makes sure that there is a lookahead, and notes that the site has seen it.
-    #[inline(always)]
-    fn try_look(&mut self, id: SiteId, parts: &mut Parts) -> Option<Terminal> {
-        if !parts.lexer.reader.has_lookahead() {
-            return self.try_lex(id, parts);
-        }
-        self.text.later_sites.push(id);
-        Some(parts.lexer.reader.ahead.terminal)
-    }
-
-    #[inline(always)]
-    fn try_lex(&mut self, id: SiteId, parts: &mut Parts) -> Option<Terminal> {
-        let (site, from) = (self.code.sites.get(id as usize)?, parts.lexer.reader.cursor());
-        let is_sure = |terminal| surely_comes(site, terminal, &self.code, self.stack.chains());
-        let token = parts.lexer.try_token(site.start, from, &parts.heap, is_sure)?;
-        (parts.lexer.reader.ahead, self.text.first_site) = (token, Some(id));
-        self.text.later_sites.clear();
-        Some(token.terminal)
-    }
-
     /// Runs from the next operation until it meets something that it cannot do.
     #[inline(never)]
     pub(super) fn run_quickly(&mut self, parts: &mut Parts) -> Halt {
-        let mut next = self.text.next;
-        while let Some(&op) = self.code.ops.get(next) {
+        let (mut next, horizon) = (self.text.next, parts.lexer.horizon());
+        let (ops, sites) = (&self.code.ops[..], &self.code.sites[..]);
+        while let Some(op) = ops.get(next) {
             next += 1;
-            let base = self.stack.base;
             macro_rules! local {
                 ($slot:expr) => {
-                    parts.vm.store.locals[base + $slot as usize]
+                    parts.vm.store.locals[self.stack.base + $slot as usize]
                 };
             }
             macro_rules! or_halt {
@@ -79,6 +63,34 @@ impl Parser {
                     match $found {
                         Some(found) => found,
                         None => break,
+                    }
+                };
+            }
+            // The token from this offset on.
+            macro_rules! token {
+                ($site:expr, $from:expr) => {{
+                    let (site, from) = ($site, $from);
+                    let is_sure = |it| surely_comes(site, it, &self.code, self.stack.chains());
+                    or_halt!(parts.lexer.try_token(site.start, from, horizon, &parts.heap, is_sure))
+                }};
+            }
+            // Makes the next token the lookahead, and gives its terminal.
+            macro_rules! lex {
+                ($id:expr) => {{
+                    let token = token!(&sites[$id as usize], parts.lexer.reader.cursor());
+                    (parts.lexer.reader.ahead, self.text.first_site) = (token, Some($id));
+                    self.text.later_sites.clear();
+                    token.terminal
+                }};
+            }
+            // The same, unless there is a lookahead. Either way the site has seen it.
+            macro_rules! look {
+                ($id:expr) => {
+                    if parts.lexer.reader.has_lookahead() {
+                        self.text.later_sites.push($id);
+                        parts.lexer.reader.ahead.terminal
+                    } else {
+                        lex!($id)
                     }
                 };
             }
@@ -91,21 +103,24 @@ impl Parser {
                     )
                 };
             }
-            let is_done = match op {
+            let is_done = match *op {
                 Op::Choose(site) => {
-                    let terminal = or_halt!(self.try_look(site, parts));
-                    next = or_halt!(self.code.sites[site as usize].table.get(terminal));
+                    next = or_halt!(sites[site as usize].table.get(look!(site)));
                     continue;
                 }
                 Op::Advance(site) => {
                     parts.lexer.reader.consume();
-                    let terminal = or_halt!(self.try_lex(site, parts));
-                    next = or_halt!(self.code.sites[site as usize].table.get(terminal));
+                    next = or_halt!(sites[site as usize].table.get(lex!(site)));
                     continue;
                 }
-                Op::Look(site) => self.try_look(site, parts).is_some(),
+                Op::Look(site) => {
+                    look!(site);
+                    continue;
+                }
                 Op::Expect { site, terminal } => {
-                    or_halt!(self.try_look(site, parts).filter(|&found| found == terminal));
+                    if look!(site) != terminal {
+                        break;
+                    }
                     parts.lexer.reader.consume();
                     continue;
                 }
@@ -114,12 +129,8 @@ impl Parser {
                     continue;
                 }
                 Op::Peek(site) => {
-                    let (site, from) =
-                        (&self.code.sites[site as usize], parts.lexer.reader.ahead.end);
-                    let is_sure =
-                        |terminal| surely_comes(site, terminal, &self.code, self.stack.chains());
-                    self.peeked =
-                        or_halt!(parts.lexer.try_token(site.start, from, &parts.heap, is_sure));
+                    let site = &sites[site as usize];
+                    self.peeked = token!(site, parts.lexer.reader.ahead.end);
                     next = or_halt!(site.table.get(self.peeked.terminal));
                     continue;
                 }
@@ -189,6 +200,11 @@ impl Parser {
                     }
                     fits
                 }
+                Op::Bound(slot) => {
+                    let reader = &parts.lexer.reader;
+                    local!(slot) = Value::place(reader.input.id, reader.ahead.range());
+                    continue;
+                }
                 Op::Ended { end, level } => {
                     self.left_operand = (end, level.0);
                     continue;
@@ -215,7 +231,7 @@ impl Parser {
                     is_next
                         && value.is_simple()
                         && (!pushes || store.try_push(value))
-                        && store.try_set(to, base, value)
+                        && store.try_set(to, self.stack.base, value)
                 }
                 Op::KeepWhole(slot) => {
                     local!(slot) = parts.lexer.reader.whole(parts.lexer.reader.last, &parts.heap);
@@ -269,7 +285,7 @@ impl Parser {
                     continue;
                 }
                 Op::Clear { first, count } => {
-                    parts.vm.store.locals[base + first as usize..][..count as usize]
+                    parts.vm.store.locals[self.stack.base + first as usize..][..count as usize]
                         .fill(Value::ABSENT);
                     continue;
                 }
@@ -278,8 +294,36 @@ impl Parser {
                     continue;
                 }
                 Op::Write(text) => parts.output.try_write_fixed(&self.code.texts, text),
-                Op::Do(ref instruction) => {
-                    parts.vm.store.try_execute(instruction, base, &parts.heap, &mut parts.output)
+                Op::WriteApart(text) => {
+                    parts.output.try_write_apart(&self.code.texts, text, &parts.heap)
+                }
+                Op::Emit(slot) => parts.output.try_write_value(local!(slot), &mut parts.heap),
+                Op::Copy { to, from } => {
+                    local!(to) = or_halt!(Some(local!(from)).filter(|value| value.is_simple()));
+                    continue;
+                }
+                Op::Set { to, number } => {
+                    local!(to) = Value::integer(number.into());
+                    continue;
+                }
+                Op::Compute { operator, to, left, right } => {
+                    local!(to) = or_halt!(try_compute(operator, local!(left), local!(right)));
+                    continue;
+                }
+                Op::Do(index) => parts.vm.store.try_execute(
+                    &self.code.instructions[index as usize],
+                    self.stack.base,
+                    &mut parts.heap,
+                    &mut parts.output,
+                ),
+                Op::Perform(id) => {
+                    match perform(id, self.stack.base, &self.code, &mut self.text.acting, parts) {
+                        None => continue,
+                        Some(outcome) => {
+                            self.text.next = next;
+                            return Halt::Acted(outcome);
+                        }
+                    }
                 }
                 Op::Combine { operator, register } => {
                     parts.vm.store.try_combine(operator, register)

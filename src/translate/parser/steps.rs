@@ -20,6 +20,7 @@ impl Parser {
                 self.come_back(call, sees, parts);
                 return Ok(None);
             }
+            Halt::Acted(outcome) => return Ok(self.act(Some(outcome), parts)?.map(Pause::Request)),
         };
         self.text.next = address + 1;
         match self.code.ops[address] {
@@ -27,7 +28,6 @@ impl Parser {
                 self.look(site, parts)?;
                 self.go_on_seeing(site, parts.lexer.reader.ahead.terminal, parts);
             }
-            Op::Perform(action) => self.begin_action(action, None, parts),
             Op::Finish => return Ok(Some(Pause::Finished)),
             Op::Observe(step, point) => return Ok(Some(Pause::Step(step, point))),
             op => {
@@ -128,7 +128,12 @@ impl Parser {
                 self.queue(parts)?;
                 self.leave_to_vm(address, parts);
             }
-            Op::Do(_) | Op::Combine { .. } | Op::TakeAndPush(_) => self.leave_to_vm(address, parts),
+            Op::Do(_)
+            | Op::Copy { .. }
+            | Op::Compute { .. }
+            | Op::Emit(_)
+            | Op::Combine { .. }
+            | Op::TakeAndPush(_) => self.leave_to_vm(address, parts),
             Op::KeepSkipped(slot) => {
                 let reader = &parts.lexer.reader;
                 parts.vm.store.locals[local(slot)] =
@@ -142,6 +147,8 @@ impl Parser {
             | Op::Advance(_)
             | Op::Consume
             | Op::Jump(_)
+            | Op::Bound(_)
+            | Op::Set { .. }
             | Op::Ended { .. }
             | Op::Keep(_)
             | Op::KeepWhole(_)

@@ -10,6 +10,7 @@ use super::value::{Kind, Marks, Value};
 use crate::bytecode::FixedText;
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, clip, codes, quote};
+use crate::matching::lossy;
 
 /// A text up to this long is copied as one block of this length, with no call and no branch on its length.
 pub(crate) const BLOCK: usize = FixedText::PADDING;
@@ -93,15 +94,24 @@ impl Heap {
         range
     }
 
-    /// Like `add`, for a short part of a text that goes on for a block, if there is room.
+    /// Like `add`, for a part of a text that goes on for a block, unless it is time to collect.
     #[inline(always)]
     pub fn try_add(&mut self, source: &[u8], part: Range<usize>) -> Option<Range<usize>> {
         let range = self.used..self.used + (part.end - part.start);
-        let fits = part.end - part.start <= BLOCK && !self.is_due();
-        (fits && copy_block(source, part.start, &mut self.bytes, range.start)).then(|| {
-            self.used = range.end;
-            range
-        })
+        if self.is_due() {
+            return None;
+        } else if part.end - part.start > BLOCK
+            || !copy_block(source, part.start, &mut self.bytes, range.start)
+        {
+            return Some(self.add_long(&source[part]));
+        }
+        self.used = range.end;
+        Some(range)
+    }
+
+    #[inline(never)]
+    fn add_long(&mut self, text: &[u8]) -> Range<usize> {
+        self.add(text)
     }
 
     pub fn string(&mut self, text: &str) -> Value {
@@ -287,7 +297,7 @@ impl Heap {
                 .into()
             }
             Kind::Place | Kind::Lost | Kind::Unset => "".into(),
-            _ => String::from_utf8_lossy(&self.get(value)[..value.len().min(enough)]),
+            _ => lossy(&self.get(value)[..value.len().min(enough)]),
         }
     }
 

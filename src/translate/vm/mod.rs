@@ -22,7 +22,7 @@ pub(crate) use self::arithmetic::integer;
 use self::execute::{Executor, Transfer};
 pub(crate) use self::library::{Library, ProgramId};
 pub(crate) use self::meter::{Meter, cost};
-pub(crate) use self::quick::{has_quick_case, operands as with_operands};
+pub(crate) use self::quick::{has_quick_case, operands as with_operands, try_compute};
 use self::searches::Regexes;
 pub(crate) use self::store::Store;
 use super::output::Output;

@@ -40,6 +40,12 @@ pub(crate) fn operands(
     is_quick.then_some(instruction)
 }
 
+/// The result, if both values are integers and it is one too.
+#[inline(always)]
+pub(crate) fn try_compute(operator: Arithmetic, left: Value, right: Value) -> Option<Value> {
+    arithmetic::checked(operator, left.as_integer()?, right.as_integer()?).map(Value::integer)
+}
+
 impl Store {
     /// Gives false if it has left the instruction undone.
     #[inline(always)]
@@ -47,7 +53,7 @@ impl Store {
         &mut self,
         instruction: &Instruction,
         base: usize,
-        heap: &Heap,
+        heap: &mut Heap,
         output: &mut Output,
     ) -> bool {
         match *instruction {
@@ -103,9 +109,8 @@ impl Store {
         [left, right]: [Operand; 2],
         base: usize,
     ) -> bool {
-        let both = self.peek(left, base).as_integer().zip(self.peek(right, base).as_integer());
-        let result = both.and_then(|(left, right)| arithmetic::checked(operator, left, right));
-        result.is_some_and(|result| self.try_set(to, base, Value::integer(result)))
+        let result = try_compute(operator, self.peek(left, base), self.peek(right, base));
+        result.is_some_and(|result| self.try_set(to, base, result))
     }
 
     #[inline(always)]
@@ -114,7 +119,7 @@ impl Store {
         escaping: Escaping,
         from: Operand,
         base: usize,
-        heap: &Heap,
+        heap: &mut Heap,
         output: &mut Output,
     ) -> bool {
         match escaping {
@@ -130,13 +135,8 @@ impl Store {
     #[inline(always)]
     pub fn try_combine(&mut self, operator: Arithmetic, register: u8) -> bool {
         let [.., left, right] = &mut self.stack[..] else { return false };
-        let both = left.as_integer().zip(right.as_integer());
-        let Some(result) =
-            both.and_then(|(left, right)| arithmetic::checked(operator, left, right))
-        else {
-            return false;
-        };
-        (*left, self.globals[usize::from(register)]) = (Value::integer(result), *right);
+        let Some(result) = try_compute(operator, *left, *right) else { return false };
+        (*left, self.globals[usize::from(register)]) = (result, *right);
         self.stack.pop().is_some()
     }
 }

@@ -1,0 +1,72 @@
+//! One state's entries in the automaton's table.
+
+use super::verdict::Verdict;
+
+/// How many bytes are tested at once for one that leads out of a state.
+const BLOCK: usize = 8;
+
+#[derive(Clone)]
+pub(super) struct Row {
+    entries: [Verdict; 256],
+    /// By byte: 0 if its entry is this state again, and else 1.
+    exits: [u8; 256],
+    /// Some character leads back here, so that a text may stay for long.
+    loops: bool,
+}
+
+impl Row {
+    pub fn filled(with: Verdict) -> Self {
+        Self { entries: [with; 256], exits: [1; 256], loops: false }
+    }
+
+    /// A row of a state between characters, which lets the rest of a character pass.
+    pub fn passing_continuations(state: u32) -> Self {
+        let mut row = Self::filled(Verdict::UNLEARNT);
+        row.entries[0x80..0xc0].fill(Verdict(state));
+        row.exits[0x80..0xc0].fill(0);
+        row
+    }
+
+    #[inline(always)]
+    pub fn get(&self, byte: u8) -> Verdict {
+        self.entries[usize::from(byte)]
+    }
+
+    /// `state` is the row's own.
+    pub fn set(&mut self, state: u32, byte: u8, entry: Verdict) {
+        self.entries[usize::from(byte)] = entry;
+        self.exits[usize::from(byte)] = u8::from(entry != Verdict(state));
+        self.loops |= entry == Verdict(state);
+    }
+
+    /// Finds the first byte that leads out of the state. No look-up here waits for the one before.
+    #[inline(always)]
+    pub fn leave(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {
+        while let Some(&byte) = text.get(*at) {
+            match self.get(byte) {
+                Verdict(same) if same == state => *at += 1,
+                next => return next,
+            }
+        }
+        Verdict::OUT_OF_TEXT
+    }
+
+    /// The same, a block at a time. The processor cannot guess how long a number or a string is,
+    /// and within a block it need not.
+    #[inline(always)]
+    pub fn leave_by_blocks(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {
+        while self.loops
+            && let Some(block) = text.get(*at..at.wrapping_add(BLOCK))
+        {
+            let exit = |&byte: &u8| u32::from(self.exits[usize::from(byte)]);
+            let exits = block.iter().rev().map(exit).fold(0, |exits, exit| 2 * exits + exit);
+            if exits != 0 {
+                let stayed = exits.trailing_zeros() as usize % BLOCK;
+                *at += stayed;
+                return self.get(block[stayed]);
+            }
+            *at += BLOCK;
+        }
+        self.leave(state, text, at)
+    }
+}
