@@ -3,7 +3,7 @@
 //! **Invariant.** An entry is what `subset` would answer, or else an admission that it cannot tell.
 //!
 //! Two things keep the loop small. Where every thread dies, the entry holds the [`Verdict`], so
-//! the loop tracks no last match; a text that would need one is left to a `Walk`. And the first
+//! the loop tracks no last match; a text that needs one is run again, or left to a `Walk`. And the first
 //! byte of a character usually settles where the character leads. The automaton then moves at once,
 //! and every state lets continuation bytes pass. Only `é` against `[a-zé]` or `\b` needs states
 //! within a character.
@@ -19,6 +19,8 @@ use super::verdict::Verdict;
 
 /// How often the table may fill up and be emptied, with no progress between.
 const MOST_FLUSHES: usize = 3;
+/// Reading any more bytes again for each token could take quadratic time.
+const FARTHEST_BACK: usize = 64;
 /// Following a thread counts as this many bytes of table.
 const THREAD_COST: usize = 2;
 
@@ -221,11 +223,36 @@ impl Automaton {
             stop.end -=
                 ((stop.verdict.0 & Verdict::OVERSHOOT) >> Verdict::OVERSHOOT_SHIFT) as usize;
             stop.verdict.0 &= !Verdict::OVERSHOOT;
+            if stop.verdict == Verdict::OVERRAN {
+                stop = self.back_up(from, text, stop).unwrap_or(stop);
+            }
             if !stop.verdict.has(Verdict::SKIP) {
                 return Ok(stop);
             }
             stop = self.run(from, text, stop.end);
         }
+    }
+
+    /// The last match on the way to `stop`, if it is near and the states alone tell of it.
+    fn back_up(&self, from: Start, text: &[u8], stop: Stop) -> Option<Stop> {
+        let (mut state, mut end, mut last) = (from.state_at(text, 0, stop.start), stop.start, None);
+        loop {
+            let (entry, known) = (self.leave(state, text, &mut end), &self.states[state as usize]);
+            let is_real = |&lexeme: &u32| !self.lexemes.all[lexeme as usize].is_witness;
+            if known.waits || known.is_start {
+                last = None;
+            } else if known.state.partial.is_empty() && known.matched.iter().any(is_real) {
+                last = Some((state, end));
+            }
+            if entry.has(Verdict::STOP) {
+                break;
+            }
+            (state, end) = (entry.0, end + 1);
+        }
+        let (state, end) = last.filter(|&(_, end)| stop.end <= end + FARTHEST_BACK)?;
+        let known = &self.states[state as usize];
+        let verdict = self.lexemes.verdict(&known.matched, known.state.earlier);
+        Some(Stop { verdict, start: stop.start, end, state })
     }
 
     fn verdict_at_end(&mut self, id: u32) -> Verdict {

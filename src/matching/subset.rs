@@ -85,7 +85,10 @@ pub(super) struct State {
 #[derive(Default)]
 pub(super) struct Lexemes {
     pub all: Vec<Lexeme>,
-    seen: foldhash::HashSet<Thread>,
+    /// By lexeme and node: the number of the latest `follow` that came by.
+    visits: Vec<Vec<u64>>,
+    follows: u64,
+    pending: Vec<NodeIndex>,
     /// How many threads have been followed.
     pub work: usize,
 }
@@ -118,17 +121,23 @@ impl Lexemes {
 
     /// Follows threads as far as they go without reading. With `around`, they pass assertions too.
     pub fn follow(&mut self, from: &[Thread], around: Option<(Side, Side)>) -> Vec<Thread> {
-        let (mut threads, mut pending) = (Vec::with_capacity(from.len()), Vec::new());
+        let (mut threads, pending) = (Vec::with_capacity(2 * from.len()), &mut self.pending);
         let (mut settled, mut last_tier) = (None, u8::MAX);
-        self.seen.clear();
+        self.follows += 1;
+        self.visits.resize_with(self.all.len(), Vec::new);
         for &(lexeme, node) in from {
+            let (own, visits) = (&self.all[lexeme as usize], &mut self.visits[lexeme as usize]);
+            visits.resize(own.nfa.nodes.len(), 0);
             pending.push(node);
             while let Some(node) = pending.pop() {
                 // What the regex prefers has matched, so its other threads are beaten.
-                if settled == Some(lexeme) || !self.seen.insert((lexeme, node)) {
+                if settled == Some(lexeme)
+                    || std::mem::replace(&mut visits[node as usize], self.follows) == self.follows
+                {
                     continue;
                 }
-                match (self.node((lexeme, node)), around) {
+                self.work += 1;
+                match (own.nfa.nodes[node as usize], around) {
                     (Node::Split(first, second), _) => pending.extend([second, first]),
                     (Node::Look(look, next), Some((behind, ahead))) => {
                         pending.extend(holds(look, behind, ahead).then_some(next))
@@ -139,17 +148,16 @@ impl Lexemes {
                     (kind, _) => {
                         threads.push((lexeme, node));
                         if let Node::Match = kind {
-                            let Lexeme { prefers_first, tier, .. } = self.all[lexeme as usize];
-                            settled = prefers_first.then_some(lexeme);
-                            last_tier = last_tier.min(tier.unwrap_or(u8::MAX));
+                            settled = own.prefers_first.then_some(lexeme);
+                            last_tier = last_tier.min(own.tier.unwrap_or(u8::MAX));
                         }
                     }
                 }
             }
         }
-        self.work += self.seen.len();
-        threads
-            .retain(|thread| self.all[thread.0 as usize].tier.is_none_or(|tier| tier <= last_tier));
+        if last_tier < u8::MAX {
+            threads.retain(|it| self.all[it.0 as usize].tier.is_none_or(|tier| tier <= last_tier));
+        }
         // Witnesses come last, and last only as long as a lexeme that they serve.
         let first_witness =
             threads.partition_point(|thread| !self.all[thread.0 as usize].is_witness);
@@ -174,7 +182,7 @@ impl Lexemes {
         let read = |&(lexeme, node): &Thread| {
             Some((lexeme, self.all[lexeme as usize].nfa.step(node, character)?))
         };
-        let survivors: Vec<_> = threads.iter().filter_map(read).collect();
+        let survivors: SmallVec<[_; 32]> = threads.iter().filter_map(read).collect();
         let matched = self.matched(threads);
         self.work += threads.len();
         let threads: Box<[_]> = self.follow(&survivors, None).into();
@@ -191,7 +199,7 @@ impl Lexemes {
     pub fn verdict(&self, matched: &[u32], earlier: Earlier) -> Verdict {
         let mut real = matched.iter().copied().filter(|&it| !self.all[it as usize].is_witness);
         let Some(best) = real.next() else {
-            return if earlier == Earlier::None { Verdict::NO_MATCH } else { Verdict::UNDECIDED };
+            return if earlier == Earlier::None { Verdict::NO_MATCH } else { Verdict::OVERRAN };
         };
         let Lexeme { verdict, witness, .. } = self.all[best as usize];
         let is_alone = real.next().is_none() && earlier.and(best) != Earlier::Several;

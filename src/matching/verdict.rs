@@ -27,6 +27,8 @@ impl Verdict {
     pub(super) const UNLEARNT: Self = Self::found(Self::GIVES_UP | 1);
     pub(super) const NO_MATCH: Self = Self::found(Self::GIVES_UP | 2);
     pub(super) const OUT_OF_TEXT: Self = Self::found(Self::GIVES_UP | 3);
+    /// Nothing matches here, but something did before.
+    pub(super) const OVERRAN: Self = Self::found(Self::GIVES_UP | 4);
 
     pub const fn found(bits: u32) -> Self {
         Self(Self::STOP | bits)

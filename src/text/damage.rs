@@ -39,6 +39,17 @@ impl Utf8Evidence {
         }
     }
 
+    /// The same for bytes that are known to be UTF-8.
+    pub fn add_sound(&mut self, text: &str) {
+        for part in text.as_bytes().chunks(1024).filter(|part| !part.is_ascii()) {
+            if self.is_proof() {
+                return;
+            }
+            let good = part.iter().filter(|byte| !byte.is_ascii()).count();
+            (self.good, self.streak) = (self.good + good, self.streak + good);
+        }
+    }
+
     fn is_proof(self) -> bool {
         self.streak >= Self::PROOF
     }

@@ -182,7 +182,7 @@ impl<'a> Decoder<'a> {
             let end = bad.end;
             return self.misfit(UTF_8, bad, end);
         }
-        self.utf8.add(text.as_bytes());
+        self.utf8.add_sound(text);
         self.input.consume(length);
         Ok(())
     }

@@ -59,6 +59,8 @@ pub(crate) struct Vocabulary {
     /// By lexeme: its index among the kinds, if it is one, and the regex to blame for its size.
     lexemes: Vec<(usize, Option<Span>)>,
     starts: HashMap<FixedBitSet, Start>,
+    /// The start at which all compete.
+    general_start: Start,
     /// For guards and closers, by the address of the NFA.
     single_starts: HashMap<usize, Start>,
     witnesses: [Option<u32>; 2],
@@ -90,6 +92,7 @@ impl Vocabulary {
             kinds,
             lexemes,
             starts,
+            general_start: Start::default(),
             single_starts,
             witnesses,
             revision,
@@ -153,6 +156,7 @@ impl Vocabulary {
     fn rebuild(&mut self, dialect: &Dialect, literal_count: usize) {
         let (lexicon, setup, settings) = (&dialect.lexicon, dialect.setup(), dialect.settings());
         self.automaton = Automaton::new(self.limits.get(Limit::RegexSize));
+        self.general_start = Start::default();
         (self.lexemes, self.starts, self.single_starts, self.witnesses, self.lookups) =
             Default::default();
         (self.revision, self.absorbed) =
@@ -233,6 +237,9 @@ impl Vocabulary {
 
     /// Where to start lexing if only these terminals compete, or all of them.
     pub fn start(&mut self, dialect: &Dialect, terminals: Option<&TerminalSet>) -> Start {
+        if terminals.is_none() && self.general_start.is_set() {
+            return self.general_start;
+        }
         let competes = |kind: &TokenKind| {
             kind.needs == [None; 2]
                 || terminals
@@ -247,6 +254,9 @@ impl Vocabulary {
             competing.ones().filter_map(|index| self.lexeme(dialect, index)).collect();
         let start = self.automaton.start(&lexemes);
         self.starts.insert(competing, start);
+        if terminals.is_none() {
+            self.general_start = start;
+        }
         start
     }
 
