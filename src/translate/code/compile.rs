@@ -447,11 +447,14 @@ impl Compiler<'_> {
         let most_inner_calls = if forest.len() < SMALL_GRAMMAR { 2 } else { 0 };
         let is_inside_itself =
             |call: &Call| forest[forest.outermost(call.from.node)].owner == callee;
+        // With an operand in the chain, it is known at once which operators end it.
+        let is_operand =
+            calls[self.call].floor > Precedence::LOOSEST && calls[self.call].inner_calls > 0;
         // The depth limit counts frames, so a small one is only exact if every call has a frame.
         self.code.demands.most_depth < SMALL_DEPTH
             || calls[self.call].inner_calls > most_inner_calls
             || calls.chain(self.call).nth(LONGEST_CHAIN).is_some()
-            || calls.chain(self.call).any(is_inside_itself)
+            || (!is_operand && calls.chain(self.call).any(is_inside_itself))
     }
 
     /// How many of the current rule's slots must outlast the call at this node.

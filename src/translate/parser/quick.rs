@@ -49,10 +49,16 @@ impl Parser {
     /// Runs from the next operation until it meets something that it cannot do.
     #[inline(never)]
     pub(super) fn run_quickly(&mut self, parts: &mut Parts) -> Halt {
-        let (mut next, horizon) = (self.text.next, parts.lexer.horizon());
+        let horizon = parts.lexer.horizon();
         let (ops, sites) = (&self.code.ops[..], &self.code.sites[..]);
-        while let Some(op) = ops.get(next) {
-            next += 1;
+        let mut rest = ops[self.text.next..].iter();
+        while let Some(op) = rest.next() {
+            macro_rules! jump {
+                ($address:expr) => {{
+                    rest = ops[$address..].iter();
+                    continue;
+                }};
+            }
             macro_rules! local {
                 ($slot:expr) => {
                     parts.vm.store.locals[self.stack.base + $slot as usize]
@@ -105,13 +111,11 @@ impl Parser {
             }
             let is_done = match *op {
                 Op::Choose(site) => {
-                    next = or_halt!(sites[site as usize].table.get(look!(site)));
-                    continue;
+                    jump!(or_halt!(sites[site as usize].table.get(look!(site))))
                 }
                 Op::Advance(site) => {
                     parts.lexer.reader.consume();
-                    next = or_halt!(sites[site as usize].table.get(lex!(site)));
-                    continue;
+                    jump!(or_halt!(sites[site as usize].table.get(lex!(site))))
                 }
                 Op::Look(site) => {
                     look!(site);
@@ -131,8 +135,7 @@ impl Parser {
                 Op::Peek(site) => {
                     let site = &sites[site as usize];
                     self.peeked = token!(site, parts.lexer.reader.ahead.end);
-                    next = or_halt!(site.table.get(self.peeked.terminal));
-                    continue;
+                    jump!(or_halt!(site.table.get(self.peeked.terminal)))
                 }
                 Op::Vet(site) => {
                     let terminal = parts.lexer.reader.ahead.terminal;
@@ -163,8 +166,7 @@ impl Parser {
                     else {
                         return Halt::Returned { call, sees: false };
                     };
-                    next = to.address as usize;
-                    continue;
+                    jump!(to.address as usize)
                 }
                 Op::ReturnSeeing => {
                     let call = or_halt!(self.stack.pop(&self.code.calls));
@@ -177,20 +179,16 @@ impl Parser {
                         it.table.get(parts.lexer.reader.ahead.terminal).or_else(general)
                     });
                     let Some(to) = found else { return Halt::Returned { call, sees: true } };
-                    next = to;
-                    continue;
+                    jump!(to)
                 }
                 Op::Jump(to) => {
-                    next = to as usize;
-                    continue;
+                    jump!(to as usize)
                 }
                 Op::Bind { site, precedence } => {
                     let precedence = self.code.precedences[precedence as usize];
                     let (site, reader) = (&self.code.sites[site as usize], &parts.lexer.reader);
                     if precedence.level < self.floor(site.key.point.call) {
-                        next =
-                            or_halt!(Some(site.leaving as usize).filter(|&address| address != 0));
-                        continue;
+                        jump!(or_halt!(Some(site.leaving as usize).filter(|&address| address != 0)))
                     }
                     let fits = self.left_operand.1 >= precedence.left_floor();
                     if fits {
@@ -320,7 +318,7 @@ impl Parser {
                     match perform(id, self.stack.base, &self.code, &mut self.text.acting, parts) {
                         None => continue,
                         Some(outcome) => {
-                            self.text.next = next;
+                            self.text.next = ops.len() - rest.len();
                             return Halt::Acted(outcome);
                         }
                     }
@@ -328,13 +326,26 @@ impl Parser {
                 Op::Combine { operator, register } => {
                     parts.vm.store.try_combine(operator, register)
                 }
-                _ => false,
+                Op::PeekFurther(_)
+                | Op::Reject(_)
+                | Op::Empty(_)
+                | Op::Finish
+                | Op::Idle
+                | Op::Goto(_)
+                | Op::HeadIsGone
+                | Op::NewList(_)
+                | Op::Gather { .. }
+                | Op::Restore(_)
+                | Op::Queue
+                | Op::KeepSkipped(_)
+                | Op::Echo { .. }
+                | Op::Observe(..) => break,
             };
             if !is_done {
                 break;
             }
         }
-        Halt::At(next - 1)
+        Halt::At(ops.len() - rest.len() - 1)
     }
 
     /// The least level of an operator that the nonterminal at the end of this chain may go on with.
