@@ -4,11 +4,37 @@
 //! continuation bytes, so it counts as one character: four for its number, and then one for each
 //! filter that must wait for the text that will fill it.
 
+use std::borrow::Cow;
+
+use crate::diagnostic::{Diagnostic, codes};
 use crate::notation::Escape;
 
 pub(crate) const LEAD: u8 = 0xf8;
 const NUMBER_BYTES: usize = 4;
-pub(crate) const MOST_NUMBERS: u32 = 1 << (6 * NUMBER_BYTES);
+
+/// What a mark stands for. It is in the lowest bits of its number.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Hole,
+    /// The suffix of `fresh()`.
+    Fresh,
+    /// A filter of a text with holes.
+    Postponed,
+}
+
+impl Role {
+    const BITS: usize = 2;
+
+    /// Indexes wrap round, since only the marks of the open macros must differ.
+    pub fn number(self, index: usize) -> u32 {
+        ((index << Self::BITS | self as usize) % (1 << (6 * NUMBER_BYTES))) as u32
+    }
+
+    /// The index in a number of this role.
+    pub fn index(self, number: u32) -> Option<usize> {
+        (number % (1 << Self::BITS) == self as u32).then_some(number as usize >> Self::BITS)
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Deferred {
@@ -55,6 +81,26 @@ pub(crate) enum Piece<'a> {
     Mark(&'a [u8]),
 }
 
+/// Whether a mark in it may turn into any text at all.
+pub(crate) fn has_unknown_text(text: &[u8]) -> bool {
+    memchr::memchr_iter(LEAD, text).any(|at| Role::Fresh.index(read(&text[at..]).0).is_none())
+}
+
+/// For a person: with `$…` for each hole.
+pub(crate) fn shown(text: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = simdutf8::basic::from_utf8(text) {
+        return text.into();
+    }
+    let show = |part: &[u8]| match part[0] {
+        LEAD if has_unknown_text(part) => {
+            format!("$…{}", String::from_utf8_lossy(&part[length(part)..]))
+        }
+        LEAD => String::from_utf8_lossy(&part[length(part)..]).into_owned(),
+        _ => String::from_utf8_lossy(part).into_owned(),
+    };
+    text.chunk_by(|_, &next| next != LEAD).map(show).collect()
+}
+
 /// The marks of a text, and what stands between them.
 pub(crate) fn pieces(mut text: &[u8]) -> impl Iterator<Item = Piece<'_>> {
     std::iter::from_fn(move || {
@@ -68,4 +114,11 @@ pub(crate) fn pieces(mut text: &[u8]) -> impl Iterator<Item = Piece<'_>> {
             _ => Piece::Text(simdutf8::basic::from_utf8(piece).unwrap_or_default()),
         })
     })
+}
+
+#[cold]
+pub(crate) fn not_known_yet() -> Diagnostic {
+    Diagnostic::new(codes::MACRO, "a part of a macro cannot stand here")
+        .note("its value is needed now, but is not known until the macro is used")
+        .for_users()
 }

@@ -431,7 +431,10 @@ impl Change<'_> {
             Ok(rule) => rule,
             Err(errors) => {
                 self.applied.lost_rules = true;
-                self.applied.diagnostics.extend(errors);
+                // Each use of a rule with parameters has the same faults.
+                let told = &mut self.applied.diagnostics;
+                let new = Vec::from_iter(errors.into_iter().filter(|it| !told.contains(it)));
+                told.extend(new);
                 return Ok(());
             }
         };

@@ -74,6 +74,12 @@ fn bind_right_edge(steps: &mut [Step], head: Nonterminal, precedence: Option<Pre
             }
             false
         }
+        Edge::Call { nonterminal, floor, .. } if *nonterminal == head && precedence.is_some() => {
+            if let Floor::Stated(level) = *floor {
+                *floor = Floor::Operand(level);
+            }
+            false
+        }
         Edge::Call { .. } | Edge::Terminal { .. } => false,
         Edge::Group(group) => Arc::get_mut(group).is_some_and(|group| {
             let ways = group
@@ -95,12 +101,14 @@ pub(super) struct Lowering<'a> {
     bindings: Bindings,
     gathering: Option<Gathering>,
     saves_variables: bool,
+    /// An error in it has been told already.
+    is_damaged: bool,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Lowering<'a> {
     pub fn new(dialect: &'a mut Dialect, limits: &'a Limits, forward: &'a mut Forward) -> Self {
-        let (gathering, saves_variables, errors) = Default::default();
+        let (gathering, saves_variables, is_damaged, errors) = Default::default();
         let bindings = Bindings::starting_at(FIRST_ITEM_SLOT);
         Self {
             dialect,
@@ -110,6 +118,7 @@ impl<'a> Lowering<'a> {
             bindings,
             gathering,
             saves_variables,
+            is_damaged,
             errors,
         }
     }
@@ -119,6 +128,13 @@ impl<'a> Lowering<'a> {
             self.dialect.resolve(Kind::Nonterminal, &rule.head).map_err(|error| vec![error])?;
         let (head, precedence) = (Nonterminal(head), rule.precedence);
         let (mut items, mut steps) = (&rule.body.items[..], Vec::new());
+        if let Some(Item { kind: ItemKind::Bounded(name, _), span, .. }) = items.first()
+            && name.as_str() == rule.head.as_str()
+        {
+            let error = Diagnostic::new(codes::NOTATION, "a left operand cannot state a level");
+            let help = "the alternative's own `%left`, `%right` or `%nonassoc` bounds it";
+            return Err(vec![error.at(span).help(help)]);
+        }
         let left_recursive = matches!(items.first(),
             Some(Item { kind: ItemKind::Name(name), .. }) if name.as_str() == rule.head.as_str());
         if left_recursive {
@@ -144,7 +160,7 @@ impl<'a> Lowering<'a> {
             saves_variables,
             classic: false,
         };
-        if self.errors.is_empty() { Ok(rule) } else { Err(self.errors) }
+        if self.errors.is_empty() && !self.is_damaged { Ok(rule) } else { Err(self.errors) }
     }
 
     fn items(&mut self, items: &[Item], steps: &mut Vec<Step>) {
@@ -198,6 +214,7 @@ impl<'a> Lowering<'a> {
             }
             // `expand` has replaced these, or else has told why it could not.
             ItemKind::Applied(..) | ItemKind::Separated { .. } => {
+                self.is_damaged = true;
                 Edge::Terminal { terminal: super::UNKNOWN, held: false }
             }
         };
@@ -227,18 +244,20 @@ impl<'a> Lowering<'a> {
 
     /// Reports an alternative that is there twice. After an error, some have steps missing.
     fn refuse_twins(&mut self, alternatives: &[Alternative]) {
-        if !self.keeps_effects || !self.errors.is_empty() {
+        if alternatives.len() < 2
+            || !self.keeps_effects
+            || self.is_damaged
+            || !self.errors.is_empty()
+        {
             return;
         }
-        // There may be thousands, and only those with the same first terminal need comparing.
-        let mut by_opening = foldhash::HashMap::<_, Vec<&Alternative>>::default();
+        // There may be thousands, and only those that read the same need comparing.
+        let mut by_skeleton = foldhash::HashMap::<_, Vec<&Alternative>>::default();
         for alternative in alternatives {
-            let opening = alternative.steps.iter().find_map(|step| match step.edge {
-                Edge::Terminal { terminal, .. } => Some(terminal),
-                _ => None,
-            });
-            let alike = by_opening.entry(opening).or_default();
-            if let Some(first) = alike.iter().find(|&&first| first == alternative) {
+            let alike = by_skeleton.entry(skeleton(&alternative.steps)).or_default();
+            // Any that read the same are in conflict, so it is enough to compare a few.
+            if let Some(first) = alike.iter().take(MOST_ERRORS).find(|&&first| first == alternative)
+            {
                 let error = duplicate("this alternative", &alternative.span, Some(&first.span));
                 return self.errors.push(error);
             }
@@ -383,7 +402,7 @@ impl<'a> Lowering<'a> {
 }
 
 /// A rule's terminals and nonterminals, without its labels, templates and actions.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) enum Skeleton {
     Terminal(Terminal),
     Nonterminal(Nonterminal),

@@ -66,6 +66,8 @@ pub(crate) struct Dialect {
     descriptions: Map<(Kind, SmolStr), SmolStr>,
     /// The rules with parameters, by their name.
     generic_rules: Map<SmolStr, Vec<Arc<Rule>>>,
+    /// By the name of the nonterminal made for it: each use of such a rule.
+    instances: Map<SmolStr, Arc<expand::Instance>>,
     /// The size of the regexes in force.
     regex_bytes: Single<usize>,
     pub forest: Forest,
@@ -75,7 +77,7 @@ pub(crate) struct Dialect {
     pub analysis: Analysis,
 }
 
-journal!(Dialect: terminals, nonterminals, out_terms, actions, setup, entries, shapes, descriptions, generic_rules, regex_bytes, forest, lexicon, programs);
+journal!(Dialect: terminals, nonterminals, out_terms, actions, setup, entries, shapes, descriptions, generic_rules, instances, regex_bytes, forest, lexicon, programs);
 
 impl Dialect {
     /// Builds a language, and gives every error and warning. `incomplete` says that some lines
@@ -93,6 +95,7 @@ impl Dialect {
             setup: Single::default(),
             descriptions: Map::default(),
             generic_rules: Map::default(),
+            instances: Map::default(),
             regex_bytes: Single::default(),
             entries: Map::default(),
             shapes: Map::default(),

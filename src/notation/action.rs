@@ -202,6 +202,13 @@ fn instruction(cursor: &mut Cursor, in_place: bool) -> Result<Instruction, Diagn
     let Some(&(mnemonic, opcode, roles)) = TABLE.iter().find(|row| row.0 == name.as_str()) else {
         let message = format!("unknown instruction {}", quote(name.as_str()));
         let error = Diagnostic::new(codes::INSTRUCTION, message).at(&name);
+        let mut after = cursor.moved(cursor.at);
+        if in_place && ["+", "-", "*"].iter().any(|sign| after.eat(sign)) {
+            return Err(error
+                .help(format!("write `{0} = {0} + 1`: there is no `+=` or `++`", name.as_str())));
+        } else if in_place && name.as_str() == "else" {
+            return Err(explain(error));
+        }
         let keywords = KEYWORDS.into_iter().filter(|_| in_place);
         return Err(explain(
             error.suggest(name.as_str(), TABLE.iter().map(|row| row.0).chain(keywords)),

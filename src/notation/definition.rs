@@ -184,7 +184,7 @@ pub(crate) enum ItemKind {
     Again(u8),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Repeat {
     Once,
     Optional,

@@ -15,6 +15,11 @@ pub(super) const ENTRY: Habits = &[COMMENT];
 pub(super) const RULE_HEAD: Habits = &[ARROW, (":", ARROW.1)];
 
 pub(super) const RULE_ITEM: Habits = &[
+    ("%%", COMMENT.1),
+    (
+        "%",
+        "`%left 6` starts an alternative, `Name%6` bounds a nonterminal, and `;` starts a comment",
+    ),
     COMMENT,
     ARROW,
     // After a name, the `=` of `=>` has been taken for the start of a rule.
@@ -25,7 +30,10 @@ pub(super) const RULE_ITEM: Habits = &[
     ("/", "`|` parts alternatives, and a regex goes in `[Tokens]`, under a name"),
     (", ~", "spaces part items; to read this character, put it in double quotes"),
     ("! &", "to look ahead, give a token the guard `before /…/` or `not-before /…/`"),
-    ("? * +", "one of `?`, `*` and `+` may follow an item; to read it, put it in double quotes"),
+    (
+        "? * +",
+        "one of `?`, `*` and `+` may follow an item, or else `**` or `++` and a separator; to read it, put it in double quotes",
+    ),
     ("$", TRANSLATION),
     ("", "to read this character, put it in double quotes"),
 ];
@@ -53,7 +61,8 @@ pub(super) const OPERATOR: Habits = &[
     ("/", "write `div`"),
     ("%", "write `mod`"),
     ("&&", "write `and`"),
-    ("=", "`==` compares, and `{ @name = value }` assigns"),
+    ("=", "`==` compares, and only a statement assigns"),
+    ("..", "`for` goes over a list; to count, write `while i < n { i = i + 1 }`"),
     ("( .", "a filter is written `x|name`, as in `${x|upper}`"),
 ];
 
@@ -62,6 +71,7 @@ pub(super) const FILTER: Habits = &[("|", "write `or` for `||`")];
 /// Where an instruction should start, in an action in place.
 pub(super) const INSTRUCTION: Habits = &[
     ("set var const", "`let name = value` names a value, and `@name = value` sets a variable"),
+    ("$$", "`return value` gives a nonterminal a value, and a template writes the output"),
     ("$ `", TRANSLATION),
     ("print write echo output", "`emit` writes a value, and so does a template outside the braces"),
     ("elif elsif elseif", "write `else if`"),

@@ -7,7 +7,8 @@
 //! === what the case shows
 //! --- language        the language file; it stays for the later cases of the file
 //! --- with            more of the language file, for this case alone
-//! --- options         one a line: `tree json`, `tree xml`, `set NAME VALUE`, or a limit: `max-depth 5`
+//! --- options         one a line: `tree json`, `tree xml`, `set NAME VALUE`, `import-dir DIR`,
+//!                     or a limit: `max-depth 5`
 //! --- source
 //! --- target          the whole translation
 //! --- debug           lines that the pragmas must print
@@ -154,13 +155,17 @@ impl Case {
         self.language.clone() + &self.with
     }
 
-    fn run(&self, way: Way) -> Outcome {
+    fn settings(&self) -> (Options, Limits) {
         let (mut options, mut limits) = (Options::new(), Limits::default());
         for line in self.options.lines() {
             match line.split(' ').collect::<Vec<_>>()[..] {
                 ["tree", "json"] => options = options.tree(TreeFormat::Json),
                 ["tree", "xml"] => options = options.tree(TreeFormat::Xml),
                 ["set", name, value] => options = options.set(name, value),
+                ["import-dir", path] => {
+                    options =
+                        options.import_folder(Path::new(env!("CARGO_MANIFEST_DIR")).join(path));
+                }
                 [flag, value] => {
                     let limit = Limit::ALL.iter().find(|limit| limit.flag() == flag).unwrap();
                     limits.set(*limit, value.parse().unwrap());
@@ -168,10 +173,7 @@ impl Case {
                 _ => panic!("unknown option {line:?}"),
             }
         }
-        match Loader::new().limits(limits).text("test.lng", &self.text()) {
-            Ok(language) => way.run_with(&language, &self.source, options.limits(limits)),
-            Err(error) => Outcome { reported: error.diagnostics().to_vec(), ..Outcome::default() },
-        }
+        (options.limits(limits), limits)
     }
 
     /// What is wrong with the outcome, if anything.
@@ -182,8 +184,15 @@ impl Case {
             (at == found.code() || *at == code_and_place(found))
                 && lines.lines().all(|line| found.to_string().contains(line))
         };
+        let (options, limits) = self.settings();
+        let loaded = Loader::new().limits(limits).text("test.lng", &self.text());
         Way::ALL.into_iter().find_map(|way| {
-            let Outcome { target, reported, debug } = self.run(way);
+            let Outcome { target, reported, debug } = match &loaded {
+                Ok(language) => way.run_with(language, &self.source, options.clone()),
+                Err(error) => {
+                    Outcome { reported: error.diagnostics().to_vec(), ..Outcome::default() }
+                }
+            };
             let passes = target == *wanted
                 && reported.len() == diagnostics.len()
                 && reported.iter().zip(diagnostics).all(fits)

@@ -14,8 +14,7 @@ use crate::cases::all_cases;
 use crate::properties::{pick, seeds};
 use crate::workbench::{CALCULATOR, LISTS, SUMS};
 
-const PIECES: &str =
-    "\n|\n[| |\"|'|`|${|}|{|(|)|*|?|/|\\|=|:|;|,|#|@|$|-|%%|é|\u{a0}|\0|0|99999999999999999999";
+const PIECES: &str = "\n|\n[| |\"|'|`|${|}|{|(|)|*|?|/|\\|=|:|;|,|#|@|$|-|%%|%|**|++|[|]|%left 1 |\\1|é|\u{a0}|\0|0|99999999999999999999";
 
 fn damage(rng: &mut Rng, originals: &[Vec<u8>]) -> Vec<u8> {
     let pieces: Vec<_> = PIECES.split('|').chain(["|"]).collect();

@@ -1,12 +1,15 @@
 //! Seeded property tests of the engine. `EXTRA_ROUNDS=50` runs fifty times as many seeds.
 
 mod changes;
+mod escapes;
 mod greed;
 mod kind;
 mod lexing;
 mod model;
+mod operators;
 mod parsing;
 mod reference;
+mod regexes;
 mod streaming;
 
 use std::collections::BTreeSet;

@@ -53,6 +53,16 @@ fn a_fault_that_repeats_in_one_group_or_action_is_told_once() {
 }
 
 #[test]
+fn uses_of_rules_with_parameters_that_double_are_refused_once() {
+    let rules: String = (0..40)
+        .map(|index| format!("A{index}[X] = A{0}[(\"a\" X)] A{0}[(\"b\" X)]\n", index + 1))
+        .collect();
+    let error = refusal(&format!("[Rules]\nS = A0[\"c\"]\n{rules}A40[X] = X"), "");
+    assert_eq!(error.diagnostics().len(), 1, "{error}");
+    assert!(error.to_string().contains("grow without end"), "{error}");
+}
+
+#[test]
 fn an_error_in_a_long_line_shows_only_its_surroundings() {
     let (long, sum) = ("a".repeat(100_000), "1+".repeat(50_000));
     let macros = "[Tokens]\nq = /'.*'/ string\n[Rules]\nS = r:q { locdef; defrule $r; locuse }";

@@ -83,6 +83,6 @@ impl Bindings {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.all.iter().map(|binding| binding.name.as_str())
+        self.all.iter().filter(|it| it.passed_by == 0).map(|binding| binding.name.as_str())
     }
 }

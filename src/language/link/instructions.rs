@@ -12,6 +12,7 @@ use crate::notation::{self, Expression, Grouping, Kind, Opcode, Operand as Writt
 impl Linker<'_> {
     pub(super) fn instruction(&mut self, instruction: &notation::Instruction) -> Linked {
         self.note_abilities(instruction)?;
+        self.refuse_hidden_let(instruction)?;
         let compiled = match (instruction.opcode, &instruction.operands[..]) {
             (Opcode::Emit, [Written::Template(template)]) => {
                 return self.write_template(template, Escaping::Language);
@@ -100,6 +101,25 @@ impl Linker<'_> {
             (opcode, given) => return self.ask(opcode, given).map(drop),
         };
         self.emit(compiled);
+        Ok(())
+    }
+
+    /// As a whole operand `s1` is a slot of the stack, which whoever wrote `let s1` does not mean.
+    fn refuse_hidden_let(&self, instruction: &notation::Instruction) -> Linked {
+        for operand in &instruction.operands {
+            let (name, what) = match operand {
+                Written::Register(index) => (format!("r{index}"), "a register"),
+                Written::Slot(depth) => (format!("s{depth}"), "a slot of the stack"),
+                _ => continue,
+            };
+            if let Some(hidden) = self.bindings.visible(&name).iter().find(|it| it.hides_maps) {
+                let message = format!("as an operand, `{name}` is {what}");
+                return Err(Diagnostic::new(codes::INSTRUCTION, message)
+                    .at(&instruction.span)
+                    .also(&hidden.name, "this is not read")
+                    .help("give it another name"));
+            }
+        }
         Ok(())
     }
 

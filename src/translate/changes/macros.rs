@@ -5,15 +5,16 @@
 //! body's output at the marks: what is between them is the new rule's fixed text, and each mark
 //! becomes the label that it stands for.
 
+use super::bodies::{self, Cutter};
 use super::{Asked, Change, Changed, Switch};
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
-use crate::escape::holes::{self, Deferred, Piece};
+use crate::escape::holes::{self, Role};
 use crate::grammar::Nonterminal;
 use crate::limits::Limit;
 use crate::notation::{
-    Definition, Effect, Expression, Filter, Grouping, Item, ItemKind, Kind, Line, Opcode, Part,
-    Precedence, Rule, Sequence, Statement, Template,
+    Definition, Effect, Expression, Grouping, Item, ItemKind, Kind, Line, Opcode, Precedence,
+    Removal, Rule, Sequence, Statement,
 };
 use crate::translate::parser::Parts;
 use crate::translate::values::Value;
@@ -23,7 +24,10 @@ use crate::translate::vm::{self, cost};
 pub(super) struct Macros {
     /// One may be defined in the body of another.
     open: Vec<Macro>,
-    marks_made: u32,
+    marks_made: usize,
+    /// For each macro in force: how many local changes are under it, and the bytes that it and the
+    /// macros before it hold.
+    held: Vec<(usize, usize)>,
 }
 
 struct Macro {
@@ -43,6 +47,7 @@ struct Macro {
 struct Hole {
     mark: u32,
     name: Span,
+    kind: Span,
     label: Span,
 }
 
@@ -60,39 +65,56 @@ impl Macros {
         self.open.pop().map(|open| open.span)
     }
 
-    fn new_mark(&mut self) -> u32 {
-        // Only the marks of the open macros must differ.
-        self.marks_made = (self.marks_made + 1) % holes::MOST_NUMBERS;
-        self.marks_made
+    /// `$x` of an inner macro hides that of an outer one, so its change takes the other's rule away.
+    fn hide_outer_hole(&self, change: &mut Change) {
+        let Some((inner, outer)) = self.open.split_last() else { return };
+        let Some(new) = inner.holes.last() else { return };
+        let is_alike = |old: &Hole| {
+            (old.name.as_str(), old.kind.as_str()) == (new.name.as_str(), new.kind.as_str())
+        };
+        if let Some(Definition::Rule(rule)) = change.definitions.first()
+            && outer.iter().flat_map(|it| &it.holes).any(is_alike)
+        {
+            change.definitions.insert(0, Definition::Remove(Removal::Rule(rule.clone())));
+        }
     }
 
     pub fn answer(&mut self, asked: &Asked, parts: &mut Parts) -> Changed<Switch> {
-        let (mark, mut switch) = (self.new_mark(), Switch::default());
+        self.marks_made += 1;
+        let (index, mut switch) = (self.marks_made, Switch::default());
         let unopened = || {
             let message = format!("`{}` outside a macro", asked.opcode.mnemonic());
             Diagnostic::new(codes::CHANGE_ORDER, message).help("begin one with `macro Name`")
         };
         match asked.opcode {
             Opcode::Macro => {
-                self.open.push(Macro::begin(asked, mark, parts)?);
+                self.open.push(Macro::begin(asked, Role::Fresh.number(index), parts)?);
                 parts.limits.check(Limit::Nesting, self.open.len(), "the nesting of macros")?;
             }
             Opcode::Literal => {
                 self.open.last_mut().ok_or_else(unopened)?.add_literal(asked, parts)?
             }
             Opcode::Hole => {
-                switch.change =
-                    Some(self.open.last_mut().ok_or_else(unopened)?.add_hole(asked, mark, parts)?)
+                let open = self.open.last_mut().ok_or_else(unopened)?;
+                let mut change = open.add_hole(asked, Role::Hole.number(index), parts)?;
+                self.hide_outer_hole(&mut change);
+                switch.change = Some(change);
             }
             _ => {
                 let ended = self.open.pop().ok_or_else(unopened)?;
-                switch = Switch {
-                    end_until: Some(ended.depth),
-                    change: Some(ended.finish(asked.values[0], parts)?),
-                };
+                let depth = ended.depth.min(parts.language.depth());
+                self.held.truncate(self.held.partition_point(|&(under, _)| under < depth));
+                let mut held = self.held.last().map_or(0, |&(_, bytes)| bytes);
+                let change = ended.finish(asked.values[0], &mut held, parts)?;
+                self.held.push((depth, held));
+                switch = Switch { end_until: Some(depth), change: Some(change) };
             }
         }
-        parts.vm.macro_uses.fresh_hole = self.open.last().map(|open| open.fresh);
+        let uses = &mut parts.vm.macro_uses;
+        uses.fresh_hole = self.open.last().map(|open| open.fresh);
+        if self.open.is_empty() {
+            (uses.postponed, uses.postponed_bytes) = Default::default();
+        }
         parts.output.may_have_holes = true;
         Ok(switch)
     }
@@ -109,29 +131,19 @@ fn nonterminal(name: &Span, parts: &Parts) -> Changed<Nonterminal> {
     })
 }
 
-/// An alternative that ends in this effect. One of a nonterminal that returns gives it as its value.
-fn alternative(
-    head: &Span,
-    mut items: Vec<Item>,
-    body: Template,
-    span: Span,
-    parts: &Parts,
-) -> Changed<Rule> {
-    let body_span = body.span.clone();
-    let effect = match parts.language.forest.trees(nonterminal(head, parts)?).returns {
-        true => Effect::Action(vec![Line::Statement(
-            Statement::Return(Expression::Template(body)),
-            body_span.clone(),
-        )]),
-        false => Effect::Template(body),
-    };
-    items.push(Item::unlabelled(ItemKind::Effect(effect), &body_span));
-    Ok(Rule {
+fn returns(name: &Span, parts: &Parts) -> Changed<bool> {
+    Ok(parts.language.forest.trees(nonterminal(name, parts)?).returns)
+}
+
+/// An alternative that ends in this effect.
+fn alternative(head: &Span, mut items: Vec<Item>, effect: Effect, span: Span) -> Rule {
+    items.push(Item::unlabelled(ItemKind::Effect(effect), &span));
+    Rule {
         head: head.clone(),
         parameters: Vec::new(),
         precedence: None,
         body: Sequence { items, span },
-    })
+    }
 }
 
 fn change_of(rule: Rule) -> Change {
@@ -220,77 +232,40 @@ impl Macro {
         }
         parts.vm.meter.spend(self.holes.len())?;
         let word = Item::unlabelled(ItemKind::Literal(format!("${}", name.as_str()).into()), &name);
-        let written = Part::Value(Expression::Constant(Constant::Output(holes::mark(mark).into())));
-        let rule = alternative(
-            &kind,
-            vec![word],
-            Template { parts: vec![written], span: name.clone() },
-            name.clone(),
-            parts,
-        )?;
+        let written = Expression::Constant(Constant::Output(holes::mark(mark).into()));
+        let effect = bodies::giving(written, returns(&kind, parts)?, &name);
+        let rule = alternative(&kind, vec![word], effect, name.clone());
         let label = hidden_name(&self.holes.len().to_string(), &name);
         self.add(
-            Item { label: Some(label.clone()), kind: ItemKind::Name(kind.clone()), span: kind },
+            Item {
+                label: Some(label.clone()),
+                kind: ItemKind::Name(kind.clone()),
+                span: kind.clone(),
+            },
             &name,
             parts,
         )?;
-        self.holes.push(Hole { mark, name, label });
+        self.holes.push(Hole { mark, name, kind, label });
         Ok(change_of(rule))
     }
 
-    fn finish(mut self, body: Value, parts: &mut Parts) -> Changed<Change> {
+    fn finish(mut self, body: Value, held: &mut usize, parts: &mut Parts) -> Changed<Change> {
         if self.items.is_empty() {
             return Err(misuse("a macro needs a word or a part").at(&self.span));
         }
         parts.vm.meter.spend(cost::DEFINITION + body.len())?;
-        let mut body = parts.heap.flat(body)?;
-        if !body.is_output() {
-            parts.output.begin_capture();
-            parts.output.write_value(body, crate::bytecode::Escaping::Language, &mut parts.heap)?;
-            body =
-                parts.output.capture(&mut parts.heap).and_then(|output| parts.heap.flat(output))?;
-        }
-        let (this_use, mut counts_uses) = (hidden_name("use", &self.span), false);
-        let part = |piece| {
-            let mark = match piece {
-                Piece::Text(text) => return Part::Text(text.into()),
-                Piece::Mark(mark) => mark,
-            };
-            let (number, filters) = holes::read(mark);
-            let label = match self.holes.iter().find(|hole| hole.mark == number) {
-                Some(hole) => &hole.label,
-                None if number == self.fresh => {
-                    counts_uses = true;
-                    &this_use
-                }
-                // It belongs to a macro around this one.
-                None => return Part::Value(Expression::Constant(Constant::Output(mark.into()))),
-            };
-            Part::Value(filters.take(MOST_FILTERS).fold(Expression::Name(label.clone()), filtered))
-        };
-        let body = Template {
-            parts: holes::pieces(parts.heap.get(body)).map(part).collect(),
-            span: self.span.clone(),
-        };
-        if counts_uses {
+        let (this_use, span) = (hidden_name("use", &self.span), self.span.clone());
+        let labels = self.holes.iter().map(|hole| (hole.mark, hole.label.clone()));
+        let mut cutter = Cutter::new(labels, (self.fresh, this_use.clone()), span, *held);
+        let effect = cutter.effect(body, returns(&self.head, parts)?, parts)?;
+        *held = cutter.held;
+        if cutter.counts_uses {
             let count =
                 Line::Statement(Statement::Let(this_use, Expression::NextUse), self.span.clone());
             self.items
                 .push(Item::unlabelled(ItemKind::Effect(Effect::Action(vec![count])), &self.span));
         }
-        let rule = alternative(&self.head, self.items, body, self.span, parts)?;
+        let rule = alternative(&self.head, self.items, effect, self.span);
         Ok(change_of(Rule { precedence: self.precedence, ..rule }))
     }
-}
-
-/// Expressions are compiled by recursion. Text that has been escaped this often is beyond any limit.
-const MOST_FILTERS: usize = 40;
-
-fn filtered(subject: Expression, deferred: Deferred) -> Expression {
-    let filter = match deferred {
-        Deferred::Escape(escape) => Filter::Escape(escape),
-        Deferred::Upper => Filter::Upper,
-        Deferred::Lower => Filter::Lower,
-    };
-    Expression::Filter(filter, vec![subject])
 }

@@ -1,6 +1,7 @@
 //! The instructions that change the language. They gather definitions here, and the translator
 //! makes the [`Switch`] that they call for.
 
+mod bodies;
 mod definitions;
 mod macros;
 

@@ -40,6 +40,8 @@ pub(crate) struct Input<'a> {
 /// What is known of where the text came from, once it is more than one file from its start.
 #[derive(Default)]
 struct Origins {
+    /// The text of the imports that were last made at one place.
+    latest: Range<usize>,
     /// Where the window starts.
     start: Option<LineAndColumn>,
     /// Each import cuts the text into three stretches.
@@ -197,7 +199,11 @@ impl<'a> Input<'a> {
     }
 
     /// Puts a file into the text at `at`.
-    pub fn insert(&mut self, at: usize, import: Import, content: &str, heap: &mut Heap) {
+    pub fn insert(&mut self, from: usize, import: Import, content: &str, heap: &mut Heap) {
+        // Files that are imported at one place are read in the order of their imports.
+        let latest = &mut self.origins.get_or_insert_default().latest;
+        let at = if latest.start == from { latest.end } else { from };
+        *latest = from..at + content.len();
         let resumed = Stretch {
             offset: at + content.len(),
             start: self.locate(at, heap),

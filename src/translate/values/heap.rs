@@ -10,7 +10,7 @@ use super::value::{Kind, Marks, Value};
 use crate::bytecode::FixedText;
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, clip, codes, quote};
-use crate::matching::lossy;
+use crate::escape::holes;
 
 /// A text up to this long is copied as one block of this length, with no call and no branch on its length.
 pub(crate) const BLOCK: usize = FixedText::PADDING;
@@ -281,9 +281,7 @@ impl Heap {
             Kind::Character => value.as_character().map(String::from).unwrap_or_default().into(),
             Kind::Rope => {
                 let bytes = self.pieces(value).flat_map(|piece| &self.bytes[piece]);
-                String::from_utf8_lossy(&Vec::from_iter(bytes.take(enough).copied()))
-                    .into_owned()
-                    .into()
+                holes::shown(&Vec::from_iter(bytes.take(enough).copied())).into_owned().into()
             }
             Kind::List => {
                 let show = |&item: &Value| {
@@ -297,7 +295,7 @@ impl Heap {
                 .into()
             }
             Kind::Place | Kind::Lost | Kind::Unset => "".into(),
-            _ => lossy(&self.get(value)[..value.len().min(enough)]),
+            _ => holes::shown(&self.get(value)[..value.len().min(enough)]),
         }
     }
 
@@ -315,6 +313,9 @@ impl Heap {
 
     #[cold]
     pub fn wrong_type(&self, wanted: &str, found: Value) -> Diagnostic {
+        if found.is_flat() && holes::has_unknown_text(self.get(found)) {
+            return holes::not_known_yet();
+        }
         let text = quote(&self.spelt(found, 8 * LONGEST_SHOWN));
         Diagnostic::new(
             codes::TYPE,

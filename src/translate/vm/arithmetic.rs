@@ -15,6 +15,7 @@ pub(crate) fn integer(value: Value, heap: &Heap) -> Result<i64, Diagnostic> {
 fn no_integer(value: Value, heap: &Heap) -> Diagnostic {
     let error = heap.wrong_type("an integer", value);
     match value.kind() {
+        _ if error.is(codes::MACRO) => error,
         Kind::String if heap.lossy(value).parse::<i64>().is_ok() => {
             error.help("`int` after a token's pattern, or the filter `|int`, makes it one")
         }

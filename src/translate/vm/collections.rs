@@ -18,7 +18,7 @@ use crate::translate::values::{Kind, Marks, Value};
 impl Executor<'_, '_> {
     pub(super) fn new_list(&mut self, items: VecDeque<Value>) -> Done<Value> {
         self.meter.count(items.len(), "a list")?;
-        self.meter.spend(2 * cost::ALLOCATION + items.len())?;
+        self.meter.spend(8 * cost::ALLOCATION + items.len())?;
         Ok(self.heap.list(items))
     }
 

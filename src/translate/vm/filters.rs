@@ -139,6 +139,11 @@ impl Executor<'_, '_> {
             _ => {}
         }
         let text = self.text(value)?;
+        if self.has_hole(text)
+            && let Some(mark) = self.postpone_filter(filter, text, argument, has_two)?
+        {
+            return Ok(mark);
+        }
         // What leaves a text as it is leaves its type too.
         let part = |range: Range<usize>| match range.len() == text.len() && value.is_text() {
             true => Ok(if value.is(Kind::Rope) { text } else { value }),
@@ -237,7 +242,7 @@ impl Executor<'_, '_> {
         Ok(position.map_or(Value::EMPTY, |position| items[position]))
     }
 
-    fn bounds(&mut self, first: Operand, has_two: bool) -> Done<(i64, Option<i64>)> {
+    pub(super) fn bounds(&mut self, first: Operand, has_two: bool) -> Done<(i64, Option<i64>)> {
         let mut bound = |operand| self.read(operand).and_then(|bound| integer(bound, self.heap));
         Ok((bound(first)?, has_two.then(|| bound(first.shifted(1))).transpose()?))
     }

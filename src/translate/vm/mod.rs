@@ -12,6 +12,7 @@ mod library;
 mod maps;
 mod mathematics;
 mod meter;
+mod postponed;
 mod quick;
 mod searches;
 mod store;
@@ -22,6 +23,7 @@ pub(crate) use self::arithmetic::integer;
 use self::execute::{Executor, Transfer};
 pub(crate) use self::library::{Library, ProgramId};
 pub(crate) use self::meter::{Meter, cost};
+pub(crate) use self::postponed::Postponed;
 pub(crate) use self::quick::{has_quick_case, operands as with_operands, try_compute};
 use self::searches::Regexes;
 pub(crate) use self::store::Store;
@@ -108,6 +110,9 @@ pub(crate) struct MacroUses {
     /// The number of the hole that `fresh()` writes, while the body of a macro is being read.
     pub fresh_hole: Option<u32>,
     count: i64,
+    /// The filters that wait for the holes of the open macros, and about how much they hold.
+    pub postponed: Vec<Postponed>,
+    pub postponed_bytes: usize,
 }
 
 pub(crate) struct Vm {

@@ -6,10 +6,11 @@ use super::execute::{Done, Executor, lost_label};
 use super::filters::{Characters, like};
 use super::meter::cost;
 use crate::bytecode::{Escaping, Operand};
+use crate::escape::holes::not_known_yet;
 use crate::grammar::Terminal;
 use crate::limits::{Limit, Limits};
 use crate::matching::{Notes, Searcher, character_at};
-use crate::notation::{Escape, Groups, Pattern};
+use crate::notation::{Escape, Groups, Pattern, Search};
 use crate::translate::values::{Class, Kind, Value};
 
 /// Finding the groups in a byte takes as long as copying this many.
@@ -126,6 +127,9 @@ impl Executor<'_, '_> {
 
     pub(super) fn first_match(&mut self, subject: Operand, pattern: u32) -> Done<Value> {
         let text = self.subject(subject)?;
+        if self.has_hole(text) {
+            return self.postpone_search(Search::Match, pattern, text, None);
+        }
         let found = self.first_range(text, pattern)?;
         if text.marks().escaped() != Escape::None {
             self.meter.handle(text.len())?;
@@ -138,6 +142,9 @@ impl Executor<'_, '_> {
 
     pub(super) fn split_by_regex(&mut self, subject: Operand, pattern: u32) -> Done<Value> {
         let (text, mut cuts) = (self.subject(subject)?, Vec::new());
+        if self.has_hole(text) {
+            return Err(not_known_yet());
+        }
         self.find_all(&self.program.patterns[pattern as usize], text, |executor, found| {
             let is_at_edge = found.is_empty() && (found.end == 0 || found.end == text.len());
             cuts.extend((!is_at_edge).then_some(found));
@@ -154,12 +161,16 @@ impl Executor<'_, '_> {
         is_authors: bool,
         escaping: Escaping,
     ) -> Done<Value> {
-        let pattern = &*self.program.patterns[pattern as usize];
         let (text, mut given) =
             (self.subject(Operand::local(subject))?, self.read_text(Operand::local(subject + 1))?);
         if text.is_output() && !is_authors && !given.is_output() && escaping == Escaping::Language {
             given = self.escaped(given, self.output.escape())?;
         }
+        if self.has_hole(text) {
+            let replacement = self.replacement(given, is_authors)?;
+            return self.postpone_search(Search::Replace, pattern, text, Some(replacement));
+        }
+        let pattern = &*self.program.patterns[pattern as usize];
         let names_groups = is_authors && self.heap.get(given).contains(&b'$');
         // An address is often passed on, and then its `%` is there to be replaced.
         let mut sequences = Characters::of(text, self.heap).into_sequences();

@@ -2,12 +2,17 @@
 
 use std::slice::Iter;
 
-const WORDS: &str = "a b c d t tt u + ++ k K [ ] . # \n";
+const WORDS: &str = "a b c d t tt u + ++ k K [ ] . # $x $y \n";
 const ITEMS: &str = r#"A B C D "a" "b" "c" "d" "+" t u id eof x:A x:B x:t x:"a" x:("b"|t)* B? B* x:C+
-    ("a"|B) ("d"|x:C)? `!` `${x}` `${m(x)}` <o> Command {locend} {call"act"} {fetch@v} {push@count}"#;
+    ("a"|B) ("d"|x:C)? `!` `${x}` `${m(x)}` <o> Command {locend} {call"act"} {fetch@v} {push@count}
+    A%1 A%3 B++"+" x:C**"d" ","? %greedy"c"? %greedy(B)* G[B] G["a"] G[G[x:t]] X {return"v"} {local@count=1}
+    {@l=[x]} {append@l,@l} {remove@l[-1]} {if@count{emit@l[0]}} `${fresh()}` `${x|trim}`"#;
+const HEADS: &str = "A =,A =,A = %left 1 A,A = %right 2,A = %nonassoc 2 a:A,B =,C =,D =,G[X] =";
+const PARTS: &str = "«a» «k» «+» «[» x:A x:B y:A y:C x:V";
+const GROUPINGS: &str = ",,left 1,right 2,nonassoc 2";
 const EDGES: &str = "[A] [B] [C] [D] [Command] (t) (u) (k) (id) {act} {other} <o> <p>";
 const TOKENS: &str = "u = /u+/,u = /[a-u]/,t = /t/,u = /#.*/ skip,u = /u/ before /\\s*a/,\
-    u = /\\+/ peek,u = /\\[/ balanced /\\]/,k = /k/ if @count,d = /d.*?d/";
+    u = /\\+/ peek,u = /\\[/ balanced /\\]/,k = /k/ if @count,d = /d.*?d/,u = /(k+)/ opens /\\1\\./";
 const SETTINGS: &str = "Lookahead=1 Lookahead=2 Lookahead=3 Extended=Yes Extended=No AllAheads=Yes \
     Contextual=No CaseSensitive=No ErrorRecovery=Yes IdName=u IntName=k EofName=k StartingSymbol=B \
     UseIds=No CommentLine=# Echo=echo Escape=xml Reserved=a IgnoreOutTerms=Yes IgnoreValues=Yes \
@@ -24,7 +29,8 @@ pub fn script(data: &[u8]) -> String {
     let mut choices = Choices(data.iter());
     let mut script = String::new();
     while choices.0.len() > 0 {
-        script += &match choices.below(8) {
+        script += &match choices.below(10) {
+            8 | 9 => choices.macro_of(true),
             0..4 => choices.change(),
             4 => format!("try {} .", choices.words()),
             5 => format!("try [ {} {} ] .", choices.change(), choices.words()),
@@ -62,10 +68,20 @@ impl Choices<'_> {
         format!("{kind}def {} {kind}use", edits.join(" "))
     }
 
+    fn macro_of(&mut self, may_nest: bool) -> String {
+        let (grouping, parts) = (self.of(GROUPINGS, ','), self.several(PARTS, 3));
+        let body = match self.below(6) {
+            0 if may_nest => format!("[ {} {} ]", self.macro_of(false), self.words()),
+            1 => self.words(),
+            _ => self.of("a,$x,$y,$x + $y,[ a ],[ $x ]", ',').to_owned(),
+        };
+        format!("macro {grouping} {parts} => {body} .")
+    }
+
     fn edit(&mut self) -> String {
         let (verb, head) = (self.of("def def def undef", ' '), self.of("A A B C D", ' '));
         match self.below(12) {
-            0..5 => format!("{verb}rule «{head} = {}»", self.several(ITEMS, 4)),
+            0..5 => format!("{verb}rule «{} {}»", self.of(HEADS, ','), self.several(ITEMS, 4)),
             5 => format!("{verb}prod «{head} ::= {}»", self.several(EDGES, 3)),
             6 => format!("deftoken «{}»", self.of(TOKENS, ',')),
             7 => format!("setlang «{}»", self.of(SETTINGS, ' ').replace('=', "» «")),
