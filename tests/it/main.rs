@@ -9,6 +9,7 @@ mod examples;
 mod faults;
 mod files;
 mod fuzz;
+mod imported_files;
 mod imports;
 mod install;
 mod library;
