@@ -136,3 +136,11 @@ pub(super) fn holds(look: Look, behind: Side, ahead: Side) -> bool {
 pub(crate) fn lossy(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
     std::str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Into::into)
 }
+
+/// Where `needle` first stands.
+pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
+    match needle {
+        [byte] => memchr::memchr(*byte, text),
+        _ => memchr::memmem::find(text, needle),
+    }
+}

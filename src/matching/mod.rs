@@ -16,8 +16,8 @@ mod walk;
 
 pub(crate) use self::automaton::{Automaton, Overflow, Start, Stop};
 pub(crate) use self::characters::{
-    character_at, character_before, count_characters, folded, is_continuation, is_word_character,
-    lossy,
+    character_at, character_before, count_characters, find, folded, is_continuation,
+    is_word_character, lossy,
 };
 pub(crate) use self::nfa::Nfa;
 pub(crate) use self::search::Searcher;

@@ -7,9 +7,6 @@ use std::path::Path;
 
 use regex_automata::meta::Regex;
 
-/// The folders whose modules are still tied in a circle. `src` is the crate's top level.
-const TANGLED: &[&str] = &["src/translate/vm"];
-
 type Module = Vec<String>;
 
 /// The code of each module under `folder`, without comments.
@@ -95,5 +92,5 @@ fn no_modules_import_each_other() {
         let folder = parent.iter().fold("src".to_owned(), |path, name| format!("{path}/{name}"));
         *circles.entry(folder).or_default() += &format!("{name} uses {}; ", to[parent.len()]);
     }
-    assert_eq!(circles.keys().collect::<Vec<_>>(), TANGLED, "{circles:#?}");
+    assert!(circles.is_empty(), "{circles:#?}");
 }

@@ -203,7 +203,7 @@ impl Macro {
                 first.as_str().as_bytes(),
             );
             found
-                .filter(|_| item.label.is_some())
+                .filter(|_| item.label.is_some() && !before.ends_with(first.as_str().as_bytes()))
                 .map_or(last.start, |at| last.end - before.len() + at)
         });
         if (start..start + LONGEST_SHOWN).contains(&last.end) {

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::arithmetic::{self, integer};
-use super::execute::{Done, Executor};
+use super::executor::{Done, Executor};
 use super::meter::cost;
 use crate::bytecode::Operand;
 use crate::diagnostic::{Diagnostic, codes};
@@ -14,6 +14,8 @@ use crate::escape::{self, Markup};
 use crate::limits::Limit;
 use crate::notation::Escape;
 use crate::translate::values::{Kind, Marks, Value};
+
+const KEPT_SCRATCH: usize = 64 << 10;
 
 impl Executor<'_, '_> {
     pub(super) fn new_list(&mut self, items: VecDeque<Value>) -> Done<Value> {
@@ -174,11 +176,12 @@ impl Executor<'_, '_> {
         } else {
             Escape::None
         };
-        let mut added = Vec::with_capacity(more_text.len());
-        let is_rewritten =
-            escape::write(&mut added, self.heap.get(more_text), escape, Markup::CONTENT);
+        let added = &mut self.store.scratch;
+        added.clear();
+        added.shrink_to(KEPT_SCRATCH);
+        let is_rewritten = escape::write(added, self.heap.get(more_text), escape, Markup::CONTENT);
         self.meter.limits().check(Limit::ValueSize, text.len() + added.len(), "a string")?;
-        let whole = self.heap.append(text.range(), &added);
+        let whole = self.heap.append(text.range(), added);
         self.meter.make(if whole.start == text.range().start {
             added.len()
         } else {

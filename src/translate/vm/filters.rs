@@ -11,13 +11,13 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::arithmetic::{self, integer};
-use super::execute::{Done, Executor};
+use super::executor::{Done, Executor};
 use super::meter::cost;
 use crate::bytecode::Operand;
 use crate::diagnostic::closest;
 use crate::escape::holes::{self, Deferred, Piece};
 use crate::escape::{self, Markup, decode};
-use crate::matching::{character_at, count_characters, is_continuation};
+use crate::matching::{character_at, count_characters, find, is_continuation};
 use crate::notation::{Escape, Filter};
 use crate::translate::values::{Heap, Kind, Marks, Value};
 
@@ -83,7 +83,12 @@ impl<'a> Characters<'a> {
     /// With `change` applied to all but the sequences and the holes of a macro.
     fn changed(&self, change: impl Fn(&str) -> Cow<str>, deferred: Option<Deferred>) -> Vec<u8> {
         let (mut changed, mut done) = (Vec::with_capacity(self.bytes.len()), 0);
-        for kept in self.sequences.iter().cloned().chain([self.bytes.len()..self.bytes.len()]) {
+        for kept in self
+            .sequences
+            .iter()
+            .cloned()
+            .chain(std::iter::once(self.bytes.len()..self.bytes.len()))
+        {
             for piece in holes::pieces(&self.bytes[done..kept.start]) {
                 match (piece, deferred) {
                     (Piece::Text(text), _) => changed.extend_from_slice(change(text).as_bytes()),
@@ -97,14 +102,6 @@ impl<'a> Characters<'a> {
             changed.extend_from_slice(&self.bytes[kept]);
         }
         changed
-    }
-}
-
-/// Where `needle` first stands.
-pub(super) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
-    match needle {
-        [byte] => memchr::memchr(*byte, text),
-        _ => memchr::memmem::find(text, needle),
     }
 }
 

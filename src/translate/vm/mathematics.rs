@@ -1,7 +1,7 @@
 //! The filters of numbers: functions of reals, and two ways to spell a real.
 
 use super::arithmetic::{self, integer};
-use super::execute::{Done, Executor};
+use super::executor::{Done, Executor};
 use crate::bytecode::Operand;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::notation::{Filter, Math};

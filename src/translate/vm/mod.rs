@@ -7,6 +7,7 @@ mod arithmetic;
 mod clock;
 mod collections;
 mod execute;
+mod executor;
 mod filters;
 mod library;
 mod maps;
@@ -14,18 +15,20 @@ mod mathematics;
 mod meter;
 mod postponed;
 mod quick;
+mod regexes;
 mod searches;
 mod store;
 
 use std::sync::Arc;
 
 pub(crate) use self::arithmetic::integer;
-use self::execute::{Executor, Transfer};
+use self::execute::Transfer;
+use self::executor::Executor;
 pub(crate) use self::library::{Library, ProgramId};
 pub(crate) use self::meter::{Meter, cost};
 pub(crate) use self::postponed::Postponed;
 pub(crate) use self::quick::{has_quick_case, operands as with_operands, try_compute};
-use self::searches::Regexes;
+use self::regexes::Regexes;
 pub(crate) use self::store::Store;
 use super::output::Output;
 use super::values::{Heap, Kind, Marks, Value};
@@ -459,7 +462,7 @@ impl Vm {
 
     /// Gives a request its answer.
     pub fn answer(&mut self, to: Operand, value: Value, heap: &Heap) -> Result<(), Diagnostic> {
-        execute::assign(
+        executor::assign(
             &mut self.store,
             to,
             self.frames.last().map_or(0, |frame| frame.base),

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::MacroUses;
-use super::execute::{Done, Executor};
+use super::executor::{Done, Executor};
 use super::filters::like;
 use super::meter::cost;
 use crate::bytecode::Operand;

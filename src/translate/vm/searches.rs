@@ -2,56 +2,19 @@
 
 use std::ops::Range;
 
-use super::execute::{Done, Executor, lost_label};
+use super::executor::{Done, Executor, lost_label};
 use super::filters::{Characters, like};
 use super::meter::cost;
 use crate::bytecode::{Escaping, Operand};
 use crate::escape::holes::not_known_yet;
 use crate::grammar::Terminal;
-use crate::limits::{Limit, Limits};
-use crate::matching::{Notes, Searcher, character_at};
-use crate::notation::{Escape, Groups, Pattern, Search};
+use crate::limits::Limit;
+use crate::matching::{Notes, character_at};
+use crate::notation::{Escape, Pattern, Search};
 use crate::translate::values::{Class, Kind, Value};
 
 /// Finding the groups in a byte takes as long as copying this many.
 const GROUP_BYTE: usize = 16;
-
-pub(crate) struct Regexes {
-    searcher: Searcher,
-    groups: Groups,
-    /// The token that `groups` are those of, until the heap is collected.
-    grouped: Option<(Value, Terminal)>,
-}
-
-impl Regexes {
-    pub fn new(limits: &Limits) -> Self {
-        Self {
-            searcher: Searcher::new(limits.get(Limit::RegexSize)),
-            groups: Groups::new(),
-            grouped: None,
-        }
-    }
-
-    pub(super) fn is_small(&self) -> bool {
-        self.searcher.is_small()
-    }
-
-    pub(super) fn note_progress(&mut self) {
-        self.searcher.note_progress();
-    }
-
-    /// Another token may now lie where the last one did.
-    pub(super) fn forget_token(&mut self) {
-        self.grouped = None;
-    }
-
-    /// It is empty if the group took no part.
-    fn group(&self, index: usize) -> Range<usize> {
-        let end =
-            |side: usize| self.groups.get(2 * index + side).copied().flatten().map(|at| at.get());
-        end(0).zip(end(1)).map_or(0..0, |(start, end)| start..end)
-    }
-}
 
 impl Executor<'_, '_> {
     fn find(

@@ -30,6 +30,8 @@ pub(crate) struct Store {
     pub queue: VecDeque<Value>,
     pub(super) maps: Vec<Map>,
     pub(super) saved: Vec<Saved>,
+    /// For the text that `append` adds.
+    pub(super) scratch: Vec<u8>,
     pub(super) most_values: usize,
 }
 
