@@ -56,7 +56,7 @@ impl<'a> Parts<'a> {
     /// Wins back the heap's room, and refuses values that hold too much. The parser needs the locals below `top`.
     #[cold]
     pub(super) fn collect(&mut self, top: usize) -> Result<(), Diagnostic> {
-        let needed = top.max(self.vm.top() + 1);
+        let needed = top.max(self.vm.highest_top() + 1);
         let (store, heap) = (self.vm.roots(top), &mut self.heap);
         let mut live = heap.mark(&mut All(&mut [store, &mut self.output]));
         let windows = self.lexer.keep_windows(&mut live, heap);

@@ -172,11 +172,18 @@ impl Vm {
         self.frames.len()
     }
 
-    /// The first local that no running program uses.
+    /// The first local that no running program uses now.
     pub fn top(&self) -> usize {
-        self.frames
-            .last()
-            .map_or(0, |it| it.base + self.library[it.program].temporaries.end as usize)
+        self.frames.last().map_or(0, |frame| self.top_of(frame))
+    }
+
+    /// The first that none will use either: a callee's frame may end below its caller's.
+    pub fn highest_top(&self) -> usize {
+        self.frames.iter().map(|frame| self.top_of(frame)).max().unwrap_or(0)
+    }
+
+    fn top_of(&self, frame: &Frame) -> usize {
+        frame.base + self.library[frame.program].temporaries.end as usize
     }
 
     /// Sets out on a program. What runs inside another action counts towards that one's limit.

@@ -1,0 +1,46 @@
+//! What the VM keeps from one search to the next.
+
+use std::ops::Range;
+
+use crate::grammar::Terminal;
+use crate::limits::{Limit, Limits};
+use crate::matching::Searcher;
+use crate::notation::Groups;
+use crate::translate::values::Value;
+
+pub(crate) struct Regexes {
+    pub(super) searcher: Searcher,
+    pub(super) groups: Groups,
+    /// The token that `groups` are those of, until the heap is collected.
+    pub(super) grouped: Option<(Value, Terminal)>,
+}
+
+impl Regexes {
+    pub fn new(limits: &Limits) -> Self {
+        Self {
+            searcher: Searcher::new(limits.get(Limit::RegexSize)),
+            groups: Groups::new(),
+            grouped: None,
+        }
+    }
+
+    pub(super) fn is_small(&self) -> bool {
+        self.searcher.is_small()
+    }
+
+    pub(super) fn note_progress(&mut self) {
+        self.searcher.note_progress();
+    }
+
+    /// Another token may now lie where the last one did.
+    pub(super) fn forget_token(&mut self) {
+        self.grouped = None;
+    }
+
+    /// It is empty if the group took no part.
+    pub(super) fn group(&self, index: usize) -> Range<usize> {
+        let end =
+            |side: usize| self.groups.get(2 * index + side).copied().flatten().map(|at| at.get());
+        end(0).zip(end(1)).map_or(0..0, |(start, end)| start..end)
+    }
+}
