@@ -58,7 +58,7 @@ pub(crate) struct Stop {
     pub verdict: Verdict,
     pub start: usize,
     pub end: usize,
-    state: u32,
+    pub(super) state: u32,
 }
 
 impl Stop {
@@ -188,7 +188,11 @@ impl Automaton {
 
     /// Follows the entry that `stop` holds, and all after it.
     #[inline(always)]
-    fn go_on(&self, Stop { mut verdict, start, mut end, mut state }: Stop, text: &[u8]) -> Stop {
+    pub(super) fn go_on(
+        &self,
+        Stop { mut verdict, start, mut end, mut state }: Stop,
+        text: &[u8],
+    ) -> Stop {
         while !verdict.has(Verdict::STOP) {
             (state, end) = (verdict.0, end + 1);
             verdict = self.leave(state, text, &mut end);

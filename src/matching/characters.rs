@@ -141,6 +141,10 @@ pub(crate) fn lossy(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
 pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     match needle {
         [byte] => memchr::memchr(*byte, text),
+        // Setting up a searcher takes longer than this.
+        [first, ..] if text.len() < 64 => {
+            memchr::memchr_iter(*first, text).find(|&at| text[at..].starts_with(needle))
+        }
         _ => memchr::memmem::find(text, needle),
     }
 }

@@ -33,9 +33,11 @@ pub(super) struct Class {
 
 impl Class {
     fn new(ranges: Vec<(char, char)>) -> Self {
-        let ascii =
-            ranges.iter().flat_map(|&(first, last)| u32::from(first)..=u32::from(last).min(127));
-        Self { ascii: ascii.fold(0, |bits, code| bits | 1 << code), ranges }
+        let bits = |&(first, last): &(char, char)| {
+            (u128::MAX << u32::from(first)) & (u128::MAX >> (127 - u32::from(last).min(127)))
+        };
+        let ascii = ranges.iter().take_while(|range| range.0.is_ascii()).map(bits);
+        Self { ascii: ascii.fold(0, |all, bits| all | bits), ranges }
     }
 
     /// The first range that does not end before `character`.
@@ -72,6 +74,8 @@ pub(crate) struct Nfa {
     pub(super) is_anchored: bool,
     /// The bytes that a match may start with: all, if it can be empty.
     pub first_bytes: [bool; 256],
+    /// The same as a list, if they are few enough for `memchr`.
+    few_first_bytes: Option<[u8; 3]>,
 }
 
 const MATCH: NodeIndex = 0;
@@ -85,7 +89,9 @@ impl Nfa {
             properties.look_set().contains_word_unicode(),
             properties.look_set_prefix().contains(Look::Start),
         );
-        Self { start, sees_words, is_anchored, ..builder.nfa }.with_first_bytes()
+        Self { start, sees_words, is_anchored, ..builder.nfa }
+            .with_first_bytes()
+            .with_few_first_bytes()
     }
 
     /// With `respects_words`, a literal that ends in a word character does not match before another.
@@ -116,6 +122,7 @@ impl Nfa {
             sees_words,
             is_anchored,
             first_bytes: [false; 256],
+            few_first_bytes: None,
         }
     }
 
@@ -152,6 +159,24 @@ impl Nfa {
         bytes[0x80..0xc0].fill(false);
         bytes[0xf8] = bytes[0xef];
         self
+    }
+
+    fn with_few_first_bytes(mut self) -> Self {
+        let mut firsts = (0..=u8::MAX).filter(|&byte| self.first_bytes[usize::from(byte)]);
+        if let ([Some(first), second, third], None) =
+            ([(); 3].map(|()| firsts.next()), firsts.next())
+        {
+            self.few_first_bytes = Some([first, second.unwrap_or(first), third.unwrap_or(first)]);
+        }
+        self
+    }
+
+    /// The first offset at which a match may start.
+    pub(super) fn candidate(&self, text: &[u8]) -> Option<usize> {
+        match self.few_first_bytes {
+            Some([first, second, third]) => memchr::memchr3(first, second, third, text),
+            None => text.iter().position(|&byte| self.first_bytes[usize::from(byte)]),
+        }
     }
 
     /// Where a character leads from a node that reads one.

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::automaton::{Automaton, Overflow, Start};
+use super::automaton::{Automaton, Overflow, Start, Stop};
 use super::characters::{Side, character_at, is_continuation};
 use super::verdict::Verdict;
 
@@ -178,6 +178,15 @@ impl Automaton {
         let next = (!next.threads.is_empty()).then(|| self.id(next));
         self.exact.insert((id, character), next);
         Ok(next)
+    }
+
+    /// Takes a run on from a distrusted first byte, as if the automaton knew all that starts so.
+    pub fn trusting(&mut self, text: &[u8], stop: Stop) -> Result<Option<Stop>, Overflow> {
+        let Some(&byte) = text.get(stop.end).filter(|byte| byte.is_ascii()) else {
+            return Ok(None);
+        };
+        let next = self.successor(stop.state, byte.into(), byte)?;
+        Ok(next.map(|next| self.go_on(Stop { verdict: Verdict(next), ..stop }, text)))
     }
 
     /// Where the match of a start's only lexeme ends, if a short run can tell.

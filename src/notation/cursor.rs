@@ -42,8 +42,10 @@ pub(super) enum Token {
 
 fn name(lexer: &mut Lexer<Token>) -> bool {
     let rest = lexer.remainder();
-    let mut end = 0;
-    for (at, character) in rest.char_indices() {
+    let plain =
+        rest.bytes().take_while(|&byte| byte == b'_' || byte.is_ascii_alphanumeric()).count();
+    let mut end = plain;
+    for (at, character) in rest[plain..].char_indices().map(|(at, it)| (plain + at, it)) {
         match character {
             '-' if end == at => {}
             _ if character == '_' || character.is_alphanumeric() => end = at + character.len_utf8(),
@@ -152,20 +154,23 @@ impl<'a> Cursor<'a> {
     }
 
     /// The parsers look at most tokens several times.
+    #[inline]
     fn lex(&self) -> (Token, Range<usize>) {
         let (token, start, end) = match self.peeked.get() {
             Some((at, found)) if at == self.at => found,
             _ => self.lex_anew(),
         };
-        self.peeked.set(Some((self.at, (token, start, end))));
         (token, start..end)
     }
 
+    #[inline(never)]
     fn lex_anew(&self) -> Lexed {
         let mut lexer = Token::lexer(self.rest());
         let token = lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Unknown));
         let start = self.at + lexer.span().start;
-        (token, start, self.text.ceil_char_boundary(self.at + lexer.span().end))
+        let found = (token, start, self.text.ceil_char_boundary(self.at + lexer.span().end));
+        self.peeked.set(Some((self.at, found)));
+        found
     }
 
     pub fn peek(&self) -> Token {
@@ -183,9 +188,10 @@ impl<'a> Cursor<'a> {
     }
 
     /// Takes the next token if it is spelt `text`.
+    #[inline]
     pub fn eat(&mut self, text: &str) -> bool {
         let range = self.lex().1;
-        let found = &self.text[range.clone()] == text;
+        let found = self.text.as_bytes()[range.clone()] == *text.as_bytes();
         if found {
             self.at = range.end;
         }

@@ -115,6 +115,7 @@ impl<'a> Run<'a> {
             is_observed,
             most_instructions: limits.get(Limit::Instructions),
             most_depth: limits.get(Limit::Depth),
+            loaded_nodes: dialect.forest.len(),
         };
         let Engine { made_for, code, vocabulary, vm, mut heap } =
             spare_engines.take(dialect, (limits, demands, !options.scans_only));

@@ -109,7 +109,10 @@ impl<'a> Linker<'a> {
             }
         });
         let mut errors = Vec::new();
-        let program = self.lines(&lines.collect::<Vec<_>>(), origin, &mut errors);
+        let program = match effects {
+            [Effect::Action(only)] => self.lines(only, origin, &mut errors),
+            _ => self.lines(&lines.collect::<Vec<_>>(), origin, &mut errors),
+        };
         errors.into_iter().next().map_or(Ok(program), Err)
     }
 

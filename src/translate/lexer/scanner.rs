@@ -107,8 +107,13 @@ impl Scanner<'_, '_> {
         let Window { bytes, offset, is_final } = reader.input.window(self.heap);
         let near = &bytes[..bytes.len().min(*at - offset + reader.reach)];
         let stop = begun.unwrap_or_else(|| automaton.run(start, near, *at - offset));
-        let completed =
-            automaton.complete(start, near, is_final && near.len() == bytes.len(), stop);
+        let is_final = is_final && near.len() == bytes.len();
+        let completed = automaton.complete(start, near, is_final, stop).and_then(|stop| {
+            Ok(self
+                .vocabulary
+                .despite_keywords(self.dialect, start, near, is_final, stop)?
+                .unwrap_or(stop))
+        });
         let Stop { verdict, start, end, .. } =
             completed.map_err(|overflow| self.vocabulary.overflow(overflow))?;
         let token = Token::of_verdict(verdict, start + offset..end + offset);

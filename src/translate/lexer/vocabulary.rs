@@ -16,7 +16,7 @@ use crate::grammar::Terminal;
 use crate::language::{Dialect, Literal, TerminalSet, UNKNOWN};
 use crate::limits::{Limit, Limits};
 use crate::matching::{
-    Automaton, Lexeme, Nfa, Overflow, Start, Verdict, folded, is_word_character,
+    Automaton, Lexeme, Nfa, Overflow, Start, Stop, Verdict, folded, is_word_character, lossy,
 };
 use crate::notation::{Conversion, Escape, Pattern, Special};
 use crate::translate::values::Class;
@@ -72,6 +72,8 @@ pub(crate) struct Vocabulary {
     newest_seen: u64,
     /// The first bytes of all other literals that there have been.
     ever_added: [bool; 256],
+    /// Those of them that only keywords have started with.
+    pub(super) starts_only_keywords: [bool; 256],
     pub(super) lookups: usize,
     pub(super) is_ordered: bool,
     takes_shortcuts: bool,
@@ -100,6 +102,7 @@ impl Vocabulary {
             lasting,
             newest_seen: 0,
             ever_added: [!takes_shortcuts; 256],
+            starts_only_keywords: [takes_shortcuts; 256],
             lookups: 0,
             is_ordered: false,
             takes_shortcuts,
@@ -135,6 +138,7 @@ impl Vocabulary {
             self.newest_seen = self.newest_seen.max(literal.serial);
             for byte in first_bytes(literal, lexicon.folds(literal)) {
                 self.ever_added[usize::from(byte)] = true;
+                self.starts_only_keywords[usize::from(byte)] &= literal.is_keyword;
                 self.automaton.distrust(byte);
             }
         }
@@ -240,13 +244,15 @@ impl Vocabulary {
         if terminals.is_none() && self.general_start.is_set() {
             return self.general_start;
         }
-        let competes = |kind: &TokenKind| {
-            kind.needs == [None; 2]
-                || terminals
-                    .is_none_or(|set| kind.needs.iter().flatten().any(|&it| set.contains(it)))
-        };
         let mut competing = FixedBitSet::with_capacity(self.kinds.len());
-        competing.extend((0..self.kinds.len()).filter(|&index| competes(&self.kinds[index])));
+        for (index, kind) in self.kinds.iter().enumerate() {
+            let competes = match (terminals, kind.needs) {
+                (None, _) | (_, [None, None]) => true,
+                (Some(set), [Some(only), None] | [None, Some(only)]) => set.contains(only),
+                (Some(set), [Some(one), Some(other)]) => set.contains(one) || set.contains(other),
+            };
+            competing.set(index, competes);
+        }
         if let Some(&start) = self.starts.get(&competing) {
             return start;
         }
@@ -328,6 +334,38 @@ impl Vocabulary {
             self.lexemes.push((usize::MAX, None));
             self.automaton.add_lexeme(Lexeme { is_witness: true, ..lexeme })
         })
+    }
+
+    /// The table's token at a distrusted byte, if the word there is none of the added keywords.
+    pub(super) fn despite_keywords(
+        &mut self,
+        dialect: &Dialect,
+        start: Start,
+        text: &[u8],
+        is_final: bool,
+        stop: Stop,
+    ) -> Result<Option<Stop>, Overflow> {
+        let is_in_doubt = |&byte: &u8| {
+            self.automaton.distrusts(byte) && self.starts_only_keywords[usize::from(byte)]
+        };
+        let applies = stop.verdict == Verdict::UNDECIDED && stop.start == stop.end;
+        if !applies || !text.get(stop.start).is_some_and(is_in_doubt) {
+            return Ok(None);
+        }
+        let Some(begun) = self.automaton.trusting(text, stop)? else { return Ok(None) };
+        let found = self.automaton.complete(start, text, is_final, begun)?;
+        let is_word_byte = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+        let is_word = found.start == stop.start
+            && !found.verdict.has(Verdict::GIVES_UP)
+            && text[found.start..found.end].iter().all(is_word_byte)
+            && text.get(found.end).is_some_and(|next| next.is_ascii() && !is_word_byte(next));
+        if !is_word {
+            return Ok(None);
+        }
+        let keyword = dialect.lexicon.keyword(&lossy(&text[found.start..found.end]));
+        let is_right = keyword.is_none_or(|it| it.0 == found.verdict.bits() & TERMINAL_BITS);
+        self.lookups += usize::from(is_right);
+        Ok(is_right.then_some(found))
     }
 
     /// The start for one pattern by itself.

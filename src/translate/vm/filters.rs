@@ -340,6 +340,7 @@ impl Executor<'_, '_> {
                 .map(|at| at..at)
                 .take(most)
                 .collect(),
+            1 => memchr::memchr_iter(separator[0], bytes).map(|at| at..at + 1).take(most).collect(),
             length => memchr::memmem::find_iter(bytes, separator)
                 .map(|at| at..at + length)
                 .take(most)
