@@ -11,11 +11,14 @@ use crate::text;
 
 /// Two files that each import the next twice make a long source of very few.
 const MOST_IMPORTS: usize = 10_000;
+/// An import moves all the text that is held around it, such as the rest of the importing file.
+const MOST_GIBIBYTES_MOVED: u64 = 3;
 
 /// What a run may import, and how much it has.
 pub(super) struct Imports<'a> {
     options: &'a Options,
     bytes: usize,
+    bytes_moved: u64,
 }
 
 /// A file that may be imported.
@@ -33,7 +36,7 @@ fn refusal(message: String) -> Diagnostic {
 
 impl<'a> Imports<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { options, bytes: 0 }
+        Self { options, bytes: 0, bytes_moved: 0 }
     }
 
     pub fn import(&mut self, path: &str, parts: &mut Parts) -> Result<(), Diagnostic> {
@@ -61,7 +64,16 @@ impl<'a> Imports<'a> {
         content.extend((!content.ends_with('\n')).then_some('\n'));
         self.bytes += content.len();
         parts.limits.check(Limit::ValueSize, self.bytes, "the text of all imports")?;
-        parts.vm.meter.handle(input.bytes(0..usize::MAX, &parts.heap).len())?;
+        let moved = input.bytes(0..usize::MAX, &parts.heap).len();
+        self.bytes_moved += moved as u64;
+        if self.bytes_moved > MOST_GIBIBYTES_MOVED << 30 {
+            let message = format!(
+                "the imports have moved more text than the limit of {MOST_GIBIBYTES_MOVED} GiB"
+            );
+            return Err(Diagnostic::new(codes::LIMIT, message)
+                .help("put the imports of a long file in the source, or in a short file"));
+        }
+        parts.vm.meter.handle(moved)?;
         parts.vm.meter.settle(content.len())?;
         let import =
             Import { name: name.into(), identity: identity.into(), from: (place, importer) };

@@ -26,15 +26,14 @@ impl Linker<'_> {
 
     fn declare_lets_in(&mut self, lines: &[Line], may_skip: bool) {
         for line in lines {
-            if let Line::Statement(kind @ (Statement::Let(name, _) | Statement::For(name, ..)), _) =
-                line
+            if let Line::Statement(Statement::Let(name, _), _) = line
                 && !self.lets.contains_key(name.as_str())
             {
                 let slot = self.bindings.next_slot;
                 self.bindings.next_slot += 1;
                 self.lets.insert(name.as_str().into(), slot);
                 self.program.keeps_locals = true;
-                if may_skip || matches!(kind, Statement::For(..)) {
+                if may_skip {
                     let from = self.empty_text();
                     self.emit(Instruction::Move { to: Operand::local(slot), from });
                 }
@@ -43,8 +42,8 @@ impl Linker<'_> {
         }
     }
 
-    fn bind_let(&mut self, name: &Span) {
-        let binding = Binding::parameter(name.clone(), self.lets[name.as_str()]);
+    fn bind(&mut self, name: &Span, slot: u32) {
+        let binding = Binding::parameter(name.clone(), slot);
         self.bindings.add(Binding { hides_maps: true, ..binding });
     }
 
@@ -78,8 +77,9 @@ impl Linker<'_> {
         let escaping = Escaping::Language;
         match statement {
             Statement::Let(name, value) => {
-                let stored = self.store(value, Operand::local(self.lets[name.as_str()]), escaping);
-                self.bind_let(name);
+                let slot = self.lets[name.as_str()];
+                let stored = self.store(value, Operand::local(slot), escaping);
+                self.bind(name, slot);
                 stored?;
             }
             Statement::Local(name, value) => {
@@ -115,10 +115,14 @@ impl Linker<'_> {
             Statement::For(name, items, block) => {
                 let counted = [items.clone(), Expression::Constant(Constant::Integer(0))];
                 let (list, start) = (self.row(&counted, escaping)?, self.here());
-                let to = Operand::local(self.lets[name.as_str()]);
-                let exit = self.emit(Instruction::Next { to, list, target: 0 });
-                self.bind_let(name);
-                self.repeat(start, vec![exit], block)?;
+                let (slot, binding) = (self.temporary(), self.bindings.all.len());
+                let exit =
+                    self.emit(Instruction::Next { to: Operand::local(slot), list, target: 0 });
+                self.bind(name, slot);
+                let outcome = self.repeat(start, vec![exit], block);
+                // The name ends with its loop.
+                self.bindings.all[binding].passed_by += 1;
+                outcome?;
             }
             Statement::Break | Statement::Continue => {
                 let jump = self.jump();

@@ -10,6 +10,7 @@ use super::parser::Parts;
 use super::values::Value;
 use super::vm::cost;
 use crate::diagnostic::{Diagnostic, Span, Text, clip, codes};
+use crate::escape::holes;
 use crate::limits::Limit;
 use crate::notation::{Definition, Opcode};
 
@@ -189,6 +190,10 @@ impl Asked<'_> {
             return Err(parts.heap.wrong_type("a string", value));
         }
         parts.vm.meter.spend(cost::DEFINITION + value.len())?;
+        let flat = parts.heap.flat(value)?;
+        if holes::has_unknown_text(parts.heap.get(flat)) {
+            return Err(holes::not_known_yet());
+        }
         let text = parts.heap.lossy(value);
         let written = (self.written >> index & 1 == 1).then(|| self.span.as_str().rfind(&*text));
         Ok(match written.flatten() {

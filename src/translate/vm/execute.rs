@@ -83,6 +83,11 @@ impl Executor<'_, '_> {
                 Instruction::Next { to, list, target } => {
                     jump_if(!self.next_item(to, list)?, target)
                 }
+                // An answer may take room, as an import does, in an action that makes no value.
+                Instruction::Ask { .. } if self.heap.is_due() => {
+                    *next -= 1;
+                    return Ok(Transfer::Request(Request::Collect));
+                }
                 Instruction::End => return Ok(Transfer::Return(None)),
                 Instruction::Return { from } => {
                     return Ok(Transfer::Return(Some(self.copy(from)?)));
@@ -191,6 +196,9 @@ impl Executor<'_, '_> {
             }
             Instruction::Read { writes, to, start, text } => {
                 let text = self.read_text(text)?;
+                if self.has_hole(text) {
+                    return Err(holes::not_known_yet());
+                }
                 return request(Request::Read { writes, to, start, text });
             }
             Instruction::Ask { opcode, written, first, count } => {
