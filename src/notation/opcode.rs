@@ -81,6 +81,7 @@ pub(crate) enum Opcode {
     Copy { moving: bool },
     Del,
     Fetch,
+    Encoding,
     Put { moving: bool },
     Writeln,
     Spaces,
@@ -170,6 +171,7 @@ pub(super) const TABLE: &[(&str, Opcode, &[Role])] = {
         ("move",        Copy { moving: true },    &[Dst, Src]),      // and src is left unset
         ("del",         Del,                      &[Dst]),           // dst is left unset
         ("fetch",       Fetch,                    &[Dst]),           // dst = the oldest token value
+        ("encoding",    Encoding,                 &[Dst]),           // dst = the name of the source's
         ("put",         Put { moving: false },    &[Src]),           // write src, in its delimiters
         ("putc",        Put { moving: false },    &[Src]),
         ("putm",        Put { moving: true },     &[Src]),           // and leave it unset

@@ -59,6 +59,8 @@ pub(crate) struct Decoder<'a> {
     fault: Option<Diagnostic>,
     newlines: Newlines,
     is_marked: bool,
+    /// Of the text so far. ASCII counts as UTF-8.
+    encoding: &'static Encoding,
     /// Of the text that was read as UTF-8.
     utf8: Utf8Evidence,
     /// The flag that names this file's encoding, for errors.
@@ -80,6 +82,7 @@ impl<'a> Decoder<'a> {
             fault: None,
             newlines: Newlines::default(),
             is_marked: false,
+            encoding: UTF_8,
             utf8: Utf8Evidence::default(),
             flag: "--encoding",
         })
@@ -87,6 +90,10 @@ impl<'a> Decoder<'a> {
 
     pub(super) fn advising(self, flag: &'static str) -> Self {
         Self { flag, ..self }
+    }
+
+    pub fn encoding(&self) -> &'static str {
+        self.encoding.name()
     }
 
     /// Appends about one read's worth of text; false at the end. The text before bad bytes comes
@@ -189,6 +196,7 @@ impl<'a> Decoder<'a> {
 
     fn convert(&mut self, buffer: &mut String) -> Result<(), Diagnostic> {
         let Mode::Other(decoder) = &mut self.mode else { return Ok(()) };
+        self.encoding = decoder.encoding();
         let bytes = self.input.fill_until(|bytes| !bytes.is_empty())?;
         let last = bytes.is_empty();
         let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());

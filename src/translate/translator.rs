@@ -182,6 +182,10 @@ impl<'a> Translator<'a> {
             (Opcode::Warn | Opcode::Error, &[message, ref rest @ ..]) => {
                 self.raise(opcode, message, rest)?
             }
+            (Opcode::Encoding, []) => {
+                let name = self.parts.lexer.source_encoding();
+                return Ok(Some(Value::string(self.parts.heap.add(name.as_bytes()))));
+            }
             (Opcode::Import, &[path]) => {
                 self.imports.import(&self.name(path, "a path")?, &mut self.parts)?
             }

@@ -98,6 +98,11 @@ impl Linker<'_> {
                 let from = Operand::local(self.ask(Opcode::Translate, given)?);
                 return self.edit(to, |to| Instruction::Move { to, from });
             }
+            (Opcode::Encoding, [to]) => {
+                self.ask(Opcode::Encoding, &[])?;
+                let from = Operand::local(self.temporary());
+                return self.edit(to, |to| Instruction::Move { to, from });
+            }
             (opcode, given) => return self.ask(opcode, given).map(drop),
         };
         self.emit(compiled);

@@ -27,6 +27,8 @@ pub(crate) struct Input<'a> {
     pub name: SmolStr,
     /// It is a string that an action has had translated.
     pub is_string: bool,
+    /// What its bytes have been read as.
+    pub(super) encoding: &'static str,
     pub(super) window: Value,
     /// Where the window starts in the text.
     pub(super) offset: usize,
@@ -74,6 +76,7 @@ impl<'a> Input<'a> {
             id: 0,
             name,
             is_string: false,
+            encoding: "UTF-8",
             window: text,
             offset: 0,
             stream: None,
@@ -164,6 +167,7 @@ impl<'a> Input<'a> {
         chunk.clear();
         match decoder.read_into(chunk) {
             Ok(true) => {
+                self.encoding = decoder.encoding();
                 self.window = Value::string(heap.append(self.window.range(), chunk.as_bytes()))
             }
             Ok(false) => self.stream = None,

@@ -34,6 +34,10 @@ impl<'a> Lexer<'a> {
         input.place(range, heap)
     }
 
+    pub fn source_encoding(&self) -> &'static str {
+        self.waiting.first().unwrap_or(&self.reader).input.encoding
+    }
+
     pub fn last_place(&self, heap: &Heap) -> Place {
         self.place(self.reader.last.range(), heap)
     }

@@ -37,6 +37,14 @@ fn snippets_are_judged_as_luac_judges_them() {
 }
 
 #[test]
+#[ignore = "needs luac5.4"]
+fn strings_keep_bytes_that_are_not_utf8() {
+    let bytes = Vec::from_iter(128..=255);
+    let source = [b"-- M\xE4usle\nx = '", &bytes[..], b"1' .. [=[\n\"\xE4\\\n]]]=]"].concat();
+    assert_eq!(disagreements([("Latin-1".to_owned(), source)].into_iter()), [""; 0]);
+}
+
+#[test]
 #[ignore = "needs luac5.4 and TeX Live"]
 fn tex_lives_files_compile_to_the_same_code() {
     let packages = ["texlive-base", "texlive-latex-base", "texlive-pictures"];
