@@ -6,7 +6,7 @@ use super::definition::{Definition, Grouping};
 use super::opcode::{Opcode, Role, TABLE};
 use super::{classic, expression, habits};
 use crate::constant::Constant;
-use crate::diagnostic::{Diagnostic, Span, codes, quote};
+use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
 
 const KEYWORDS: [&str; 7] = ["if", "while", "for", "local", "remove", "break", "continue"];
 
@@ -67,7 +67,10 @@ fn block(cursor: &mut Cursor) -> Result<Vec<Line>, Diagnostic> {
             if cursor.peek_text() == "}" || cursor.at_section_end() || is_rule {
                 return cursor.close("}", &opener).map(|()| lines);
             }
-            let parsed = line(cursor, true)?;
+            let parsed = match unpacking(cursor, &mut lines)? {
+                Some(last) => last,
+                None => line(cursor, true)?,
+            };
             let ends_itself = matches!(parsed, Line::JumpLabel(_)) || !parsed.blocks().is_empty();
             if !ends_itself && !at_line_end(cursor) {
                 return Err(cursor.explain(cursor.unexpected("`;` or `}`"), habits::OPERATOR));
@@ -75,6 +78,32 @@ fn block(cursor: &mut Cursor) -> Result<Vec<Line>, Diagnostic> {
             lines.push(parsed);
         }
     })
+}
+
+/// `"let" "[" (name ++ ",") "]" "=" expression`, if it comes next. It stands for a `let` of the list
+/// and one of each item. The last of those is returned, and the others are added to `lines`.
+fn unpacking(cursor: &mut Cursor, lines: &mut Vec<Line>) -> Result<Option<Line>, Diagnostic> {
+    let (start, mut ahead) = (cursor.at, cursor.moved(cursor.at));
+    if !(ahead.eat("let") && ahead.eat("[")) {
+        return Ok(None);
+    }
+    cursor.at = ahead.at;
+    let mut names = vec![cursor.take(Token::Name, "a name")?];
+    while cursor.eat(",") {
+        names.push(cursor.take(Token::Name, "a name")?);
+    }
+    cursor.expect("]")?;
+    let (value, span) = (assigned(cursor)?, cursor.span_from(start));
+    // No author can write this name.
+    let list = Text::derived("#list".to_owned(), span.clone()).whole();
+    lines.push(Line::Statement(Statement::Let(list.clone(), value), span.clone()));
+    for (index, name) in (0..).zip(names) {
+        let parts =
+            [Expression::Name(list.clone()), Expression::Constant(Constant::Integer(index))];
+        let item = Expression::Index(Box::new(parts));
+        lines.push(Line::Statement(Statement::Let(name, item), span.clone()));
+    }
+    Ok(lines.pop())
 }
 
 fn at_line_end(cursor: &Cursor) -> bool {
