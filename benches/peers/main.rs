@@ -2,6 +2,7 @@
 
 mod inputs;
 mod lua;
+mod markdown;
 mod measure;
 mod works;
 
@@ -57,6 +58,8 @@ enum Work {
     Nested,
     /// wiki2xml on Wikipedia's pages (needs ../shared)
     Wiki,
+    /// md2html on the READMEs of our crates (needs cmark-gfm)
+    Markdown,
     /// wiki2xml on one line
     Startup,
 }

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use crate::inputs::{self, Changes};
 use crate::measure::{Program, Runs, in_turn, require_identical};
-use crate::{Bench, Result, Row, Work, lua};
+use crate::{Bench, Result, Row, Work, lua, markdown};
 
 const PROGRAMS: &str = "benches/peers/programs";
 const LUA: &str = "examples/lua/lua.lng";
@@ -13,6 +13,7 @@ const EXTPAS: &str = "../shared/classic/extpas.lng";
 const WIKI_PAGES: &str = "../shared/wiki/pages";
 
 const SOURCE_SIZE: usize = 50_000_000;
+const MARKDOWN_SIZE: usize = 5_000_000;
 const CHANGES: usize = 100_000;
 const NESTED_CHANGES: usize = 20_000;
 /// LPeg's cost for a change does not depend on their number, and is high.
@@ -60,6 +61,7 @@ impl Bench {
             Work::Changes => self.changes()?,
             Work::Nested => self.nested()?,
             Work::Wiki => self.wiki()?,
+            Work::Markdown => self.markdown()?,
             Work::Startup => self.startup()?,
         }])
     }
@@ -240,6 +242,29 @@ impl Bench {
             mebibytes: extra.mebibytes(),
             peer: format!("pandoc to DocBook {:.2} MB/s", size / pandoc.cpu()),
             comparison: format!("{:.0}× as fast", pandoc.ratio_to(extra)),
+        })
+    }
+
+    fn markdown(&self) -> Result<Row> {
+        let source = scratch("readmes.md");
+        let count = markdown::readmes(&source, self.scaled(MARKDOWN_SIZE))?;
+        let (ours, theirs) = (scratch("extra.out"), scratch("cmark.out"));
+        // It writes only to stdout.
+        let cmark =
+            Program::new("sh").with(["-c", r#"exec cmark-gfm "$@" >"$0""#]).writing(&theirs);
+        let programs = [
+            self.extra("md2html").with([&source]).writing(&ours),
+            cmark.with(markdown::EXTENSIONS).with([&source]),
+        ];
+        let runs = in_turn(self.rounds.get(), &programs)?;
+        require_identical(&ours, &theirs)?;
+        let (size, extra, cmark) = (megabytes(&source)?, &runs[0], &runs[1]);
+        Ok(Row {
+            work: format!("`md2html`, {count} READMEs repeated to {size:.1} MB"),
+            extra: speed(size, extra),
+            mebibytes: extra.mebibytes(),
+            peer: format!("cmark-gfm {}", speed(size, cmark)),
+            comparison: format!("{:.2}× the time of cmark-gfm", extra.ratio_to(cmark)),
         })
     }
 

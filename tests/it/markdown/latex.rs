@@ -1,0 +1,128 @@
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use fastrand::Rng;
+
+use super::{LATEX, jumble, translate};
+use crate::support::{Folder, Run};
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn files_in(folder: &str) -> Vec<PathBuf> {
+    fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path()).collect()
+}
+
+/// The preamble, and what is inside the `document` environment.
+fn parts(latex: &str) -> (&str, &str) {
+    latex.strip_suffix("\\end{document}\n").unwrap().split_once("\\begin{document}").unwrap()
+}
+
+/// Starts TeX once for all the documents. Gives the folder with `all.pdf` and `all.log`.
+#[track_caller]
+fn compile(folder: Folder, documents: impl IntoIterator<Item = String>) -> Folder {
+    let targets: Vec<_> = documents.into_iter().map(|it| translate(&LATEX, &it)).collect();
+    let bodies = targets.iter().map(|latex| parts(latex).1).collect::<Vec<_>>().join("\n\n");
+    let latex = format!("{}\\begin{{document}}{bodies}\\end{{document}}", parts(&targets[0]).0);
+    let folder = folder.with("all.tex", latex);
+    let mut xelatex = folder.command("xelatex");
+    let run = xelatex.args(["-halt-on-error", "-interaction=nonstopmode", "all.tex"]).output();
+    let run = run.unwrap();
+    let said = String::from_utf8_lossy(&run.stdout);
+    assert!(run.status.success(), "{}", said.find("\n!").map_or(&*said, |at| &said[at..]));
+    folder
+}
+
+#[track_caller]
+fn inspect(folder: &Folder, program: &str, arguments: [&str; 2]) -> String {
+    Run::from(folder.command(program).args(arguments).output().unwrap()).exits(0).stdout
+}
+
+/// The rules, tokens and templates that these language files define.
+fn names(files: impl Iterator<Item = PathBuf>) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    for text in files.map(|file| fs::read_to_string(file).unwrap()) {
+        let mut section = "";
+        for line in text.lines() {
+            let name = line.split(|it: char| !it.is_alphanumeric() && it != '-').next().unwrap();
+            if line.starts_with('[') && line.ends_with(']') {
+                section = line;
+            } else if ["[Rules]", "[Tokens]", "[Templates]"].contains(&section)
+                && !name.is_empty()
+                && line.contains(" = ")
+            {
+                names.insert(format!("{section} {name}"));
+            }
+        }
+    }
+    names
+}
+
+/// A second definition would silently add to the first, or replace it.
+#[test]
+fn the_grammar_and_the_writer_share_no_name() {
+    let named = |folder, part: &'static str| {
+        let has_part =
+            move |file: &PathBuf| file.file_name().unwrap().to_str().unwrap().contains(part);
+        files_in(folder).into_iter().filter(has_part)
+    };
+    let grammar =
+        names(named("examples/md2html", "markdown").chain(named("examples/md2xml", "markdown")));
+    let writer =
+        names(named("examples/wiki2tex", "latex").chain(named("examples/wiki2xml", "tree")));
+    assert!(grammar.len() > 100 && writer.len() > 100);
+    assert_eq!(grammar.intersection(&writer).next(), None);
+}
+
+#[test]
+fn random_markup_never_becomes_a_command() {
+    let mut rng = Rng::with_seed(16);
+    for _ in 0..200 {
+        let document =
+            format!("---\ntitle: \\input{{x}}\nauthor: \\def\n---\n{}", jumble(&mut rng));
+        let latex = translate(&LATEX, &document);
+        for command in ["\\input", "\\def", "^^"] {
+            assert!(!parts(&latex).1.contains(command), "{document:?}\n{}", parts(&latex).1);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs xelatex"]
+fn random_and_deep_markup_compiles() {
+    let mut rng = Rng::with_seed(17);
+    let deep = ["> ", "- ", "1. > ", "*a **a "].map(|mark| format!("{}a", mark.repeat(300)));
+    compile(Folder::new(), (0..400).map(|_| jumble(&mut rng)).chain(deep));
+}
+
+#[test]
+#[ignore = "needs xelatex and pdftotext"]
+fn long_lines_of_code_stay_on_the_page() {
+    let code = format!("{} {}end", "x".repeat(3000), "{a} ".repeat(500));
+    let folder = compile(Folder::new(), [format!("```\n{code}\n```\n\n`{code}`")]);
+    assert!(!folder.read("all.log").contains("Overfull \\hbox"));
+    assert_eq!(inspect(&folder, "pdftotext", ["all.pdf", "-"]).matches('x').count(), 6000);
+}
+
+#[test]
+#[ignore = "needs xelatex and pdfimages"]
+fn only_a_picture_under_the_documents_folder_is_included() {
+    let picture = include_bytes!("../../data/wiki/square.png");
+    let folder = Folder::new().with("images/a b.png", picture).with("text.png", "no picture");
+    let outside = folder.path("images/a b.png");
+    let document = format!(
+        "![a](images/a%20b.png) ![b](text.png) ![c](none.png) ![d](https://a.org/d.svg) ![e](<{}>)",
+        outside.display()
+    );
+    let folder = compile(folder, [document]);
+    assert_eq!(inspect(&folder, "pdfimages", ["-list", "all.pdf"]).matches(" image ").count(), 1);
+}
+
+#[test]
+#[ignore = "needs xelatex"]
+fn the_manual_compiles() {
+    let pages = files_in("docs").into_iter().filter(|file| file.is_file());
+    compile(Folder::new(), pages.map(|page| fs::read_to_string(page).unwrap()));
+}
