@@ -9,6 +9,7 @@ use extra::{Diagnostic, Notice};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::outcome::{Exit, Failure};
+use super::screen;
 
 /// Work that ends sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -37,7 +38,9 @@ impl Console {
 
     /// Writes `text` in one piece, so that threads do not mix their lines.
     pub fn line(&self, text: &str) {
-        let text = format!("{}\n", text.strip_suffix('\n').unwrap_or(text));
+        // An empty text only ends the line that the output has left open.
+        let line_break = Some(screen::line_break()).filter(|_| !text.is_empty()).unwrap_or("");
+        let text = format!("{line_break}{}\n", text.strip_suffix('\n').unwrap_or(text));
         // If stderr is gone there is nobody to tell.
         let write = || io::stderr().write_all(text.as_bytes());
         let _ = self.progress.suspend(|| self.survey.suspend(write));

@@ -45,6 +45,9 @@ pub struct Translate {
     /// Let the `exe` instruction run programs. Trust both the language and the source
     #[arg(long)]
     allow_exec: bool,
+    /// Go on after an error in the source, to report them all
+    #[arg(short, long)]
+    keep_going: bool,
     /// Write the parse tree instead of the translation
     #[arg(long, value_name = "FORMAT", value_parser = ["json", "xml"])]
     pub tree: Option<String>,
@@ -92,6 +95,7 @@ impl Translate {
             options =
                 options.tree(if format == "xml" { TreeFormat::Xml } else { TreeFormat::Json });
         }
+        options = options.keep_going(self.keep_going);
         options = self.import_dir.iter().fold(options, Options::import_folder);
         self.set.iter().fold(options, |options, (name, value)| options.set(name, value))
     }

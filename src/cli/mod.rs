@@ -10,6 +10,7 @@ mod languages;
 mod manual;
 mod outcome;
 mod paths;
+mod screen;
 mod signals;
 mod system;
 mod target;

@@ -9,13 +9,14 @@ use extra::Diagnostic;
 use super::draft::Draft;
 use super::outcome::{Exit, Failure};
 use super::paths::{can_name_a_file, follow_links, is_descriptor, is_stdout, quoted};
+use super::screen;
 
 pub struct Target {
     name: String,
     sink: Sink,
     /// Why a write failed. The library's error would not name the file.
     fault: Option<io::Error>,
-    mid_line: bool,
+    is_shared_with_stderr: bool,
 }
 
 enum Sink {
@@ -36,7 +37,12 @@ impl Target {
     }
 
     fn new(name: String, sink: Sink) -> Self {
-        Self { name, sink, fault: None, mid_line: false }
+        let is_shared_with_stderr = match &sink {
+            Sink::Stdout(stdout) => screen::is_shared_with_stderr(stdout),
+            Sink::Stream(stream) => screen::is_shared_with_stderr(stream),
+            Sink::Draft(_) => false,
+        };
+        Self { name, sink, fault: None, is_shared_with_stderr }
     }
 
     pub fn open(path: &Path) -> Result<Self, Failure> {
@@ -56,9 +62,9 @@ impl Target {
         }
     }
 
-    /// Whether a message or the shell's prompt would now run on from the output.
+    /// Whether the shell's prompt would now run on from the output.
     pub fn ends_mid_line_on_screen(&self) -> bool {
-        self.mid_line && self.is_terminal() && io::stderr().is_terminal()
+        screen::is_mid_line() && self.is_terminal()
     }
 
     /// Makes `bytes` the whole content.
@@ -100,8 +106,12 @@ impl Target {
 
 impl Write for Target {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.mid_line = bytes.last().map_or(self.mid_line, |&last| last != b'\n');
-        self.sink.writer().write(bytes).map_err(|error| self.remember(error))
+        let count = self.sink.writer().write(bytes).map_err(|error| self.remember(error))?;
+        if self.is_shared_with_stderr {
+            screen::note_output(&bytes[..count]);
+            self.flush()?;
+        }
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {

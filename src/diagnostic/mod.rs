@@ -32,6 +32,7 @@ struct Details {
     help: Vec<String>,
     is_for_users: bool,
     limit: Option<&'static str>,
+    contested: Option<String>,
 }
 
 impl Diagnostic {
@@ -47,6 +48,7 @@ impl Diagnostic {
             help: Vec::new(),
             is_for_users: false,
             limit: None,
+            contested: None,
         }))
     }
 
@@ -77,7 +79,7 @@ impl Diagnostic {
         if self.places().any(|known| *known == place) { self } else { self.also(place, label) }
     }
 
-    fn places(&self) -> impl Iterator<Item = &Place> {
+    pub(crate) fn places(&self) -> impl Iterator<Item = &Place> {
         self.0.place.iter().chain(self.0.related.iter().map(|(place, _)| place))
     }
 
@@ -126,6 +128,16 @@ impl Diagnostic {
     pub(crate) fn over(mut self, limit: &'static str) -> Self {
         self.0.limit = Some(limit);
         self
+    }
+
+    /// Notes the tokens that a conflict is about, for whoever tells it again in other words.
+    pub(crate) fn about(mut self, tokens: String) -> Self {
+        self.0.contested = Some(tokens);
+        self
+    }
+
+    pub(crate) fn contested(&self) -> Option<&str> {
+        self.0.contested.as_deref()
     }
 
     pub(crate) fn is_over(&self, limit: &str) -> bool {

@@ -7,6 +7,7 @@
 //! | `lexer` | the texts being read, and their tokens |
 //! | `vm` | runs the bytecode of actions, templates and guards |
 //! | `code` | the rule trees as runs of operations |
+//! | `repair` | what to say of a syntax error, and how to go on after it |
 //! | `parser` | runs those, and drives the lexer and the VM |
 //! | `changes` | gathers what a source defines |
 //! | `observe` | tells the steps to `--trace`, `--tree` and the page |
@@ -16,6 +17,7 @@
 
 mod changes;
 mod code;
+mod coming;
 mod exe;
 mod imports;
 mod lexer;
@@ -24,6 +26,7 @@ mod options;
 mod output;
 mod parser;
 mod records;
+mod repair;
 mod run;
 mod translator;
 mod values;

@@ -36,6 +36,7 @@ pub struct Options {
     cancel_flag: Option<Arc<AtomicBool>>,
     /// Only the copy that a job makes for itself has one.
     pub(super) budget: Option<Arc<Budget>>,
+    pub(super) keep_going: bool,
     pub(super) scans_only: bool,
 }
 
@@ -132,6 +133,13 @@ impl Options {
     #[must_use]
     pub fn allow_survey_file(self, allow_survey_file: bool) -> Self {
         Self { allow_survey_file, ..self }
+    }
+
+    /// Goes on after an error in the source, to find the others. The run still fails, and its
+    /// error holds them all, up to 100. Under `ErrorRecovery` it only makes the repairs more careful.
+    #[must_use]
+    pub fn keep_going(self, keep_going: bool) -> Self {
+        Self { keep_going, ..self }
     }
 
     /// For the tests: has the lexer find every token by its definition, and none in a table.

@@ -10,7 +10,7 @@ use super::lexer::{Input, Lexer, Vocabulary};
 use super::observe::Observer;
 use super::options::{Notice, Options, Summary};
 use super::output::Output;
-use super::parser::{Parser, Parts, Reporter};
+use super::parser::{Coming, Parser, Parts, Reporter};
 use super::translator::Translator;
 use super::values::{Heap, Value};
 use super::vm::{self, Vm};
@@ -105,7 +105,18 @@ impl<'a> Run<'a> {
     pub fn read<T>(
         self,
         input: impl FnOnce(&mut Heap) -> Input<'a>,
+        audience: Audience<'a>,
+        harvest: impl FnOnce(&Parts, Value) -> Result<T, Diagnostic>,
+    ) -> Ran<(Summary, T)> {
+        self.read_noting(input, audience, None, harvest)
+    }
+
+    /// The same, and `ending` learns what could have come where the text ends.
+    pub fn read_noting<T>(
+        self,
+        input: impl FnOnce(&mut Heap) -> Input<'a>,
         Audience { target, notify, observer }: Audience<'a>,
+        ending: Option<&'a mut Option<Coming>>,
         harvest: impl FnOnce(&Parts, Value) -> Result<T, Diagnostic>,
     ) -> Ran<(Summary, T)> {
         let Self { basis: Basis { dialect, spare_engines }, options, passes, variables } = self;
@@ -113,6 +124,7 @@ impl<'a> Run<'a> {
         let is_observed = options.trace || observer.is_some();
         let demands = Demands {
             is_observed,
+            keeps_going: options.keep_going,
             most_instructions: limits.get(Limit::Instructions),
             most_depth: limits.get(Limit::Depth),
             loaded_nodes: dialect.forest.len(),
@@ -126,7 +138,7 @@ impl<'a> Run<'a> {
             vm: Vm::new(vm, dialect, &mut heap, limits),
             heap,
             output: Output::new(target, limits),
-            reporter: Reporter { notify, summary: Summary::default(), earlier: Vec::new() },
+            reporter: Reporter::new(notify, options.keep_going, ending),
             limits,
         };
         parts.output.set_escape(dialect.settings().escape);
@@ -145,16 +157,13 @@ impl<'a> Run<'a> {
             Ok((lines, harvest(&parts, result).map_err(|error| parts.placed(error))?))
         });
         let Parts { language, mut heap, lexer, vm, mut output, reporter, .. } = parts;
-        let Reporter { summary, mut earlier, .. } = reporter;
-        let outcome = match outcome {
-            Ok((lines, harvested)) => Ok((Summary { lines, ..summary }, harvested)),
-            Err(error) => {
-                // A reader of a pipe gets what came before the error. If that fails too, it is no news.
-                let _ = output.flush(&heap);
-                earlier.push(error);
-                Err(earlier)
-            }
-        };
+        if outcome.is_err() {
+            // A reader of a pipe gets what came before the error. If that fails too, it is no news.
+            let _ = output.flush(&heap);
+        }
+        let outcome = reporter.conclude(outcome);
+        let outcome =
+            outcome.map(|(summary, (lines, harvested))| (Summary { lines, ..summary }, harvested));
         let (vocabulary, vm) = (lexer.vocabulary, vm.into_learnt());
         // One that has learnt much would count against the next source's limit.
         if language.is_as_loaded(dialect) && vocabulary.is_small() && vm.is_small() {

@@ -2,7 +2,7 @@
 
 use smol_str::{SmolStr, format_smolstr};
 
-use super::changes::{Asked, Changes, Switch, fail_with};
+use super::changes::{Asked, Changes, Switch, clashes, fail_with};
 use super::code::{Point, Step};
 use super::exe;
 use super::imports::Imports;
@@ -15,7 +15,7 @@ use super::vm::{Request, cost};
 use crate::bytecode::{Operand, REGISTERS};
 use crate::diagnostic::{Diagnostic, clip, codes, quote};
 use crate::grammar::Nonterminal;
-use crate::notation::{Kind, Opcode};
+use crate::notation::{Definition, Kind, Opcode};
 
 /// The native stack that one text inside another may need, and how much is added when it runs short.
 const STACK_NEEDED: usize = 256 << 10;
@@ -223,15 +223,20 @@ impl<'a> Translator<'a> {
             self.switched(Step::Restored)?;
         }
         let Some(change) = change else { return Ok(()) };
-        let Parts { language, limits, vm, .. } = &mut self.parts;
+        let Parts { language, limits, vm, lexer, .. } = &mut self.parts;
+        let pattern = match (opcode, change.definitions.last()) {
+            (Opcode::Hole | Opcode::EndMacro, Some(Definition::Rule(it))) => {
+                Some(it.body.span.clone())
+            }
+            _ => None,
+        };
         let mut outcome = language
             .change(change.definitions, change.is_local, limits, |node| self.parser.is_at(node));
         if language.was_analysed_anew() {
             vm.meter.add(cost::ANALYSIS * language.forest.len());
         }
-        if matches!(opcode, Opcode::Hole | Opcode::EndMacro) {
-            outcome =
-                outcome.map_err(|errors| errors.into_iter().map(Diagnostic::for_users).collect());
+        if let Some(pattern) = pattern {
+            outcome = outcome.map_err(|errors| clashes::in_users_terms(errors, &pattern, lexer));
         }
         for warning in outcome.map_err(|errors| fail_with(errors, &mut self.parts))? {
             self.parts.report(warning);
@@ -265,6 +270,8 @@ impl<'a> Translator<'a> {
         };
         let code = if opcode == Opcode::Error { codes::RAISED } else { codes::RAISED_WARNING };
         let (&at, remarks) = rest.split_first().unwrap_or((&Value::EMPTY, &[]));
+        let is_here = at.is(super::values::Kind::Place) && at.marks().0 == lexer.reader.input.id;
+        let blamed = is_here.then(|| at.range());
         let at = place(at)?.unwrap_or_else(|| lexer.last_place(heap));
         let mut diagnostic = Diagnostic::new(code, text(message)).at(at).for_users();
         for remark in remarks.chunks(2) {
@@ -275,10 +282,13 @@ impl<'a> Translator<'a> {
             };
         }
         if opcode == Opcode::Error {
+            self.parser.blame(blamed);
             return Err(diagnostic);
         }
         vm.meter.add(cost::MESSAGE);
-        self.parts.report(diagnostic);
+        if !self.parser.is_spoilt(blamed.as_ref(), &self.parts) {
+            self.parts.report(diagnostic);
+        }
         Ok(())
     }
 

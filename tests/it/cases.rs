@@ -8,7 +8,7 @@
 //! --- language        the language file; it stays for the later cases of the file
 //! --- with            more of the language file, for this case alone
 //! --- options         one a line: `tree json`, `tree xml`, `set NAME VALUE`, `import-dir DIR`,
-//!                     or a limit: `max-depth 5`
+//!                     `keep-going`, or a limit: `max-depth 5`
 //! --- source
 //! --- target          the whole translation
 //! --- debug           lines that the pragmas must print
@@ -161,6 +161,7 @@ impl Case {
             match line.split(' ').collect::<Vec<_>>()[..] {
                 ["tree", "json"] => options = options.tree(TreeFormat::Json),
                 ["tree", "xml"] => options = options.tree(TreeFormat::Xml),
+                ["keep-going"] => options = options.keep_going(true),
                 ["set", name, value] => options = options.set(name, value),
                 ["import-dir", path] => {
                     options =

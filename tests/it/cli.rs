@@ -73,6 +73,21 @@ fn recovery_writes_the_target_counts_the_errors_and_exits_1() {
 }
 
 #[test]
+fn keep_going_reports_every_error_and_spares_the_target() {
+    let folder = Folder::new().with("in", "1+;\n2;\n(3;\n").with("out", "old");
+    folder.extra("--keep-going calc.lng in out").exits(1).says("in:1:3").says("in:3:3");
+    assert_eq!(folder.read("out"), "old");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_message_starts_a_line_after_output_to_the_same_place() {
+    let folder = Folder::new().with("a.lng", "[Rules]\nS = (\"a\" `A`)*").with("in", "a a ?");
+    let run = folder.shell("\"$EXTRA\" -q a.lng in 2>&1 | head -n 2 | cut -c 1-5");
+    run.prints("AA\nerror\n");
+}
+
+#[test]
 fn a_skipped_line_of_the_language_fails_the_run() {
     let folder = Folder::new().with("go.lng", recovering() + "[Keywords]\nnonsense\n");
     folder.pipe("go.lng", "1;").exits(1).prints("1\n").says("1 error");

@@ -38,7 +38,15 @@ fn expected(error: &Diagnostic) -> BTreeSet<String> {
     let shown = error.to_string();
     let list = shown.split_once("expected ").map_or("", |(_, rest)| rest);
     let list = list.lines().next().unwrap_or_default().split(", found ").next().unwrap();
-    list.replace(" or ", ", ").split(", ").map(|name| name.replace('`', "")).collect()
+    let names = |list: &str| -> Vec<String> {
+        list.replace(" or ", ", ").split(", ").map(|name| name.replace('`', "")).collect()
+    };
+    // A note lists the terminals that a nonterminal stands for.
+    let terminals = |name: String| match shown.split_once(&format!("note: {name} starts with ")) {
+        Some((_, starts)) => names(starts.lines().next().unwrap()),
+        None => vec![name],
+    };
+    names(list).into_iter().flat_map(terminals).collect()
 }
 
 /// Runs a source in each of these ways, which must agree.

@@ -167,7 +167,8 @@ impl<'a> Report<'a> {
             dialect.rule_name(fork)
         );
         let error = self.with_ways(
-            Diagnostic::new(codes::CONFLICT, message),
+            Diagnostic::new(codes::CONFLICT, message)
+                .about(dialect.show_terminals(example.iter().copied()).join(" ")),
             fork,
             branches,
             Some(example[0]),
@@ -332,6 +333,7 @@ impl<'a> Report<'a> {
         let by_lookahead = self.longer_lookaheads().find(|&k| settles(k, is_greedy));
         let mut hints =
             Vec::from_iter(by_lookahead.map(|k| format!("`Lookahead = {k}` would settle this")));
+        hints.extend(by_greed.then(|| self.greed_hint(fork)).flatten());
         hints.extend((by_greed && is_harmless(now)).then(|| {
             "`Extended = Yes` would settle this: the parser then goes on where it can".to_owned()
         }));
@@ -350,6 +352,17 @@ impl<'a> Report<'a> {
             _ if by_greed || explorer.work > HINT_WORK => REWRITE.to_owned(),
             _ => format!("no setting settles this: {REWRITE}"),
         }]
+    }
+
+    /// For a fork that greed would settle: the mark on its group, if that cuts nothing off.
+    fn greed_hint(&self, fork: NodeId) -> Option<String> {
+        let (forest, owner) = (&self.dialect.forest, self.dialect.forest[fork].owner);
+        forest.group(owner).filter(|_| forest[fork].parent.is_none())?;
+        let trial = self.trials.with(self.dialect.settings().lookahead)?;
+        trial.unreachable.iter().all(|lost| lost.fork != fork).then(|| {
+            let group = self.dialect.nonterminal_name(owner);
+            format!("`%greedy` before `{group}` would settle this: it then goes on where it can")
+        })
     }
 
     fn longer_lookaheads(&self) -> impl Iterator<Item = usize> {

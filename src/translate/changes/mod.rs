@@ -2,6 +2,7 @@
 //! makes the [`Switch`] that they call for.
 
 mod bodies;
+pub(super) mod clashes;
 mod definitions;
 mod macros;
 

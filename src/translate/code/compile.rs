@@ -36,6 +36,7 @@ const FARTHEST_SLOT: usize = 64;
 pub(crate) struct Demands {
     /// Every step is told, and every action is left to the VM.
     pub is_observed: bool,
+    pub keeps_going: bool,
     pub most_instructions: usize,
     pub most_depth: usize,
     /// How many nodes the language has before any change.
@@ -104,7 +105,8 @@ impl Compiler<'_> {
                 self.begin_peeked(site, terminal)
             }
             Run::Seeing(site, terminal) => {
-                if self.dialect.settings().error_recovery && !self.is_sure(site, terminal) {
+                let vets = self.code.demands.keeps_going || self.dialect.settings().error_recovery;
+                if vets && !self.is_sure(site, terminal) {
                     self.emit(Op::Vet(site));
                 }
                 self.known = Some(terminal);

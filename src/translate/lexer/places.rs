@@ -5,7 +5,15 @@ use std::ops::Range;
 use super::input::HISTORY;
 use super::{Input, Lexer};
 use crate::diagnostic::{Diagnostic, Place, Span, codes};
+use crate::matching::character_at;
 use crate::translate::values::{Heap, Kind, Value};
+
+impl Input<'_> {
+    /// The end of the character that starts at this offset.
+    pub fn after_character(&self, at: usize, heap: &Heap) -> usize {
+        at + character_at(self.bytes(at..self.end(), heap), 0).map_or(0, |(_, length)| length)
+    }
+}
 
 impl<'a> Lexer<'a> {
     /// The text that a range of this one is best shown in. A string that is being translated is
@@ -63,6 +71,12 @@ impl<'a> Lexer<'a> {
             true => error,
             false => error.at(self.last_place(heap)),
         }
+    }
+
+    /// Whether this file is the source or one that it has imported, and so no part of the language.
+    pub fn has_read(&self, file: &str) -> bool {
+        let mut inputs = self.waiting.iter().chain([&self.reader]).map(|reader| &reader.input);
+        inputs.any(|it| it.name == file || it.imports().iter().any(|import| import.name == file))
     }
 
     /// Adds who imported the file that an error lies in.

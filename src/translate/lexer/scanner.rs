@@ -333,6 +333,18 @@ impl Scanner<'_, '_> {
         }
     }
 
+    /// For an error's sake: the longest match at `at` of a pattern that a guard or a missing closer
+    /// may have refused.
+    pub fn refused(&mut self, at: usize) -> Option<Token> {
+        let patterns = self.dialect.lexicon.patterns();
+        let checked = patterns.filter(|it| !it.rule.guards.is_empty() || it.rule.closing.is_some());
+        let matches = checked.filter_map(|it| {
+            let end = self.match_at(&it.rule.pattern, at).ok()??;
+            (end > at).then_some(Token::new(it.terminal, Class::Text, at..end))
+        });
+        matches.min_by_key(|token| Reverse(token.end))
+    }
+
     /// For an error's sake, of the expected and the skipped patterns: the one that fits the most text
     /// at `at` and yet has no match. Also where it fails, if that is near and before the end of input.
     pub fn nearest_miss(

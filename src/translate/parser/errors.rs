@@ -1,17 +1,30 @@
 //! Tells what is wrong with the source: what was found, and what could have come.
 
-use super::{Parsed, Parser, Parts};
-use crate::diagnostic::{Diagnostic, codes, lookalike, quote};
+use super::{Coming, Parsed, Parser, Parts};
+use crate::diagnostic::{Diagnostic, closest, codes, lookalike, quote};
 use crate::grammar::{Nonterminal, Terminal};
-use crate::language::{Dialect, OPERATOR_SLOT, TerminalSet, UNKNOWN};
+use crate::language::{Dialect, NodeId, OPERATOR_SLOT, TerminalSet, UNKNOWN};
 use crate::matching::is_word_character;
-use crate::notation::Level;
-use crate::translate::code::SiteId;
+use crate::notation::{Kind, Level};
+use crate::translate::code::{Point, SiteId, SiteKey};
 use crate::translate::lexer::{Scanned, Token};
+use crate::translate::repair::{Construct, Expected, Trial, terminal_words};
 use crate::translate::values::Class;
 
 /// How much of a word that is no token is shown.
 const LONGEST_WORD: usize = 200;
+/// How much of the rest of its line is read before a token is described.
+const LINE_READ: usize = 4 * LONGEST_WORD;
+const MOST_OPEN_RULES: usize = 1000;
+
+/// An error, and what it tells a repair.
+pub(super) struct Misreading {
+    pub error: Diagnostic,
+    /// The terminal that the text seems to be a slip for.
+    pub meant: Option<Terminal>,
+    /// Where the text at fault ends. Nothing if it swallows all the rest.
+    pub end: Option<usize>,
+}
 
 impl Parser {
     /// The error for a lookahead that does not fit at a site.
@@ -21,7 +34,7 @@ impl Parser {
             parts.lexer.reader.ahead = misfit.token;
         }
         match self.found(parts) {
-            Ok(found) => self.describe_misfit(site, found, parts),
+            Ok(found) => self.describe_misfit(site, found, parts).error,
             Err(error) => error,
         }
     }
@@ -45,7 +58,7 @@ impl Parser {
             }
             // What is said of it must not depend on how much happens to have been read.
             let (mut end, mut word_end) = (token.start, token.start);
-            while end < token.start + 4 * LONGEST_WORD
+            while end < token.start + LINE_READ
                 && let Some((next, length)) =
                     scanner.character(end)?.filter(|&(next, _)| next != '\n')
             {
@@ -71,19 +84,60 @@ impl Parser {
     }
 
     /// What each site that has looked at this token could have read.
-    fn expected(&mut self, site: SiteId, parts: &Parts) -> TerminalSet {
-        let reader = &parts.lexer.reader;
-        let mut expected = self.outlook(&parts.language).coming(site);
+    fn expected(&mut self, site: SiteId, parts: &Parts) -> Expected {
+        let (reader, dialect) = (&parts.lexer.reader, &*parts.language);
+        let mut terminals = self.outlook(dialect).coming(site);
         let text = &self.text;
         let earlier =
             text.earlier_sites.1.iter().filter(|_| text.earlier_sites.0 == reader.cursor());
-        for &site in text.first_site.iter().chain(&text.later_sites).chain(earlier) {
-            expected.absorb(&self.code.reach(site, &parts.language).terminals);
+        let sites = Vec::from_iter(text.first_site.iter().chain(&text.later_sites).chain(earlier));
+        for &&site in &sites {
+            terminals.absorb(&self.code.reach(site, dialect).terminals);
         }
         if let Some(misfit) = self.misfit(parts).filter(|it| it.token.start == reader.ahead.start) {
-            expected = misfit.expected.clone();
+            terminals = misfit.expected.clone();
         }
-        expected.iter().filter(|&terminal| terminal != reader.ahead.terminal).collect()
+        let in_chain = |&&site: &&SiteId| {
+            let Point { call, node } = self.code.sites[site as usize].key.point;
+            [node].into_iter().chain(self.code.calls.chain(call).map(|it| it.from.node)).collect()
+        };
+        let stacks = sites.iter().map(in_chain).chain([self.open_rules(site)]);
+        let terminals = terminals.iter().filter(|&it| it != reader.ahead.terminal).collect();
+        Expected::new(dialect, terminals, stacks)
+    }
+
+    /// If the token is the end of the source, notes what the site could have read in its place.
+    #[cold]
+    pub(super) fn note_ending(&mut self, site: SiteId, token: Token, parts: &mut Parts) {
+        let (reader, dialect) = (&parts.lexer.reader, &*parts.language);
+        let is_past_end = self.text.aftermath.edited_at == Some(reader.cursor())
+            && reader.last.range().is_empty();
+        if reader.input.id != 0 || token.start < reader.input.end() || is_past_end {
+            return;
+        }
+        let SiteKey { point, peeked, .. } = self.code.sites[site as usize].key.clone();
+        let terminals = self.outlook(dialect).prospect(point, None, &peeked).next;
+        let stack = peeked.is_empty().then(|| self.open_rules(site));
+        let Expected { terminals, phrases, .. } = Expected::new(dialect, terminals, stack);
+        // A fork that peeks at the end knows of more terminals than the branch that it then takes.
+        match &mut parts.reporter.ending {
+            Some(Some(known)) if known.phrases.is_empty() => {
+                let exists =
+                    |it: &Nonterminal| it.index() < known.dialect.forest.nonterminal_count();
+                known.phrases = phrases.into_iter().filter(exists).collect();
+            }
+            Some(ending @ None) => {
+                **ending = Some(Coming { dialect: dialect.clone(), terminals, phrases })
+            }
+            _ => {}
+        }
+    }
+
+    /// The site's node, and then those that the innermost open rules return to.
+    pub(super) fn open_rules(&self, site: SiteId) -> Vec<NodeId> {
+        let Point { call, node } = self.code.sites[site as usize].key.point;
+        let returns = self.stack.returns(&self.code.calls, call);
+        [node].into_iter().chain(returns).take(MOST_OPEN_RULES).collect()
     }
 
     pub(super) fn describe_misfit(
@@ -91,51 +145,82 @@ impl Parser {
         site: SiteId,
         found: Token,
         parts: &mut Parts,
-    ) -> Diagnostic {
+    ) -> Misreading {
         let expected = self.expected(site, parts);
-        if found.class() == Class::UnknownCharacter
-            && let Some((terminal, fault)) =
-                self.scanning(None, parts, |it| it.nearest_miss(&expected, found.start))
-        {
-            return broken_token(found, terminal, fault, parts);
+        if found.terminal == UNKNOWN {
+            let refused = self.scanning(None, parts, |it| it.refused(found.start));
+            if let Some(token) = refused.filter(|it| it.end >= found.end) {
+                return refused_token(token, &expected, parts);
+            } else if found.class() == Class::UnknownCharacter
+                && let Some((terminal, fault)) = self
+                    .scanning(None, parts, |it| it.nearest_miss(&expected.terminals, found.start))
+            {
+                let error = broken_token(found, terminal, fault, parts);
+                return Misreading { error, meant: Some(terminal), end: fault };
+            }
         }
-        let Parts { language: dialect, lexer, heap, .. } = &*parts;
-        let text = &*lexer.reader.input.text(found.range(), heap);
-        let (wanted, shown) = (dialect.show_choice(&expected), quote(text));
-        let syntax = |found: &str| {
-            Diagnostic::new(codes::SYNTAX, format!("expected {wanted}, found {found}"))
-        };
-        let error = match found.class() {
-            Class::UnknownCharacter => {
-                let error =
-                    Diagnostic::new(codes::UNKNOWN_CHARACTER, format!("unknown character {shown}"));
-                let error = error.label(format!("expected {wanted}"));
-                match text.chars().next().and_then(lookalike) {
-                    Some((name, plain)) => {
-                        error.help(format!("this is {name}: put {plain} in its place"))
-                    }
-                    None => error,
+        let after = self.misfit(parts).map_or(parts.lexer.reader.cursor(), |misfit| misfit.after);
+        let found = marked_word(found, parts).unwrap_or(found);
+        let mut misreading = unexpected_token(found, after, &expected, parts);
+        if misreading.error.is(codes::SYNTAX)
+            && misreading.meant.is_none()
+            && after == parts.lexer.reader.cursor()
+        {
+            misreading.error = match misspelt_before(found, parts) {
+                Some(keyword) => {
+                    let (place, label) =
+                        (parts.lexer.last_place(&parts.heap), format!("did you mean {keyword}?"));
+                    misreading.error.also(place, label)
                 }
-            }
-            Class::Unclosed => {
-                Diagnostic::new(codes::BAD_TOKEN, format!("this {shown} is never closed"))
-            }
-            Class::BadCharacter => {
-                Diagnostic::new(codes::BAD_TOKEN, "expected one character between the quotes")
-            }
-            _ if found.terminal == dialect.setup().eof() && text.is_empty() => {
-                let end = self.misfit(parts).map_or(lexer.reader.cursor(), |misfit| misfit.after);
-                return syntax("the end of input").at(lexer.place(end..end, heap));
-            }
-            _ if found.terminal == UNKNOWN || dialect.lexicon.literal(text).is_some() => {
-                syntax(&shown)
-            }
-            _ => syntax(&format!("{} {shown}", dialect.terminal_name(found.terminal))),
+                None => self.with_opener(misreading.error, site, found, parts),
+            };
+        }
+        misreading
+    }
+
+    /// Points at the opener of the innermost construct, if the error may be that it is not closed.
+    fn with_opener(
+        &mut self,
+        error: Diagnostic,
+        site: SiteId,
+        found: Token,
+        parts: &mut Parts,
+    ) -> Diagnostic {
+        let (point, cursor) =
+            (self.code.sites[site as usize].key.point, parts.lexer.reader.cursor());
+        let is_at_end = found.start == parts.lexer.reader.input.end();
+        let stack = self.open_rules(site);
+        let Some(construct) = Construct::innermost(&parts.language, &stack, is_at_end) else {
+            return error;
         };
-        let spellings = dialect.spellings();
-        let words = expected.iter().filter_map(|terminal| spellings.get(&terminal).copied());
-        let words = words.filter(|&word| word != text && word.starts_with(char::is_alphabetic));
-        error.at(lexer.place(found.range(), heap)).suggest(text, words)
+        // A closer that is missing from the end of a line needs less proof.
+        let starts_line =
+            parts.lexer.reader.input.bytes(cursor..found.start, &parts.heap).contains(&b'\n');
+        let horizon =
+            if starts_line { found.end } else { line_end(found.start, parts).max(found.end) };
+        let (opener, _) = self.on_trial(parts, |outlook, tokens, repairs| {
+            let fuel = repairs.fuel(cursor);
+            let is_the_cause = is_at_end
+                || outlook.explore(point, |explorer, start| {
+                    let mut trial = Trial::new(explorer, tokens, fuel);
+                    construct.explains(&mut trial, start, cursor, horizon)
+                });
+            is_the_cause.then(|| construct.locate(tokens, cursor, repairs))
+        });
+        let (dialect, spellings) = (&*parts.language, parts.language.spellings());
+        let words = |terminal| terminal_words(dialect, &spellings, terminal);
+        let (opening, closing) = (words(construct.opener), words(construct.closer));
+        match opener {
+            Some(Some(range)) => {
+                let label = match is_at_end {
+                    true => format!("this {opening} is never closed"),
+                    false => format!("this {opening} is still open"),
+                };
+                error.also(parts.lexer.place(range, &parts.heap), label)
+            }
+            Some(None) => error.note(format!("an earlier {opening} still waits for its {closing}")),
+            None => error,
+        }
     }
 
     /// The error for an operator of this level, whose left operand binds too loosely for it.
@@ -169,6 +254,127 @@ impl Parser {
     }
 }
 
+/// Where the line of an offset ends, less any space. `found` has read that far, if the line is not long.
+pub(super) fn line_end(offset: usize, parts: &Parts) -> usize {
+    let rest = parts.lexer.reader.input.bytes(offset..offset + LINE_READ, &parts.heap);
+    offset + rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())].trim_ascii_end().len()
+}
+
+/// The error for a token that does not fit. The token before it ends at `after`.
+fn unexpected_token(found: Token, after: usize, expected: &Expected, parts: &Parts) -> Misreading {
+    let Parts { language: dialect, lexer, heap, .. } = parts;
+    let text = &*lexer.reader.input.text(found.range(), heap);
+    let (shown, mut range, mut end) = (quote(text), found.range(), Some(found.end));
+    let error = match found.class() {
+        Class::UnknownCharacter => {
+            let error =
+                Diagnostic::new(codes::UNKNOWN_CHARACTER, format!("unknown character {shown}"));
+            let error = error.label(format!("expected {}", expected.words(dialect)));
+            match text.chars().next().and_then(lookalike) {
+                Some((name, plain)) => {
+                    error.help(format!("this is {name}: put {plain} in its place"))
+                }
+                None => error,
+            }
+        }
+        Class::Unclosed => {
+            end = None;
+            Diagnostic::new(codes::BAD_TOKEN, format!("this {shown} is never closed"))
+        }
+        Class::BadCharacter => {
+            Diagnostic::new(codes::BAD_TOKEN, "expected one character between the quotes")
+        }
+        _ if found.terminal == dialect.setup().eof() && text.is_empty() => {
+            range = after..after;
+            expectation(expected, "the end of input", dialect)
+        }
+        _ if found.terminal == UNKNOWN || dialect.lexicon.literal(text).is_some() => {
+            expectation(expected, &shown, dialect)
+        }
+        _ => expectation(expected, &format!("{} {shown}", noun(dialect, found.terminal)), dialect),
+    };
+    let spellings = dialect.spellings();
+    let words = expected.terminals.iter().filter_map(|terminal| spellings.get(&terminal).copied());
+    let words = words.filter(|&word| word != text && word.contains(char::is_alphabetic));
+    let meant = closest(text, words);
+    let error = error.at(lexer.place(range, heap)).suggest(text, meant);
+    Misreading { error, meant: meant.and_then(|word| dialect.lexicon.literal(word)), end }
+}
+
+/// An unknown character and the word after it, if the language has words that are marked like it,
+/// as a macro's `$x` is.
+fn marked_word(found: Token, parts: &Parts) -> Option<Token> {
+    let input = &parts.lexer.reader.input;
+    let rest = input.text(found.start..line_end(found.start, parts), &parts.heap);
+    let mark = rest.chars().next().filter(|_| found.class() == Class::UnknownCharacter)?;
+    let word = rest.strip_prefix(mark)?.split(|it| !is_word_character(it)).next()?;
+    let is_alike =
+        |text: &str| text.strip_prefix(mark).is_some_and(|it| it.starts_with(char::is_alphabetic));
+    (!word.is_empty() && parts.language.lexicon.literals().any(|it| is_alike(&it.text)))
+        .then(|| Token::new(UNKNOWN, Class::UnknownWord, found.start..found.end + word.len()))
+}
+
+/// The keyword that the last token is one slip away from, if `found` can come after that keyword
+/// somewhere. In `whiel x`, the slip is read as a name, and the error comes only at `x`.
+fn misspelt_before(found: Token, parts: &Parts) -> Option<String> {
+    const WORD_LENGTHS: std::ops::Range<usize> = 3..30;
+    let (dialect, forest, reader) = (&*parts.language, &parts.language.forest, &parts.lexer.reader);
+    let word = reader.input.text(reader.last.range(), &parts.heap);
+    if !WORD_LENGTHS.contains(&word.len()) || dialect.lexicon.literal(&word).is_some() {
+        return None;
+    }
+    let leads_to_found = |keyword: Terminal| {
+        forest.live_nodes().any(|node| {
+            let mut next = TerminalSet::default();
+            dialect.symbol(node) == Some(keyword.into()) && {
+                dialect.analysis.first_at(dialect, node, &mut next);
+                next.contains(found.terminal)
+            }
+        })
+    };
+    let mut keywords = dialect.lexicon.literals().filter(|it| {
+        it.is_keyword
+            && WORD_LENGTHS.contains(&it.text.len())
+            && strsim::osa_distance(&word, &it.text) == 1
+    });
+    keywords.find(|it| leads_to_found(it.terminal)).map(|it| quote(&it.text))
+}
+
+fn expectation(expected: &Expected, found: &str, dialect: &Dialect) -> Diagnostic {
+    let message = format!("expected {}, found {found}", expected.words(dialect));
+    expected
+        .notes(dialect)
+        .into_iter()
+        .fold(Diagnostic::new(codes::SYNTAX, message), Diagnostic::note)
+}
+
+/// What a named token is called, with no article.
+fn noun(dialect: &Dialect, terminal: Terminal) -> &str {
+    let Some(words) = dialect.description(Kind::Terminal, terminal.0) else {
+        return dialect.terminal_name(terminal);
+    };
+    ["a ", "an ", "the "].iter().find_map(|article| words.strip_prefix(article)).unwrap_or(words)
+}
+
+/// The error for text that a token's pattern matches, but not its guards or its closer.
+fn refused_token(token: Token, expected: &Expected, parts: &Parts) -> Misreading {
+    let Parts { language: dialect, lexer, heap, .. } = parts;
+    let shown = quote(&lexer.reader.input.text(token.range(), heap));
+    let (rule, place) = (dialect.lexicon.pattern(token.terminal), lexer.place(token.range(), heap));
+    let (noun, mut end) = (noun(dialect, token.terminal), Some(token.end));
+    let error = match rule.map(|it| &*it.rule).filter(|rule| rule.guards.is_empty()) {
+        Some(rule) => {
+            // With no `unless`, the search for the closer has read all the rest.
+            end = end.filter(|_| rule.closing.as_ref().is_some_and(|it| it.unless.is_some()));
+            Diagnostic::new(codes::BAD_TOKEN, format!("this {shown} is never closed"))
+        }
+        None => {
+            expectation(expected, &shown, dialect).label(format!("this {noun} is not allowed here"))
+        }
+    };
+    Misreading { error: error.at(place), meant: Some(token.terminal), end }
+}
+
 /// The error for a character that starts `terminal`, whose pattern then fails at `fault`.
 fn broken_token(
     found: Token,
@@ -180,7 +386,7 @@ fn broken_token(
     let message = format!(
         "this {} starts no whole {}",
         quote(&input.text(found.range(), heap)),
-        language.terminal_name(terminal)
+        noun(language, terminal)
     );
     let error =
         Diagnostic::new(codes::UNKNOWN_CHARACTER, message).at(lexer.place(found.range(), heap));

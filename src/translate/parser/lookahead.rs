@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use super::{Parsed, Parser, Parts, Stack};
 use crate::bytecode::Program;
+use crate::diagnostic::Diagnostic;
 use crate::grammar::Terminal;
 use crate::language::{Dialect, Explorer, Next, NodeId, Position, TerminalSet};
 use crate::translate::code::{Code, Point, SiteId, SiteKey};
 use crate::translate::lexer::{Context, Scanner, Token};
 use crate::translate::output::Output;
+use crate::translate::repair::{Repairs, Tokens};
 use crate::translate::values::{Heap, Value};
 use crate::translate::vm::{Surroundings, Vm};
 
@@ -202,6 +204,12 @@ impl Parser {
         from: Option<usize>,
         parts: &mut Parts,
     ) -> Parsed<Token> {
+        if !self.text.aftermath.inserted.is_empty()
+            && let Some(token) =
+                self.inserted_token(self.code.sites[site as usize].key.peeked.len())
+        {
+            return Ok(token);
+        }
         if parts.lexer.absorb_literals(&parts.language) {
             self.code.forget_starts();
         }
@@ -218,7 +226,12 @@ impl Parser {
             let (start, from) =
                 (self.code.sites[site as usize].start, from.unwrap_or(parts.lexer.reader.cursor()));
             match self.scanning(Some(site), parts, |scanner| scanner.next(start, from))? {
-                Some(token) => return Ok(token),
+                Some(token) => {
+                    if parts.reporter.ending.is_some() {
+                        self.note_ending(site, token, parts);
+                    }
+                    return Ok(token);
+                }
                 None => self.collect(parts)?,
             }
         }
@@ -236,6 +249,20 @@ impl Parser {
         let mut around =
             Around { outlook: self.outlook(language), site, vm, output, first_free_local };
         scan(&mut lexer.scanner(language, heap, &mut around))
+    }
+
+    /// Lends out what a trial needs. Also gives the error, if the source could not be read on.
+    pub(super) fn on_trial<T>(
+        &mut self,
+        parts: &mut Parts,
+        work: impl FnOnce(Outlook, &mut Tokens, &mut Repairs) -> T,
+    ) -> (T, Option<Diagnostic>) {
+        let Parts { language, lexer, heap, vm, output, .. } = parts;
+        let (dialect, first_free_local) = (&**language, self.top());
+        let mut tokens =
+            Tokens { dialect, lexer, heap, vm, output, first_free_local, failure: None };
+        let outlook = Outlook { code: &mut self.code, stack: &mut self.stack, dialect };
+        (work(outlook, &mut tokens, &mut self.repairs), tokens.failure)
     }
 
     /// Lexes further tokens until they choose a branch. They are lexed again when their turn comes.

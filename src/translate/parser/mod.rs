@@ -14,11 +14,11 @@ mod steps;
 
 use self::actions::Acting;
 use self::lookahead::Misfit;
-pub(crate) use self::parts::{Parts, Reporter};
-use self::recovery::Recovery;
+pub(crate) use self::parts::{Coming, Parts, Reporter};
 pub(crate) use self::stack::Stack;
 use super::code::{Call, Code, Holding, Point, Run, SiteId, Step};
 use super::lexer::Token;
+use super::repair::{Aftermath, Repairs};
 use super::vm::Request;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Nonterminal;
@@ -49,7 +49,7 @@ pub(crate) struct Parser {
     peeked: Token,
     /// How often the lookahead has been outdated by what a guard reads.
     guard_moves: usize,
-    recovery: Recovery,
+    repairs: Repairs,
     most_entries: usize,
 }
 
@@ -69,8 +69,7 @@ struct Progress {
     misfit: Option<Misfit>,
     /// How many more steps may be taken at this offset without reading anything.
     idle: Option<(usize, usize)>,
-    /// Where the cursor stood after the last repair.
-    repaired_until: Option<usize>,
+    aftermath: Aftermath,
 }
 
 /// A text that waits for another to be read.
@@ -84,7 +83,7 @@ pub(crate) struct Suspended {
 
 impl Parser {
     pub fn new(code: Code, parts: &Parts) -> Self {
-        let (stack, text, guard_moves, recovery) = Default::default();
+        let (stack, text, guard_moves, repairs) = Default::default();
         let (left_operand, peeked) =
             ((NodeId::BOTTOM, Precedence::TIGHTEST), parts.lexer.reader.ahead);
         Self {
@@ -94,7 +93,7 @@ impl Parser {
             left_operand,
             peeked,
             guard_moves,
-            recovery,
+            repairs,
             most_entries: parts.limits.get(Limit::Depth),
         }
     }

@@ -1,7 +1,8 @@
 //! What the parser drives.
 
-use crate::diagnostic::Diagnostic;
-use crate::language::LanguageStack;
+use crate::diagnostic::{Diagnostic, MOST_ERRORS};
+use crate::grammar::Nonterminal;
+use crate::language::{Dialect, LanguageStack, TerminalSet};
 use crate::limits::{Limit, Limits};
 use crate::translate::lexer::Lexer;
 use crate::translate::options::{Notice, Summary};
@@ -26,6 +27,56 @@ pub(crate) struct Reporter<'a> {
     pub summary: Summary,
     /// The diagnostics that go before the error now on its way up.
     pub earlier: Vec<Diagnostic>,
+    pub keeps_going: bool,
+    /// The errors that only `keeps_going` has passed over. The run fails with them at its end.
+    pub withheld: Vec<Diagnostic>,
+    /// Where to put what could have come at the end of the source, if anyone asks.
+    pub ending: Option<&'a mut Option<Coming>>,
+}
+
+/// What can be read at a point of a source.
+#[allow(dead_code, reason = "the language server is its only user")]
+pub(crate) struct Coming {
+    /// The syntax in force there, which has the names, spellings and descriptions of the rest.
+    pub dialect: Dialect,
+    pub terminals: TerminalSet,
+    /// The outermost nonterminals that can start there, as an error would name them.
+    pub phrases: Vec<Nonterminal>,
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(
+        notify: &'a mut dyn FnMut(Notice<'_>),
+        keeps_going: bool,
+        ending: Option<&'a mut Option<Coming>>,
+    ) -> Self {
+        let (summary, earlier, withheld) = Default::default();
+        Self { notify, summary, earlier, keeps_going, withheld, ending }
+    }
+
+    /// How many more errors will be shown.
+    pub fn errors_left(&self) -> usize {
+        MOST_ERRORS.saturating_sub(self.summary.errors)
+    }
+
+    /// What a run comes to, given how its parser ended.
+    pub fn conclude<T>(
+        self,
+        outcome: Result<T, Diagnostic>,
+    ) -> Result<(Summary, T), Vec<Diagnostic>> {
+        let mut errors = self.withheld;
+        match outcome {
+            Ok(result) if errors.is_empty() => return Ok((self.summary, result)),
+            Ok(_) => {}
+            Err(error) if errors.len() + 1 == MOST_ERRORS => errors.push(as_last(error)),
+            Err(error) => errors.extend(self.earlier.into_iter().chain([error])),
+        }
+        Err(errors)
+    }
+}
+
+fn as_last(error: Diagnostic) -> Diagnostic {
+    error.note(format!("no more than these {MOST_ERRORS} errors are shown"))
 }
 
 impl<'a> Parts<'a> {
@@ -46,11 +97,29 @@ impl<'a> Parts<'a> {
         self.lexer.placed(error, &self.heap)
     }
 
+    /// Whether the run goes on after an error in the source.
+    pub fn goes_on(&self) -> bool {
+        self.reporter.keeps_going || self.language.settings().error_recovery
+    }
+
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        let (diagnostic, summary) =
-            (self.lexer.with_importers(self.placed(diagnostic)), &mut self.reporter.summary);
-        *if diagnostic.is_error() { &mut summary.errors } else { &mut summary.warnings } += 1;
-        (self.reporter.notify)(Notice::Diagnostic(&diagnostic));
+        let mut diagnostic = self.lexer.with_importers(self.placed(diagnostic));
+        let reporter = &mut self.reporter;
+        if diagnostic.is_error() {
+            let left = reporter.errors_left();
+            reporter.summary.errors += 1;
+            match left {
+                0 => return,
+                1 => diagnostic = as_last(diagnostic),
+                _ => {}
+            }
+            if reporter.keeps_going && !self.language.settings().error_recovery {
+                return reporter.withheld.push(diagnostic);
+            }
+        } else {
+            reporter.summary.warnings += 1;
+        }
+        (reporter.notify)(Notice::Diagnostic(&diagnostic));
     }
 
     /// Wins back the heap's room, and refuses values that hold too much. The parser needs the locals below `top`.

@@ -1,25 +1,22 @@
-//! `ErrorRecovery`: reports an error and goes on, by inserting a terminal or skipping text.
+//! `ErrorRecovery` and `--keep-going`: reports an error, applies the edit that `repair` finds, and goes on.
 //!
 //! A token is vetted as soon as it is lexed, unless the run that is made for it is sure to read it.
 //! Left to itself the parser would close every list that the bad token does not continue, and there
 //! would be no way back into them.
 
+use std::ops::Range;
+
+use super::errors::{Misreading, line_end};
 use super::{Parsed, Parser, Parts};
 use crate::diagnostic::{Diagnostic, codes};
-use crate::grammar::{Cfg, Shortest, Symbol, Terminal};
-use crate::language::{Dialect, NodeId, UNKNOWN};
+use crate::language::{FIRST_ITEM_SLOT, UNKNOWN};
 use crate::translate::code::{Point, Run, SiteId};
 use crate::translate::lexer::Token;
-use crate::translate::values::Class;
+use crate::translate::repair::{self, Edit, Effort, Fault, LONGEST_NAME, Trial};
+use crate::translate::values::{Class, Value};
 
-/// How many of the expected terminals are tried as the missing one.
-const MOST_TRIED: usize = 64;
-
-#[derive(Default)]
-pub(super) struct Recovery {
-    /// The shortest words of the grammar, and the epoch of the code that they are good for.
-    shortest: Option<(u64, Cfg, Shortest)>,
-}
+/// With less fuel than this no search is begun, and the token is skipped.
+const LEAST_FUEL: usize = 5000;
 
 impl Parser {
     /// Reports an error if the run can go on after it, and else gives it back.
@@ -27,16 +24,76 @@ impl Parser {
     pub(super) fn survive(&mut self, error: Diagnostic, parts: &mut Parts) -> Parsed {
         let is_fatal =
             [codes::LIMIT, codes::READ, codes::WRITE, codes::ENCODING, codes::NO_PROGRESS];
-        if !parts.language.settings().error_recovery
+        if !parts.goes_on()
+            || self.repairs.has_given_up
             || is_fatal.into_iter().any(|code| error.is(code))
         {
             return Err(error);
         }
-        std::mem::take(&mut parts.reporter.earlier)
-            .into_iter()
-            .chain([error])
-            .for_each(|error| parts.report(error));
+        if self.position().is_some_and(|point| self.note_failed_action(point, &error, parts)) {
+            parts.reporter.earlier.clear();
+            return Ok(());
+        }
+        for earlier in std::mem::take(&mut parts.reporter.earlier) {
+            parts.report(earlier);
+        }
+        // Every use of what was to be defined would be one more error.
+        let spoils_the_rest = error.is(codes::IMPORT) || error.is(codes::MACRO);
+        self.report_error(error, spoils_the_rest, parts)
+    }
+
+    /// Only `ErrorRecovery` goes on after the last error that is worth showing, since it owes a target.
+    fn report_error(&mut self, error: Diagnostic, is_last: bool, parts: &mut Parts) -> Parsed {
+        if !parts.language.settings().error_recovery
+            && (is_last || parts.reporter.errors_left() <= 1)
+        {
+            self.repairs.has_given_up = true;
+            return Err(error);
+        }
+        parts.report(error);
         Ok(())
+    }
+
+    /// Tells whether the error may only follow from an earlier one.
+    fn note_failed_action(&mut self, point: Point, error: &Diagnostic, parts: &mut Parts) -> bool {
+        let (forest, blamed) = (&parts.language.forest, self.text.aftermath.blamed.take());
+        let lacks_lost_value = self.text.aftermath.has_lost_values
+            && (error.is(codes::NO_VALUE) || error.is(codes::CHANGE_ORDER));
+        let follows = lacks_lost_value || self.is_spoilt(blamed.as_ref(), parts);
+        let base = self.stack.base + self.code.calls[point.call].shift as usize;
+        if lacks_lost_value {
+            let slots =
+                parts.vm.store.locals[base..].iter().take(forest.end_slot(point.node) as usize);
+            for &label in slots
+                .skip(FIRST_ITEM_SLOT as usize)
+                .filter(|it| it.is_text() && it.len() <= LONGEST_NAME)
+            {
+                self.text.aftermath.note_undefined(&parts.heap.lossy(label));
+            }
+        }
+        let returns = forest.trees(forest[forest.outermost(point.node)].owner).returns;
+        if returns {
+            parts.vm.store.locals[base] = Value::UNSET;
+        }
+        self.text.aftermath.has_lost_values |= returns || !parts.language.settings().error_recovery;
+        self.text.aftermath.spoil(blamed.unwrap_or(parts.lexer.reader.last.range()));
+        follows
+    }
+
+    /// Whether an author's message about this range, or about none, may only follow from an earlier error.
+    pub fn is_spoilt(&self, blamed: Option<&Range<usize>>, parts: &Parts) -> bool {
+        match blamed {
+            Some(range) => self
+                .text
+                .aftermath
+                .is_spoilt(range, parts.lexer.reader.input.bytes(range.clone(), &parts.heap)),
+            None => self.text.aftermath.is_near_insertion(parts.lexer.reader.cursor()),
+        }
+    }
+
+    /// The running action is about to fail with the author's `error`, which points here.
+    pub fn blame(&mut self, range: Option<Range<usize>>) {
+        self.text.aftermath.blamed = range;
     }
 
     /// Makes sure that the lookahead can come at a site. Gives false if the text cannot be finished.
@@ -52,121 +109,134 @@ impl Parser {
         self.reject(site, parts)
     }
 
-    /// Fails, or puts another token next and has the site look again. Gives false if the text
-    /// cannot be finished.
+    /// Fails, or edits the text and has the site look again. Gives false if the text cannot be finished.
     #[cold]
     pub(super) fn reject(&mut self, site: SiteId, parts: &mut Parts) -> Parsed<bool> {
-        if !parts.language.settings().error_recovery {
+        if !parts.goes_on() {
             return Err(self.syntax_error(site, parts));
         }
+        // An inserted token that is refused after all gives way to the real one.
+        if self.text.aftermath.edited_at == Some(parts.lexer.reader.cursor()) {
+            self.text.aftermath.inserted.clear();
+            parts.lexer.reader.ahead = self.token_at(site, None, parts)?;
+        }
         let (found, point) = (self.found(parts)?, self.code.sites[site as usize].key.point);
-        let reader = &parts.lexer.reader;
+        let (reader, recovers) = (&parts.lexer.reader, parts.language.settings().error_recovery);
         let (is_at_end, cursor) = (found.start == reader.input.end(), reader.cursor());
-        let is_unknown =
-            found.terminal == UNKNOWN && reader.ahead.class() == Class::UnknownCharacter;
-        // What follows a repair at once is mostly the same error again.
-        if is_unknown || self.text.repaired_until != Some(cursor) {
-            let error = self.describe_misfit(site, found, parts);
-            parts.report(error);
+        // `ErrorRecovery` tells of each unknown character, skips it, and may copy it.
+        let is_litter = recovers
+            && found.terminal == UNKNOWN
+            && reader.ahead.class() == Class::UnknownCharacter;
+        let is_again = self.text.aftermath.edited_at == Some(cursor);
+        let is_news = is_litter || self.text.aftermath.is_news(found.start, is_again);
+        let (mut fault, mut effort) = (Fault { cursor, found, meant: None }, Effort::Least);
+        let line_end = line_end(found.start, parts);
+        if is_news && parts.reporter.errors_left() == 0 {
+            parts.reporter.summary.errors += 1;
+        } else if is_news {
+            let Misreading { error, meant, end } = self.describe_misfit(site, found, parts);
+            self.report_error(error, end.is_none(), parts)?;
+            fault.meant = meant;
+            effort = Effort::UpTo(line_end);
+            if parts.reporter.keeps_going {
+                effort = Effort::Thorough;
+                fault.found.end = end.filter(|_| !recovers).unwrap_or(found.end);
+            }
         }
         self.text.misfit = None;
-        let missing = match self.idle(parts) {
-            Err(_) => None,
-            Ok(()) if is_at_end => self.toward_end(point, &parts.language),
-            Ok(()) => self.missing_before(site, found.terminal, parts),
+        let may_insert = self.idle(parts).is_ok();
+        let edit = if is_at_end {
+            let Some(edit) = self.toward_end(point, parts).filter(|_| may_insert) else {
+                return Ok(false);
+            };
+            edit
+        } else if !may_insert
+            || (is_litter && fault.meant.is_none_or(|it| parts.language.lexicon.pattern(it).is_some()))
+            // One insertion at a place is enough.
+            || (is_again && parts.lexer.reader.last.range().is_empty())
+        {
+            Edit::skipping(
+                found,
+                parts.lexer.reader.input.after_character(found.start, &parts.heap),
+            )
+        } else {
+            self.search(point, &fault, effort, parts)?
         };
-        match missing {
-            Some(terminal) => {
-                parts.lexer.reader.ahead = Token::missing(&parts.language, terminal, cursor)
-            }
-            None if is_at_end => return Ok(false),
-            None => skip(found, is_unknown, parts)?,
+        if is_litter && edit.inserted.is_empty() && parts.language.settings().put_bad_char {
+            let Parts { language, lexer, output, heap, .. } = parts;
+            let text = lexer.reader.input.bytes(found.range(), heap);
+            output.write_escaped(text, language.settings().escape, heap)?;
         }
-        self.text.repaired_until = (!is_unknown).then_some(parts.lexer.reader.cursor());
+        if is_news {
+            self.text.aftermath.doubtful_until = edit.doubtful_until;
+        }
+        self.apply(&edit, found, line_end, parts);
+        self.text.aftermath.edited_at = (!is_litter).then_some(parts.lexer.reader.cursor());
         self.go_to(Run::At(point), parts);
         Ok(true)
     }
 
-    /// A terminal after which `found` would fit. One insertion at a place is enough.
-    fn missing_before(&mut self, site: SiteId, found: Terminal, parts: &Parts) -> Option<Terminal> {
-        let (dialect, reader) = (&*parts.language, &parts.lexer.reader);
-        if found == UNKNOWN
-            || (self.text.repaired_until == Some(reader.cursor()) && reader.last.range().is_empty())
-        {
-            return None;
-        }
-        let (point, mut outlook) =
-            (self.code.sites[site as usize].key.point, self.outlook(dialect));
-        let coming = outlook.coming(site);
-        let mut candidates: Vec<_> =
-            coming.iter().filter(|&it| it != dialect.setup().eof()).take(MOST_TRIED).collect();
-        // Punctuation is forgotten more often than a value, and inventing it does less harm.
-        candidates
-            .sort_by_key(|&terminal| Token::missing(dialect, terminal, 0).class() != Class::Text);
-        candidates
-            .into_iter()
-            .find(|&terminal| outlook.prospect(point, None, &[terminal, found]).fitting == 2)
-    }
-
-    /// The first terminal of a shortest way to end the text.
-    fn toward_end(
+    fn search(
         &mut self,
-        Point { call, mut node }: Point,
-        dialect: &Dialect,
-    ) -> Option<Terminal> {
-        let epoch = self.code.epoch;
-        self.recovery.shortest.take_if(|(made, ..)| *made != epoch);
-        let (_, cfg, shortest) = self.recovery.shortest.get_or_insert_with(|| {
-            let cfg = dialect.grammar().0;
-            let shortest = Shortest::new(&cfg);
-            (epoch, cfg, shortest)
-        });
-        let (forest, mut returns) = (&dialect.forest, self.stack.returns(&self.code.calls, call));
-        while node != NodeId::BOTTOM {
-            if !forest.is_tail_root(node) {
-                let rest = |end| {
-                    let path = forest.path_up(end).take_while(|&step| step != node);
-                    let mut symbols: Vec<Symbol> =
-                        path.filter_map(|step| dialect.symbol(step)).collect();
-                    symbols.reverse();
-                    symbols
-                };
-                let symbols =
-                    forest.ends(node).map(rest).min_by_key(|symbols| shortest.length(symbols))?;
-                if shortest.length(&symbols) > 0 {
-                    return shortest
-                        .word(cfg, &symbols)
-                        .next()
-                        .filter(|&first| first != dialect.setup().eof());
-                }
-            }
-            node = forest.trees(forest[node].owner).site.or_else(|| returns.next())?;
+        point: Point,
+        fault: &Fault,
+        effort: Effort,
+        parts: &mut Parts,
+    ) -> Parsed<Edit> {
+        let fuel = self.repairs.fuel(fault.cursor);
+        if fuel < LEAST_FUEL {
+            let input = &parts.lexer.reader.input;
+            return Ok(Edit::skipping(
+                fault.found,
+                input.after_character(fault.found.start, &parts.heap),
+            ));
         }
-        None
+        let (edit, failure) = self.on_trial(parts, |outlook, tokens, repairs| {
+            outlook.explore(point, |explorer, start| {
+                let mut trial = Trial::new(explorer, tokens, fuel);
+                let edit = repair::search(&mut trial, start, fault, effort);
+                repairs.spend(trial.fuel_spent());
+                edit
+            })
+        });
+        failure.map_or(Ok(edit), Err)
     }
-}
 
-fn skip(found: Token, is_unknown: bool, parts: &mut Parts) -> Parsed {
-    let Parts { language, lexer, output, heap, .. } = parts;
-    let reader = &mut lexer.reader;
-    let first = reader
-        .input
-        .text(found.start..found.start + 4, heap)
-        .chars()
-        .next()
-        .map_or(1, char::len_utf8);
-    reader.ahead = Token::new(
-        UNKNOWN,
-        Class::Text,
-        found.start..found.end.max(reader.input.floor(found.start + first, heap)),
-    );
-    reader.consume();
-    if is_unknown && language.settings().put_bad_char {
-        output.write_escaped(
-            reader.input.bytes(found.range(), heap),
-            language.settings().escape,
-            heap,
-        )?;
+    fn toward_end(&mut self, Point { call, node }: Point, parts: &Parts) -> Option<Edit> {
+        let (returns, epoch) = (self.stack.returns(&self.code.calls, call), self.code.epoch);
+        let terminal =
+            self.repairs.endings.first_terminal(&parts.language, epoch, node, returns)?;
+        let resume = parts.lexer.reader.cursor();
+        Some(Edit { resume, inserted: vec![terminal], doubtful_until: None })
     }
-    Ok(())
+
+    fn apply(&mut self, edit: &Edit, found: Token, line_end: usize, parts: &mut Parts) {
+        let (reader, aftermath) = (&mut parts.lexer.reader, &mut self.text.aftermath);
+        if edit.resume > reader.cursor() {
+            reader.ahead =
+                Token::new(UNKNOWN, Class::Text, found.start.min(edit.resume)..edit.resume);
+            reader.consume();
+        }
+        let missing = |&terminal| Token::missing(&parts.language, terminal, edit.resume);
+        aftermath.inserted = edit.inserted.iter().map(missing).collect();
+        if let Some(first) = self.inserted_token(0) {
+            self.text.aftermath.note_insertion(edit.resume, found, line_end);
+            reader.ahead = first;
+        }
+    }
+
+    /// The inserted token that comes after this many others, of which the first is the lookahead.
+    #[cold]
+    pub(super) fn inserted_token(&mut self, others: usize) -> Option<Token> {
+        let inserted = &mut self.text.aftermath.inserted;
+        let token = match others.checked_sub(1) {
+            Some(index) => inserted.get(index).copied(),
+            None => inserted.pop_front(),
+        };
+        // The inner loop knows nothing of them, and lexes only at sites that have a start.
+        if !inserted.is_empty() {
+            self.code.forget_starts();
+        }
+        token
+    }
 }
