@@ -1,7 +1,8 @@
-//! `wiki2xml` and `wiki2tex`. The cases are in `tests/data/wiki/`, where `⏎` and `␣` stand for a
-//! newline and a space.
+//! `wiki2xml`, `wiki2tex` and `wiki2txt`. The cases are in `tests/data/wiki/`, where `⏎` and `␣` stand
+//! for a newline and a space.
 
 mod latex;
+mod text;
 mod xml;
 
 use std::fs;
@@ -13,6 +14,7 @@ use fastrand::Rng;
 
 static XML: LazyLock<Language> = LazyLock::new(|| Loader::new().bundled("wiki2xml").unwrap());
 static LATEX: LazyLock<Language> = LazyLock::new(|| Loader::new().bundled("wiki2tex").unwrap());
+static TEXT: LazyLock<Language> = LazyLock::new(|| Loader::new().bundled("wiki2txt").unwrap());
 
 const MARKUP: &str = include_str!("../data/wiki/markup.txt");
 
@@ -31,6 +33,16 @@ fn cases(file: &str) -> Vec<(String, &str)> {
     let cases: Vec<_> = pairs.map(|(page, result)| (spelt_out(page), result.trim())).collect();
     assert!(!cases.is_empty());
     cases
+}
+
+#[track_caller]
+fn assert_cases(file: &str, result: impl Fn(&str) -> String) {
+    let failure = |(page, wanted): (String, &str)| {
+        let got = result(&page);
+        (got != wanted).then(|| format!("{page:?}\nwanted {wanted}\n   got {got}"))
+    };
+    let failures: Vec<_> = cases(file).into_iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
 }
 
 /// Up to `most` of a file's words. Often only a few kinds are drawn, so that they meet each other.

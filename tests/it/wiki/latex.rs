@@ -3,7 +3,7 @@ use std::fs;
 use extra::{Notice, Options};
 use fastrand::Rng;
 
-use super::{LATEX, MARKUP, cases, jumble, real_pages, translate};
+use super::{LATEX, MARKUP, assert_cases, cases, jumble, real_pages, translate};
 use crate::support::{Folder, Run};
 
 const CASES: &str = include_str!("../../data/wiki/latex.txt");
@@ -63,13 +63,9 @@ fn inspect(folder: &Folder, program: &str, arguments: [&str; 2]) -> String {
 
 #[test]
 fn every_case_gives_its_latex() {
-    let failure = |(page, wanted): (String, &str)| {
-        let latex = translate(&LATEX, &page);
-        let got = parts(&latex).1.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
-        (got != wanted).then(|| format!("{page:?}\nwanted {wanted}\n   got {got}"))
-    };
-    let failures: Vec<_> = cases(CASES).into_iter().filter_map(failure).collect();
-    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+    assert_cases(CASES, |page| {
+        parts(&translate(&LATEX, page)).1.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
+    });
 }
 
 #[test]
@@ -86,11 +82,17 @@ fn random_markup_never_becomes_a_command() {
 }
 
 #[test]
-fn a_script_that_dejavu_lacks_gets_one_warning() {
-    let (_, warnings) = translate_with(&Options::new(), "Ж Ω Ա ש 漢字 हिन्दी かな");
-    assert_eq!(warnings.len(), 2, "{warnings:?}");
-    assert!(warnings[0].contains("CJK") && warnings[0].contains("--set font="));
-    assert!(warnings[1].contains("Devanagari"));
+fn one_warning_lists_the_scripts_that_dejavu_lacks() {
+    let (_, warnings) = translate_with(&Options::new(), "Ж Ω Ա ש 漢字 हिन्दी かな [[ko:한글]]");
+    assert_eq!(warnings.len(), 1, "{warnings:?}");
+    assert!(warnings[0].starts_with("DejaVu lacks CJK and Devanagari characters"), "{warnings:?}");
+}
+
+#[test]
+fn a_language_gets_its_hyphenation_and_its_quotation_marks() {
+    let (latex, _) = translate_with(&Options::new().set("lang", "de"), "\"a\"");
+    let (preamble, body) = parts(&latex);
+    assert!(preamble.contains(r"\l@ngerman") && body.contains("„a“"), "{latex}");
 }
 
 #[test]
@@ -174,6 +176,20 @@ fn no_note_or_tall_cell_is_lost() {
         assert!(printed.contains(word), "no {word} in {printed}");
     }
     assert_eq!(printed.matches("line").count(), 150);
+}
+
+#[test]
+#[ignore = "needs xelatex and pdftotext"]
+fn a_long_table_repeats_its_header_and_has_each_note_on_its_rows_page() {
+    let rows: String =
+        (1..=90).map(|row| format!("|-\n|row{row}.<ref>note{row}.</ref>||b\n")).collect();
+    let printed = printed(&format!("{{|\n!Header!!b\n{rows}|}}"));
+    let pages: Vec<_> = printed.trim_end().split('\u{c}').collect();
+    assert!(pages.len() > 1 && pages.iter().all(|page| page.contains("Header")), "{printed}");
+    for row in 1..=90 {
+        let page = pages.iter().find(|page| page.contains(&format!("row{row}."))).unwrap();
+        assert!(page.contains(&format!("note{row}.")), "{row}: {page}");
+    }
 }
 
 #[test]

@@ -1,16 +1,16 @@
 use std::collections::HashSet;
 use std::fs;
 
-use extra::Loader;
+use extra::{Loader, Options};
 use fastrand::Rng;
 use roxmltree::{Document, Node};
 
-use super::{MARKUP, XML, cases, jumble, real_pages, translate};
+use super::{MARKUP, XML, assert_cases, jumble, real_pages, translate};
 use crate::support::{Folder, Run};
 
 const ELEMENTS: &str = "page template arg ref references math file category redirect a
     h1 h2 h3 h4 h5 h6 p b i ul ol li dl dt dd pre hr br wbr table caption tr th td
-    div center blockquote span u s sup sub small code rt";
+    div center blockquote span u s sup sub small code rt strong";
 
 /// What is inside `<page>`, on one line and without the line breaks that only lay out its blocks.
 fn compact(xml: &str) -> String {
@@ -29,23 +29,39 @@ fn texts<'a>(document: &'a Document) -> impl Iterator<Item = Node<'a, 'a>> {
 
 #[test]
 fn every_rule_gives_its_xml() {
-    let failure = |(page, wanted): (String, &str)| {
-        let xml = translate(&XML, &page);
+    assert_cases(include_str!("../../data/wiki/xml.txt"), |page| {
+        let xml = translate(&XML, page);
         parse(&xml);
-        let got = compact(&xml);
-        (got != wanted).then(|| format!("{page:?}\nwanted {wanted}\n   got {got}"))
-    };
-    let rules = cases(include_str!("../../data/wiki/xml.txt"));
-    let failures: Vec<_> = rules.into_iter().filter_map(failure).collect();
-    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+        compact(&xml)
+    });
+}
+
+fn expanded(page: &str) -> String {
+    let mut xml = Vec::new();
+    let options = Options::new().set("expand", "1");
+    XML.translate_with(&options, page.as_bytes(), &mut xml, |_| {}).unwrap();
+    String::from_utf8(xml).unwrap()
+}
+
+#[test]
+fn every_expanded_case_gives_its_xml() {
+    assert_cases(include_str!("../../data/wiki/expanded.txt"), |page| compact(&expanded(page)));
+}
+
+#[test]
+fn a_page_cannot_forge_a_marked_call() {
+    let page = "\u{1}a\u{2}\u{2}b\u{3}";
+    for xml in [translate(&XML, page), expanded(page)] {
+        assert!(!xml.contains("<template"), "{xml}");
+    }
 }
 
 #[test]
 fn random_markup_gives_well_formed_xml_of_known_elements() {
     let mut rng = Rng::with_seed(4);
-    for _ in 0..500 {
+    for round in 0..500 {
         let page = jumble(&mut rng, MARKUP, 60);
-        let xml = translate(&XML, &page);
+        let xml = if round % 4 == 0 { expanded(&page) } else { translate(&XML, &page) };
         for element in parse(&xml).descendants().filter(Node::is_element) {
             let name = element.tag_name().name();
             assert!(ELEMENTS.split_whitespace().any(|known| known == name), "{page:?}\n{xml}");
