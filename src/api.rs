@@ -15,6 +15,7 @@ use crate::{Error, ErrorKind, Limits, bundled, text};
 pub struct Loader {
     encoding: Option<String>,
     limits: Limits,
+    given: Option<Vec<String>>,
 }
 
 impl Loader {
@@ -33,6 +34,13 @@ impl Loader {
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// For the command line: every run will set just these variables, which `Include … if` asks.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn given(self, variables: Vec<String>) -> Self {
+        Self { given: Some(variables), ..self }
     }
 
     /// Loads a language file. An `Include` names a file beside it, or else a bundled one.
@@ -96,7 +104,7 @@ impl Loader {
     }
 
     pub(crate) fn load_with(&self, file: &File, opener: file::Opener) -> Result<Language, Error> {
-        let contents = file::read(file, opener, &self.limits);
+        let contents = file::read_for(file, opener, &self.limits, self.given.clone());
         let (files, mut diagnostics) = (contents.files, contents.errors);
         let lacks_a_file =
             |error: &Diagnostic| error.is(codes::INCLUDE) || error.is(codes::ENCODING);

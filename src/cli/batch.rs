@@ -36,7 +36,7 @@ struct Tally {
 
 pub fn run(args: &Translate, folder: &Path, console: &Console) -> Result<Exit, Failure> {
     let jobs = plan(args, folder)?;
-    let language = args.load.load(console, false)?;
+    let language = args.load.load(args.loader(), console, false)?;
     files::spare(args.survey_file(&language), jobs.iter().map(|job| &*job.target))?;
     let threads = args.threads();
     let options = args.options().threads(threads / jobs.len());

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::thread::available_parallelism;
 
 use clap::{Arg, ArgMatches, Args, FromArgMatches, ValueHint};
-use extra::{Language, Limit, Limits, Options, TreeFormat};
+use extra::{Language, Limit, Limits, Loader, Options, TreeFormat};
 
 #[derive(Args)]
 pub struct Load {
@@ -74,6 +74,10 @@ impl Load {
 impl Translate {
     pub fn threads(&self) -> usize {
         self.jobs.or_else(|| available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
+    pub fn loader(&self) -> Loader {
+        Loader::new().given(self.set.iter().map(|(name, _)| name.clone()).collect())
     }
 
     /// The file that `--set` names for the language's first reading.

@@ -19,8 +19,13 @@ impl Load {
     }
 
     /// Loads the language, reports on it, and writes the listing and the dump if asked to.
-    pub fn load(&self, console: &Console, stdout_is_taken: bool) -> Result<Language, Failure> {
-        let mut loader = Loader::new().limits(self.limits.0);
+    pub fn load(
+        &self,
+        loader: Loader,
+        console: &Console,
+        stdout_is_taken: bool,
+    ) -> Result<Language, Failure> {
+        let mut loader = loader.limits(self.limits.0);
         if let Some(encoding) = &self.lang_encoding {
             loader = loader.encoding(encoding);
         }
@@ -92,7 +97,7 @@ pub fn faults(language: &Language) -> (usize, usize) {
 
 pub fn check(load: &Load, console: &Console) -> Result<Exit, Failure> {
     load.claim(&mut Claims::default())?;
-    let (errors, warnings) = faults(&load.load(console, false)?);
+    let (errors, warnings) = faults(&load.load(Loader::new(), console, false)?);
     console.summarize(&format!("{} checked", load.language().display()), errors, warnings);
     Ok(if errors == 0 { Exit::Success } else { Exit::Trouble })
 }

@@ -30,7 +30,8 @@ pub fn run(args: &Translate, console: &Console) -> Result<Exit, Failure> {
     claims.write(target_path, "the target".into())?;
 
     // Freeing it would take a tenth of a short run.
-    let language = ManuallyDrop::new(args.load.load(console, is_stdout(target_path))?);
+    let language =
+        ManuallyDrop::new(args.load.load(args.loader(), console, is_stdout(target_path))?);
     files::spare(args.survey_file(&language), [target_path])?;
     let source = Source::open(source_path, console)?;
     let target = Target::open(target_path)?;

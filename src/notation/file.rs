@@ -63,10 +63,23 @@ pub(crate) struct Contents {
     has_users_patterns: bool,
     finished: Vec<Location>,
     open: Vec<Location>,
+    /// The variables that the run will set, if they are known.
+    given: Option<Vec<String>>,
 }
 
 pub(crate) fn read(file: &File, opener: Opener, limits: &Limits) -> Contents {
-    let mut contents = Contents { regexes: Regexes::new(limits).into(), ..Contents::default() };
+    read_for(file, opener, limits, None)
+}
+
+/// As [`read`], without the files that a run has no use for if it sets only the `given` variables.
+pub(crate) fn read_for(
+    file: &File,
+    opener: Opener,
+    limits: &Limits,
+    given: Option<Vec<String>>,
+) -> Contents {
+    let regexes = Regexes::new(limits).into();
+    let mut contents = Contents { regexes, given, ..Contents::default() };
     contents.add(file, opener);
     if contents.short_notation {
         contents.definitions.insert(0, Definition::ShortNotation);
@@ -114,7 +127,21 @@ impl Contents {
         self.definitions.append(&mut own);
     }
 
-    fn include(&mut self, from: &File, name: &Span, opener: Opener) -> Result<(), Diagnostic> {
+    /// `file ("if" variable+)?`. Gives the file's name, unless it can be left out. It cannot below
+    /// the first file, since an includer may set the variable itself or build on what is included.
+    fn needed_file(&self, value: &Span) -> Option<Span> {
+        let has_condition = |(_, rest): &(Span, Span)| !rest.as_str().contains(['.', '/']);
+        let Some((name, variables)) = value.split_once(" if ").filter(has_condition) else {
+            return Some(value.clone());
+        };
+        let is_wanted = |given: &Vec<String>| {
+            variables.as_str().split_whitespace().any(|name| given.iter().any(|it| it == name))
+        };
+        (self.open.len() > 1 || self.given.as_ref().is_none_or(is_wanted)).then(|| name.trim())
+    }
+
+    fn include(&mut self, from: &File, value: &Span, opener: Opener) -> Result<(), Diagnostic> {
+        let Some(name) = &self.needed_file(value) else { return Ok(()) };
         let error = |message: String| Diagnostic::new(codes::INCLUDE, message).at(name);
         let file = opener(from, Path::new(name.as_str())).map_err(|cause| match cause.place() {
             Some(_) => cause.also(name, "included here"),
