@@ -7,7 +7,7 @@ use crate::bytecode::{Conversion, Escaping, Instruction, Location, Operand, Orig
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::grammar::Nonterminal;
-use crate::notation::{self, Expression, Grouping, Kind, Opcode, Operand as Written};
+use crate::notation::{self, Expression, Grouping, Kind, Opcode, Operand as Written, Template};
 
 impl Linker<'_> {
     pub(super) fn instruction(&mut self, instruction: &notation::Instruction) -> Linked {
@@ -38,6 +38,10 @@ impl Linker<'_> {
             (Opcode::Copy { moving }, [to, from]) => {
                 let from = self.take(from, moving)?;
                 return self.edit(to, |to| Instruction::Move { to, from });
+            }
+            (Opcode::Append, [Written::Expression(target), Written::Template(template)]) => {
+                return self
+                    .change(target, &mut |linker, own| linker.append_template(own, template));
             }
             (Opcode::Append, [to, from]) => {
                 let from = self.read(from)?;
@@ -202,6 +206,19 @@ impl Linker<'_> {
             Written::Expression(target) => self.change(target, &mut emit),
             _ => self.read(operand).and_then(|own| emit(self, own)),
         }
+    }
+
+    /// A list gets the template as output, as `[…]` would. A text gets it as a string, like any operand.
+    fn append_template(&mut self, own: Operand, template: &Template) -> Linked {
+        let from = Operand::local(self.temporary());
+        let to_text = self.emit(Instruction::JumpUnlessList { value: own, target: 0 });
+        self.capture(template, from, Escaping::Language, false)?;
+        let done = self.jump();
+        self.land([to_text]);
+        self.capture(template, from, Escaping::Off, true)?;
+        self.land([done]);
+        self.emit(Instruction::Append { to: own, from });
+        Ok(())
     }
 
     /// `conditional(true)` is the jump, if it has a condition, and `conditional(false)` its opposite.

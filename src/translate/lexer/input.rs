@@ -4,6 +4,7 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::str::Utf8Chunk;
 use std::sync::Arc;
 
 use smol_str::SmolStr;
@@ -284,11 +285,12 @@ impl<'a> Input<'a> {
         self.floor(start, heap)..self.floor(range.end.saturating_add(MARGIN).min(stretch_end), heap)
     }
 
-    fn piece(&self, range: Range<usize>, heap: &Heap) -> Arc<Text> {
+    fn piece<'h>(&self, range: Range<usize>, heap: &'h Heap) -> Arc<Text> {
         // A hole of a macro is longer than the character that stands for it, so it is spelt out.
-        let chunks = self.bytes(range.clone(), heap).utf8_chunks();
-        let content =
-            chunks.flat_map(|chunk| [chunk.valid(), &"????"[..chunk.invalid().len()]]).collect();
+        let bytes = self.bytes(range.clone(), heap);
+        let spelt = |chunk: Utf8Chunk<'h>| [chunk.valid(), &"????"[..chunk.invalid().len()]];
+        let content = simdutf8::basic::from_utf8(bytes)
+            .map_or_else(|_| bytes.utf8_chunks().flat_map(spelt).collect(), str::to_owned);
         Text::piece(self.name_at(range.start).clone(), content, self.locate(range.start, heap))
     }
 
