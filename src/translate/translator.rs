@@ -20,7 +20,7 @@ use crate::notation::{Definition, Kind, Opcode};
 /// The native stack that one text inside another may need, and how much is added when it runs short.
 const STACK_NEEDED: usize = 256 << 10;
 const STACK_ADDED: usize = 4 << 20;
-const LONGEST_MESSAGE: usize = 500;
+const LONGEST_MESSAGE: usize = 10_000;
 
 type Done<T = ()> = Result<T, Diagnostic>;
 
