@@ -10,7 +10,7 @@
     <revision>
       <id>101</id>
       <timestamp>2024-05-01T12:00:00Z</timestamp>
-      <text xml:space="preserve">'''Gull Rock''' is a [[lighthouse]], {{convert|28|m|ft}} tall. {{Lit|1822|fuel=oil}}&lt;ref&gt;{{cite book |last=Reed |first=Ann |title=Lights |year=1990}}&lt;/ref&gt;
+      <text xml:space="preserve">'''Gull Rock''' is a [[lighthouse]], {{convert|28|m|ft}} tall. It was first lit on {{start date|1822|3|22|df=y}}.&lt;ref&gt;{{cite book |last=Reed |first=Ann |title=Lights |year=1990}}&lt;/ref&gt;
 
 == Keepers ==
 * Ann Reed
@@ -35,17 +35,7 @@
     <revision>
       <id>103</id>
       <timestamp>2024-05-01T12:00:00Z</timestamp>
-      <text xml:space="preserve">The '''{{PAGENAME}}''' faces [[Gull Rock]]. {{Lit|1901}}</text>
-    </revision>
-  </page>
-  <page>
-    <title>Template:Lit</title>
-    <ns>10</ns>
-    <id>4</id>
-    <revision>
-      <id>104</id>
-      <timestamp>2024-05-01T12:00:00Z</timestamp>
-      <text xml:space="preserve">It was first lit in {{{1}}}{{#if:{{{fuel|}}}|, by {{{fuel}}}}}.&lt;noinclude&gt;Give the year.&lt;/noinclude&gt;</text>
+      <text xml:space="preserve">The '''{{PAGENAME}}''' faces [[Gull Rock]].{{citation needed}}</text>
     </revision>
   </page>
 </mediawiki>
