@@ -20,5 +20,6 @@ mod release;
 mod runaway;
 mod serve;
 mod support;
+mod templates;
 mod wiki;
 mod workbench;
