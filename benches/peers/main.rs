@@ -1,5 +1,6 @@
-//! Times `extra` against flex and Bison, LPeg, luac and pandoc: `cargo bench --bench peers`.
+//! Times `extra` against other translators: `cargo bench --bench peers`.
 
+mod dumps;
 mod inputs;
 mod lua;
 mod markdown;
@@ -60,6 +61,8 @@ enum Work {
     Wiki,
     /// md2html on the READMEs of our crates (needs cmark-gfm)
     Markdown,
+    /// dump2jsonl on two dumps, on one thread and on two (needs ../shared and PyPI's wikiextractor)
+    Dumps,
     /// wiki2xml on one line
     Startup,
 }

@@ -62,6 +62,7 @@ impl Bench {
             Work::Nested => self.nested()?,
             Work::Wiki => self.wiki()?,
             Work::Markdown => self.markdown()?,
+            Work::Dumps => return self.dumps(),
             Work::Startup => self.startup()?,
         }])
     }
@@ -70,7 +71,7 @@ impl Bench {
         ((amount as f64 * self.scale) as usize).max(1)
     }
 
-    fn extra(&self, language: impl AsRef<Path>) -> Program {
+    pub fn extra(&self, language: impl AsRef<Path>) -> Program {
         Program::new(&self.extra).with(["-q", "-w"]).with([language.as_ref()])
     }
 
@@ -287,7 +288,7 @@ impl Bench {
     }
 }
 
-fn scratch(name: &str) -> PathBuf {
+pub fn scratch(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("peers").join(name)
 }
 
@@ -312,14 +313,14 @@ fn pascal(name: &str, count: usize, changes: Changes) -> Result<[PathBuf; 2]> {
     Ok([source, scratch("pascal.out")])
 }
 
-fn megabytes(file: &Path) -> io::Result<f64> {
+pub fn megabytes(file: &Path) -> io::Result<f64> {
     Ok(file.metadata()?.len() as f64 / 1e6)
 }
 
-fn speed(megabytes: f64, runs: &Runs) -> String {
+pub fn speed(megabytes: f64, runs: &Runs) -> String {
     format!("{:.1} MB/s", megabytes / runs.cpu())
 }
 
-fn milliseconds(seconds: f64) -> String {
+pub fn milliseconds(seconds: f64) -> String {
     format!("{:.1} ms", seconds * 1e3)
 }
