@@ -1,9 +1,10 @@
 //! `macro`, `literal`, `hole` and `endmacro`: an alternative that is built from values.
 //!
 //! **No text of the source is read as notation here.** The alternative is made as a syntax tree.
-//! While its body is read, each `$x` is a rule that writes a [mark](holes). `endmacro` cuts the
-//! body's output at the marks: what is between them is the new rule's fixed text, and each mark
-//! becomes the label that it stands for.
+//! While its body is read, each `$x` is a rule that writes a [mark](holes). At `endmacro`,
+//! [`bodies`] turns the marks into the labels of the new rule.
+
+use smol_str::SmolStr;
 
 use super::bodies::{self, Cutter};
 use super::{Asked, Change, Changed, Switch};
@@ -38,6 +39,7 @@ struct Macro {
     start: Option<usize>,
     span: Span,
     holes: Vec<Hole>,
+    holes_by_name: foldhash::HashMap<SmolStr, usize>,
     /// The number of the mark that `fresh()` writes.
     fresh: u32,
     /// How many local changes were in force before it.
@@ -69,11 +71,11 @@ impl Macros {
     fn hide_outer_hole(&self, change: &mut Change) {
         let Some((inner, outer)) = self.open.split_last() else { return };
         let Some(new) = inner.holes.last() else { return };
-        let is_alike = |old: &Hole| {
-            (old.name.as_str(), old.kind.as_str()) == (new.name.as_str(), new.kind.as_str())
+        let hides = |outer: &Macro| {
+            outer.hole(&new.name).is_some_and(|old| old.kind.as_str() == new.kind.as_str())
         };
         if let Some(Definition::Rule(rule)) = change.definitions.first()
-            && outer.iter().flat_map(|it| &it.holes).any(is_alike)
+            && outer.iter().any(hides)
         {
             change.definitions.insert(0, Definition::Remove(Removal::Rule(rule.clone())));
         }
@@ -187,9 +189,14 @@ impl Macro {
             start: None,
             span,
             holes: Vec::new(),
+            holes_by_name: Default::default(),
             fresh,
             depth,
         })
+    }
+
+    fn hole(&self, name: &Span) -> Option<&Hole> {
+        self.holes_by_name.get(name.as_str()).map(|&index| &self.holes[index])
     }
 
     /// `first` is the part's first word.
@@ -226,11 +233,10 @@ impl Macro {
     /// Gives the change by which `$x` stands wherever the hole's nonterminal can.
     fn add_hole(&mut self, asked: &Asked, mark: u32, parts: &mut Parts) -> Changed<Change> {
         let (name, kind) = (asked.spelling(0, parts)?, asked.spelling(1, parts)?);
-        if let Some(first) = self.holes.iter().find(|hole| hole.name.as_str() == name.as_str()) {
+        if let Some(first) = self.hole(&name) {
             let error = misuse(format!("this macro has two parts called {}", quote(name.as_str())));
             return Err(error.at(&name).also(&first.name, "the first"));
         }
-        parts.vm.meter.spend(self.holes.len())?;
         let word = Item::unlabelled(ItemKind::Literal(format!("${}", name.as_str()).into()), &name);
         let written = Expression::Constant(Constant::Output(holes::mark(mark).into()));
         let effect = bodies::giving(written, returns(&kind, parts)?, &name);
@@ -245,6 +251,7 @@ impl Macro {
             &name,
             parts,
         )?;
+        self.holes_by_name.insert(name.as_str().into(), self.holes.len());
         self.holes.push(Hole { mark, name, kind, label });
         Ok(change_of(rule))
     }

@@ -224,7 +224,8 @@ impl Executor<'_, '_> {
         map.insert(self.heap.get(key), value);
         if map.len() > size {
             self.heap.note_growth(ENTRY_BYTES + key.len());
-            self.meter.add(4 * cost::ALLOCATION);
+            // A map that has outgrown the cache is slow to add to.
+            self.meter.add(if size < 100_000 { 4 } else { 24 } * cost::ALLOCATION);
         }
         self.store.has_moved_guards |= map.guards_tokens;
         self.meter.count(map.len(), "a map")

@@ -15,8 +15,10 @@ fn text(rng: &mut Rng) -> String {
     (0..rng.usize(..8)).map(|_| pick(rng, &PIECES)).collect()
 }
 
-/// Ways to write the text between `«` and `»`, and what each does to it.
-const ROUTES: [(&str, fn(&str) -> String); 7] = [
+/// A way to write the text between `«` and `»`, and what it does to the text.
+type Route = (&'static str, fn(&str) -> String);
+
+const ROUTES: [Route; 7] = [
     ("x:text `${x}`", str::to_owned),
     ("x:text { for c in x|split(\"\") { emit c } }", str::to_owned),
     ("x:Text `${x}`", str::to_owned),
