@@ -71,7 +71,7 @@ fn the_grammar_and_the_writer_share_no_name() {
     let grammar =
         names(named("examples/md2html", "markdown").chain(named("examples/md2xml", "markdown")));
     let writer =
-        names(named("examples/wiki2tex", "latex").chain(named("examples/wiki2xml", "tree")));
+        names(named("examples/wiki2tex", "latex").chain(named("examples/wiki2xml", "tree-")));
     assert!(grammar.len() > 100 && writer.len() > 100);
     assert_eq!(grammar.intersection(&writer).next(), None);
 }
