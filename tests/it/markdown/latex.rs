@@ -110,14 +110,17 @@ fn long_lines_of_code_stay_on_the_page() {
 #[ignore = "needs xelatex and pdfimages"]
 fn only_a_picture_under_the_documents_folder_is_included() {
     let picture = include_bytes!("../../data/wiki/square.png");
-    let folder = Folder::new().with("images/a b.png", picture).with("text.png", "no picture");
-    let outside = folder.path("images/a b.png");
-    let document = format!(
-        "![a](images/a%20b.png) ![b](text.png) ![c](none.png) ![d](https://a.org/d.svg) ![e](<{}>)",
-        outside.display()
-    );
-    let folder = compile(folder, [document]);
-    assert_eq!(inspect(&folder, "pdfimages", ["-list", "all.pdf"]).matches(" image ").count(), 1);
+    let folder = Folder::new()
+        .with("images/a b.png", picture)
+        .with("text.png", "no picture")
+        .with("cut.png", &picture[..50])
+        .with("cut.pdf", "%PDF-1.4");
+    let absolute = folder.path("images/a b.png").display().to_string();
+    let names = ["images/a%20b.png?raw=1", "text.png", "cut.png", "cut.pdf", "none.png", &absolute];
+    let folder = compile(folder, names.map(|name| format!("![shown](<{name}>)")));
+    let list = inspect(&folder, "pdfimages", ["-list", "all.pdf"]);
+    assert_eq!(list.lines().filter(|line| line.contains(" image ")).count(), 1);
+    assert_eq!(inspect(&folder, "pdftotext", ["all.pdf", "-"]).matches("shown").count(), 5);
 }
 
 #[test]
