@@ -53,6 +53,12 @@ pub(crate) fn is_plain(text: &[u8], escape: Escape) -> bool {
     text.iter().fold(0, |seen, &byte| seen | SUSPECT[usize::from(byte)]) & bit(escape) == 0
 }
 
+/// The [`bit`] of each escape that does.
+pub(crate) fn plain_under(text: &[u8]) -> u8 {
+    let all = Escape::ALL.into_iter().fold(0, |all, escape| all | bit(escape));
+    text.iter().fold(all, |plain, &byte| plain & !SUSPECT[usize::from(byte)])
+}
+
 /// Appends `text`, escaped for a target that is at `markup`. Tells whether it rewrote anything.
 pub(crate) fn write(into: &mut Vec<u8>, text: &[u8], escape: Escape, markup: Markup) -> bool {
     let (mut rest, length) = (text, into.len() + text.len());

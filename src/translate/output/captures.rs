@@ -101,6 +101,12 @@ impl Output<'_> {
         }
     }
 
+    /// The common case of [`Self::capture`].
+    #[inline(always)]
+    pub fn try_capture(&mut self, heap: &mut Heap) -> Option<Value> {
+        self.try_take(heap).inspect(|_| self.end_capture())
+    }
+
     /// Ends the latest capture, and gives what it gathered.
     #[inline]
     pub fn capture(&mut self, heap: &mut Heap) -> Result<Value, Diagnostic> {

@@ -114,6 +114,14 @@ impl<'a> Output<'a> {
         is_written
     }
 
+    /// The same for any text.
+    #[inline(always)]
+    pub fn try_write_in_turn(&mut self, table: &[u8], text: FixedText) -> bool {
+        let first = table.get(text.range().start..).unwrap_or_default();
+        !(self.value_end == self.used && Self::may_join(first, self.escape))
+            && self.try_write_fixed(table, text)
+    }
+
     /// Whether an author's text could form a ligature with a value before it.
     pub fn may_join(text: &[u8], escape: Escape) -> bool {
         escape == Escape::Latex && matches!(text.first(), Some(b',' | b'`'))
@@ -173,10 +181,16 @@ impl<'a> Output<'a> {
         self.has_room_for(text.range().len()) && self.write_fixed(table, text, heap).is_ok()
     }
 
-    /// Writes part of a text as it is, if there is room.
+    /// The common cases of [`Self::write_value`].
     #[inline(always)]
-    pub fn try_write_raw(&mut self, value: Value, heap: &Heap) -> bool {
-        value.is(Kind::String) && self.try_copy(heap.bytes(), value.range())
+    pub fn try_emit(&mut self, value: Value, escaping: Escaping, heap: &mut Heap) -> bool {
+        match escaping {
+            Escaping::Language => self.try_write_value(value, heap),
+            Escaping::Off | Escaping::Filter(Escape::None) => {
+                value.is(Kind::String) && self.try_copy(heap.bytes(), value.range())
+            }
+            _ => false,
+        }
     }
 
     #[inline(never)]

@@ -153,6 +153,12 @@ impl Value {
         (self.head as u8) < Kind::List as u8
     }
 
+    /// The same, but for noting that a list is shared.
+    #[inline(always)]
+    pub fn is_ready(self) -> bool {
+        (self.head as u8) <= Kind::List as u8
+    }
+
     /// Whether it is a text in one piece.
     #[inline(always)]
     pub fn is_flat(self) -> bool {

@@ -32,85 +32,17 @@ pub(super) enum Transfer {
 }
 
 impl Executor<'_, '_> {
-    /// Runs from `next` on, and leaves it after the instruction that it stopped at.
-    #[inline(always)]
-    pub fn run(&mut self, next: &mut usize) -> Done<Transfer> {
-        let (program, base) = (self.program, self.base);
-        loop {
-            let Some(instruction) = program.code.get(*next) else {
-                return Ok(Transfer::Return(None));
-            };
-            *next += 1;
-            self.meter.spend(usize::from(!matches!(instruction, Instruction::End)))?;
-            let mut jump_if =
-                |holds: bool, target: u32| *next = if holds { target as usize } else { *next };
-            match *instruction {
-                Instruction::Nop => {}
-                Instruction::Move { to, from } if self.store.try_move(to, from, base) => {}
-                Instruction::Compute { operator, to, left, right }
-                | Instruction::Integer { operator, to, left, right }
-                    if self.store.try_compute(operator, to, [left, right], base) => {}
-                Instruction::Emit { escaping, from }
-                    if self.store.try_emit(escaping, from, base, self.heap, self.output) =>
-                {
-                    self.meter.handle(self.store.peek(from, base).len())?;
-                }
-                Instruction::Write { text } => {
-                    self.meter.handle(text.range().len())?;
-                    self.output.write_fixed(&program.texts, text, self.heap)?;
-                }
-                Instruction::Hold => self.output.begin_capture(),
-                Instruction::Jump { target } => jump_if(true, target),
-                Instruction::JumpIf { wanted, value, target } => {
-                    let value = self.read(value)?;
-                    jump_if(self.heap.is_true(value) == wanted, target);
-                }
-                Instruction::JumpOn { test, wanted, left, right, target } => {
-                    jump_if(self.test(test, left, right)? == wanted, target)
-                }
-                Instruction::JumpOnEntry { wanted, map, key, target } => {
-                    jump_if(self.has_entry(map, key)? == wanted, target)
-                }
-                Instruction::JumpOnMatch { wanted, pattern, subject, target } => {
-                    jump_if(self.has_match(subject, pattern)? == wanted, target)
-                }
-                Instruction::JumpUnlessList { value, target } => {
-                    jump_if(!self.store.peek(value, base).is(Kind::List), target)
-                }
-                Instruction::JumpIfAbsent { label, target } => {
-                    jump_if(self.store.peek(label, base) == Value::ABSENT, target)
-                }
-                Instruction::Next { to, list, target } => {
-                    jump_if(!self.next_item(to, list)?, target)
-                }
-                // An answer may take room, as an import does, in an action that makes no value.
-                Instruction::Ask { .. } if self.heap.is_due() => {
-                    *next -= 1;
-                    return Ok(Transfer::Request(Request::Collect));
-                }
-                Instruction::End => return Ok(Transfer::Return(None)),
-                Instruction::Return { from } => {
-                    return Ok(Transfer::Return(Some(self.copy(from)?)));
-                }
-                Instruction::Call { writes, template, first, count } => {
-                    return Ok(Transfer::Call { writes, template, first, count });
-                }
-                _ => match self.execute(instruction)? {
-                    Some(transfer) => return Ok(transfer),
-                    None if self.heap.is_due() => return Ok(Transfer::Request(Request::Collect)),
-                    None => {}
-                },
-            }
-            // A test may have spelt out a number or a rope, and a loop may hold nothing else.
-            if matches!(instruction, Instruction::Jump { .. }) && self.heap.is_due() {
-                return Ok(Transfer::Request(Request::Collect));
-            }
-        }
-    }
-
-    /// The instructions that `run` does not do by itself, and the other cases of those that it does.
+    /// Does one instruction. `next` is the index of the one after it.
     #[inline(never)]
-    fn execute(&mut self, instruction: &Instruction) -> Done<Option<Transfer>> {
+    pub fn execute(
+        &mut self,
+        instruction: &Instruction,
+        next: &mut usize,
+    ) -> Done<Option<Transfer>> {
+        let mut jump_if = |holds: bool, target: u32| {
+            *next = if holds { target as usize } else { *next };
+            Ok(None)
+        };
         let request = |request| Ok(Some(Transfer::Request(request)));
         let (to, value) = match *instruction {
             Instruction::Move { to, from } => (to, self.copy(from)?),
@@ -178,6 +110,33 @@ impl Executor<'_, '_> {
             Instruction::List { to, first, count } => (to, self.list(first, count)?),
             Instruction::Item { lends, to, list, index } => (to, self.item(list, index, lends)?),
             Instruction::NextUse { to } => (to, self.next_use()),
+            Instruction::Jump { target } => return jump_if(true, target),
+            Instruction::JumpIf { wanted, value, target } => {
+                let value = self.read(value)?;
+                return jump_if(self.heap.is_true(value) == wanted, target);
+            }
+            Instruction::JumpOn { test, wanted, left, right, target } => {
+                return jump_if(self.test(test, left, right)? == wanted, target);
+            }
+            Instruction::JumpOnEntry { wanted, map, key, target } => {
+                return jump_if(self.has_entry(map, key)? == wanted, target);
+            }
+            Instruction::JumpOnMatch { wanted, pattern, subject, target } => {
+                return jump_if(self.has_match(subject, pattern)? == wanted, target);
+            }
+            Instruction::Next { to, list, target } => {
+                return jump_if(!self.next_item(to, list)?, target);
+            }
+            Instruction::End => {
+                self.meter.refund(true);
+                return Ok(Some(Transfer::Return(None)));
+            }
+            Instruction::Return { from } => {
+                return Ok(Some(Transfer::Return(Some(self.copy(from)?))));
+            }
+            Instruction::Call { writes, template, first, count } => {
+                return Ok(Some(Transfer::Call { writes, template, first, count }));
+            }
             Instruction::CallAction { name } => {
                 return self
                     .read(name)
@@ -201,6 +160,11 @@ impl Executor<'_, '_> {
                 }
                 return request(Request::Read { writes, to, start, text });
             }
+            // An answer may take room, as an import does, in an action that makes no value.
+            Instruction::Ask { .. } if self.heap.is_due() => {
+                *next -= 1;
+                return request(Request::Collect);
+            }
             Instruction::Ask { opcode, written, first, count } => {
                 return request(Request::Ask { opcode, written, first, count });
             }
@@ -220,6 +184,10 @@ impl Executor<'_, '_> {
             Instruction::Emit { escaping, from } => {
                 self.read(from).and_then(|value| self.write(value, escaping))
             }
+            Instruction::Write { text } => {
+                self.meter.handle(text.range().len())?;
+                self.output.write_fixed(&self.program.texts, text, self.heap)
+            }
             Instruction::Put { from } => self.read(from).and_then(|value| self.put(value)),
             Instruction::Spaces { count } => {
                 // A count below zero writes nothing.
@@ -238,6 +206,7 @@ impl Executor<'_, '_> {
                 self.set_item(list, index, from, lends)
             }
             Instruction::RemoveItem { list, index } => self.remove_item(list, index),
+            // `Nop`, and those that have no case but the one in `dispatch`.
             _ => Ok(()),
         }
     }
@@ -297,30 +266,12 @@ impl Executor<'_, '_> {
         })
     }
 
-    #[inline(always)]
     fn test(&mut self, test: Test, left: Operand, right: Operand) -> Done<bool> {
-        let [left_number, right_number] =
-            [left, right].map(|side| self.store.peek(side, self.base).as_integer());
-        if let (
-            Test::Compare(comparison) | Test::CompareAlike(comparison),
-            Some(left),
-            Some(right),
-        ) = (test, left_number, right_number)
-        {
-            return Ok(comparison.holds(left.cmp(&right)));
-        }
-        self.test_texts(test, left, right)
-    }
-
-    #[inline(never)]
-    fn test_texts(&mut self, test: Test, left: Operand, right: Operand) -> Done<bool> {
-        if let (Some(left), Some(right), false) =
-            (self.bytes_at(left), self.bytes_at(right), test == Test::In)
-        {
-            let (holds, handled) = test_bytes(test, left, right);
+        let [left, right] = [self.read(left)?, self.read(right)?];
+        if left.is_flat() && right.is_flat() && test != Test::In {
+            let (holds, handled) = test_bytes(test, self.heap.get(left), self.heap.get(right));
             return self.meter.handle(handled).map(|()| holds);
         }
-        let [left, right] = [self.read(left)?, self.read(right)?];
         let order = match test {
             Test::In => return self.has_item(right, left),
             Test::Compare(Comparison::Equal) => return self.are_equal(left, right),

@@ -5,17 +5,19 @@ use super::meter::Meter;
 use super::regexes::Regexes;
 use super::store::Store;
 use crate::bytecode::{Location, Naming, Operand, Program, REGISTERS};
-use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, codes, quote};
+use crate::escape;
 use crate::language::Dialect;
 use crate::translate::output::Output;
-use crate::translate::values::{Class, Heap, Kind, Value};
+use crate::translate::values::{Class, Heap, Kind, Marks, Value};
 
 pub(super) type Done<T = ()> = Result<T, Diagnostic>;
 
 /// One frame at work.
 pub(super) struct Executor<'e, 'a> {
     pub program: &'e Program,
+    /// Where the program's constants begin among the store's.
+    pub first_constant: usize,
     pub base: usize,
     /// How many named templates and translations it is inside.
     pub depth: usize,
@@ -31,16 +33,21 @@ pub(super) struct Executor<'e, 'a> {
 impl Executor<'_, '_> {
     #[inline(always)]
     pub fn read(&mut self, operand: Operand) -> Done<Value> {
-        let value = self.store.peek(operand, self.base);
-        if value.is_simple() { Ok(value) } else { self.read_slowly(operand, value) }
+        let value = self.store.peek_in(operand, self.base, self.first_constant);
+        if value.is_ready() { Ok(value) } else { self.read_slowly(operand, value) }
     }
 
     #[inline(never)]
     fn read_slowly(&mut self, operand: Operand, value: Value) -> Done<Value> {
         match (value.kind(), operand.location()) {
-            (Kind::List, _) => Ok(value),
             (_, Location::Constant(index)) => {
-                let value = self.heap.constant(&self.program.constants[index as usize]);
+                let mut value = self.heap.constant(&self.program.constants[index as usize]);
+                if value.is(Kind::String) {
+                    let marks = Marks(escape::plain_under(self.heap.get(value)).into());
+                    value = Value::text(Kind::String, marks, value.range());
+                }
+                self.store
+                    .keep_constant(self.first_constant + index as usize, self.heap.share(value));
                 self.meter.handle(value.len()).map(|()| value)
             }
             (Kind::Token, _) => {
@@ -100,20 +107,6 @@ impl Executor<'_, '_> {
         Diagnostic::new(codes::NO_VALUE, format!("{name} is unset")).note(
             "a register starts unset, and `del` and the moving instructions leave their source so",
         )
-    }
-
-    /// An operand's bytes, if they lie in one piece in the heap or in the program.
-    #[inline(always)]
-    pub fn bytes_at(&self, operand: Operand) -> Option<&[u8]> {
-        match operand.location() {
-            Location::Constant(index) => match self.program.constants.get(index as usize)? {
-                Constant::String(text) => Some(text.as_bytes()),
-                _ => None,
-            },
-            _ => Some(self.store.peek(operand, self.base))
-                .filter(|it| it.is_flat())
-                .map(|it| self.heap.get(it)),
-        }
     }
 }
 

@@ -64,15 +64,15 @@ impl<'a> Characters<'a> {
 
     /// The offset of a character. A negative index counts from the end.
     fn offset(&self, index: i64) -> usize {
-        let mut starts = (0..self.bytes.len())
-            .filter(|&at| !is_continuation(self.bytes[at]) && self.cut_by(at).is_none());
+        let (length, distance) = (self.bytes.len(), index.unsigned_abs() as usize);
+        let at = if index < 0 { length.saturating_sub(distance) } else { distance.min(length) };
+        let passed = if index < 0 { &self.bytes[at..] } else { &self.bytes[..at] };
+        if self.sequences.is_empty() && passed.is_ascii() {
+            return at;
+        }
+        let mut starts =
+            (0..length).filter(|&at| !is_continuation(self.bytes[at]) && self.cut_by(at).is_none());
         match usize::try_from(index) {
-            Ok(index)
-                if self.sequences.is_empty()
-                    && self.bytes.get(..=index).is_some_and(<[u8]>::is_ascii) =>
-            {
-                index
-            }
             Ok(index) => starts.nth(index).unwrap_or(self.bytes.len()),
             Err(_) => {
                 usize::try_from(!index).ok().and_then(|back| starts.nth_back(back)).unwrap_or(0)

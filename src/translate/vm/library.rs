@@ -14,7 +14,8 @@ pub(crate) struct ProgramId(u32);
 
 #[derive(Default)]
 pub(crate) struct Library {
-    programs: Vec<Arc<Program>>,
+    /// Each with the number of constants in all before it.
+    programs: Vec<(Arc<Program>, usize)>,
     ids: HashMap<usize, ProgramId>,
     /// By the id of a named template: its body, and how many parameters it has.
     pub(super) templates: Vec<Option<(ProgramId, u32)>>,
@@ -24,9 +25,17 @@ impl Library {
     #[inline]
     pub fn id(&mut self, program: &Arc<Program>) -> ProgramId {
         *self.ids.entry(Arc::as_ptr(program).addr()).or_insert_with(|| {
-            self.programs.push(program.clone());
+            let constants =
+                self.programs.last().map_or(0, |(last, first)| first + last.constants.len());
+            self.programs.push((program.clone(), constants));
             ProgramId(self.programs.len() as u32 - 1)
         })
+    }
+
+    #[inline(always)]
+    pub(super) fn with_first_constant(&self, id: ProgramId) -> (&Program, usize) {
+        let (program, first_constant) = &self.programs[id.0 as usize];
+        (program, *first_constant)
     }
 
     /// Forgets all programs but these, which get new numbers.
@@ -34,7 +43,7 @@ impl Library {
         let old = std::mem::take(&mut self.programs);
         self.ids.clear();
         self.templates.clear();
-        running.for_each(|id| *id = self.id(&old[id.0 as usize]));
+        running.for_each(|id| *id = self.id(&old[id.0 as usize].0));
     }
 }
 
@@ -43,6 +52,6 @@ impl std::ops::Index<ProgramId> for Library {
 
     #[inline(always)]
     fn index(&self, id: ProgramId) -> &Program {
-        &self.programs[id.0 as usize]
+        &self.programs[id.0 as usize].0
     }
 }

@@ -68,6 +68,31 @@ impl Meter {
         if self.left < 0 { self.grant_slice() } else { Ok(()) }
     }
 
+    /// Counts one instruction. If this gives false, `tick_slowly` must follow.
+    #[inline(always)]
+    pub(super) fn try_tick(&mut self) -> bool {
+        self.left -= 1;
+        self.left >= 0
+    }
+
+    /// The end of a program does not count, and is refunded once it is done.
+    #[cold]
+    pub(super) fn tick_slowly(&mut self, is_end: bool) -> Result<(), Diagnostic> {
+        self.refund(is_end);
+        self.spend(0).map(|()| self.add(is_end.into()))
+    }
+
+    #[inline(always)]
+    pub(super) fn refund(&mut self, is_due: bool) {
+        self.left += i64::from(is_due);
+    }
+
+    /// Like `handle`, for text that has been gone over already.
+    #[inline(always)]
+    pub(super) fn note_handled(&mut self, bytes: usize) {
+        self.add(bytes / BYTES_PER_INSTRUCTION);
+    }
+
     #[cold]
     fn grant_slice(&mut self) -> Result<(), Diagnostic> {
         let of_run = self.settle(0)?;

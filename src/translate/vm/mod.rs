@@ -6,6 +6,7 @@
 mod arithmetic;
 mod clock;
 mod collections;
+mod dispatch;
 mod execute;
 mod executor;
 mod filters;
@@ -23,7 +24,6 @@ use std::sync::Arc;
 
 pub(crate) use self::arithmetic::integer;
 use self::execute::Transfer;
-use self::executor::Executor;
 pub(crate) use self::library::{Library, ProgramId};
 pub(crate) use self::meter::{Meter, cost};
 pub(crate) use self::postponed::Postponed;
@@ -156,12 +156,14 @@ impl Vm {
     /// Forgets the programs that are not running. All other ids are then void.
     pub fn forget_programs(&mut self) {
         self.library.keep_only(self.frames.iter_mut().map(|frame| &mut frame.program));
+        self.store.constants.clear();
     }
 
     /// Lets go of the locals from `top` on, which a collection would otherwise keep, and gives the rest.
     pub fn roots(&mut self, top: usize) -> &mut Store {
         let (top, locals) = (top.max(self.top() + 1), &mut self.store.locals);
         locals.truncate(top);
+        self.store.constants.clear();
         self.regexes.forget_token();
         &mut self.store
     }
@@ -215,25 +217,12 @@ impl Vm {
     }
 
     /// Runs until the program last begun has ended, or until it needs something.
-    #[inline]
+    #[inline(never)]
     pub fn run(&mut self, around: &mut Surroundings) -> Result<Option<Request>, Diagnostic> {
-        while let Some(frame) = self.frames.last_mut() {
-            let Self { store, meter, regexes, macro_uses, .. } = self;
-            let (program, base, depth) = (&self.library[frame.program], frame.base, self.nesting);
-            let (dialect, heap, output) = (around.dialect, &mut *around.heap, &mut *around.output);
-            let mut executor = Executor {
-                program,
-                base,
-                depth,
-                store,
-                meter,
-                regexes,
-                macro_uses,
-                dialect,
-                heap,
-                output,
-            };
-            let result = match executor.run(&mut frame.next)? {
+        while let Some(transfer) = self.dispatch(around)? {
+            let (base, dialect) =
+                (self.frames.last().map_or(0, |frame| frame.base), around.dialect);
+            let result = match transfer {
                 Transfer::Request(request) => return Ok(Some(request)),
                 Transfer::Return(result) => result,
                 Transfer::Call { writes, template, first, count } => {

@@ -1,6 +1,6 @@
 //! The common cases of the instructions that go straight on: integers, and texts with nothing to escape.
 //!
-//! The VM's own loop and the parser's both try this first. It either does all of an instruction or
+//! The parser's loop tries this in place of starting the VM. It either does all of an instruction or
 //! nothing, and leaves every other case and every error to `execute`.
 
 use super::arithmetic;
@@ -66,7 +66,7 @@ impl Store {
                 self.try_compute(operator, to, [left, right], base)
             }
             Instruction::Emit { escaping, from } => {
-                self.try_emit(escaping, from, base, heap, output)
+                output.try_emit(self.peek(from, base), escaping, heap)
             }
             Instruction::Put { from } => {
                 self.peek(from, base).as_integer().is_some_and(|it| output.try_write_integer(it))
@@ -81,7 +81,7 @@ impl Store {
     }
 
     #[inline(always)]
-    pub(super) fn try_move(&mut self, to: Operand, from: Operand, base: usize) -> bool {
+    fn try_move(&mut self, to: Operand, from: Operand, base: usize) -> bool {
         let value = self.peek(from, base);
         value.is_simple() && self.try_set(to, base, value)
     }
@@ -102,7 +102,7 @@ impl Store {
     }
 
     #[inline(always)]
-    pub(super) fn try_compute(
+    fn try_compute(
         &mut self,
         operator: Arithmetic,
         to: Operand,
@@ -111,24 +111,6 @@ impl Store {
     ) -> bool {
         let result = try_compute(operator, self.peek(left, base), self.peek(right, base));
         result.is_some_and(|result| self.try_set(to, base, result))
-    }
-
-    #[inline(always)]
-    pub(super) fn try_emit(
-        &self,
-        escaping: Escaping,
-        from: Operand,
-        base: usize,
-        heap: &mut Heap,
-        output: &mut Output,
-    ) -> bool {
-        match escaping {
-            Escaping::Language => output.try_write_value(self.peek(from, base), heap),
-            Escaping::Off | Escaping::Filter(Escape::None) => {
-                output.try_write_raw(self.peek(from, base), heap)
-            }
-            _ => false,
-        }
     }
 
     /// `pop r; add s0, r` and its like, which is how a stack machine computes.

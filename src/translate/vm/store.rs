@@ -30,6 +30,8 @@ pub(crate) struct Store {
     pub queue: VecDeque<Value>,
     pub(super) maps: Vec<Map>,
     pub(super) saved: Vec<Saved>,
+    /// The programs' constants, as far as they have been put in the heap since it was collected.
+    pub(super) constants: Vec<Value>,
     /// For the text that `append` adds.
     pub(super) scratch: Vec<u8>,
     pub(super) most_values: usize,
@@ -87,6 +89,22 @@ impl Store {
             Location::Constant(_) | Location::Nowhere => None,
         };
         found.copied().unwrap_or(Value::UNSET)
+    }
+
+    /// The same, with the constants that are kept for a program.
+    #[inline(always)]
+    pub(super) fn peek_in(&self, operand: Operand, base: usize, first_constant: usize) -> Value {
+        match operand.location() {
+            Location::Constant(index) => {
+                self.constants.get(first_constant + index as usize).copied().unwrap_or(Value::UNSET)
+            }
+            _ => self.peek(operand, base),
+        }
+    }
+
+    pub(super) fn keep_constant(&mut self, index: usize, value: Value) {
+        self.constants.resize(self.constants.len().max(index + 1), Value::UNSET);
+        self.constants[index] = value;
     }
 
     /// The place that an operand names, unless a guard reads it.
