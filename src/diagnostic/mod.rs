@@ -33,6 +33,17 @@ struct Details {
     is_for_users: bool,
     limit: Option<&'static str>,
     contested: Option<String>,
+    lost_opener: Option<LostOpener>,
+}
+
+/// An opener that a syntax error should point at, but that was not found in the text in memory.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct LostOpener {
+    /// The node of the rule trees that it led to, and the offset at which the parser was stuck.
+    pub node: u32,
+    pub cursor: usize,
+    /// What to say at its place, if that is found. Until then the first note stands in.
+    pub label: String,
 }
 
 impl Diagnostic {
@@ -49,6 +60,7 @@ impl Diagnostic {
             is_for_users: false,
             limit: None,
             contested: None,
+            lost_opener: None,
         }))
     }
 
@@ -138,6 +150,22 @@ impl Diagnostic {
 
     pub(crate) fn contested(&self) -> Option<&str> {
         self.0.contested.as_deref()
+    }
+
+    pub(crate) fn with_lost_opener(mut self, lost: LostOpener, note: String) -> Self {
+        self.0.lost_opener = Some(lost);
+        self.0.notes.insert(0, note);
+        self
+    }
+
+    pub(crate) fn lost_opener(&self) -> Option<&LostOpener> {
+        self.0.lost_opener.as_ref()
+    }
+
+    pub(crate) fn with_found_opener(mut self, place: Place) -> Self {
+        let Some(lost) = self.0.lost_opener.take() else { return self };
+        self.0.notes.remove(0);
+        self.also(place, lost.label)
     }
 
     pub(crate) fn is_over(&self, limit: &str) -> bool {

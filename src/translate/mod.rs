@@ -22,6 +22,7 @@ mod exe;
 mod imports;
 mod lexer;
 pub(crate) mod observe;
+mod openers;
 mod options;
 mod output;
 mod parser;
@@ -86,7 +87,10 @@ impl Job<'_> {
         let run = Run { basis: &basis, options, passes: &setup.passes, variables };
         let summary = match setup.records.cuts_source {
             true => records::translate(run, decoder, surveyed.faults, &workers, audience)?,
-            false => run.read(|_| Input::streamed(name, decoder), audience, |_, _| Ok(()))?.0,
+            false => {
+                let ran = run.read(|_| Input::streamed(name, decoder), audience, |_, _| Ok(()));
+                ran.map_err(|errors| openers::place_lost(errors, &run))?.0
+            }
         };
         Ok(summary.and(surveyed.summary))
     }

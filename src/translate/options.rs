@@ -123,7 +123,8 @@ impl Options {
         Self { threads, ..self }
     }
 
-    /// Tells that the source is this regular file, so that a language's `Survey` can read it first.
+    /// Tells that the source is this regular file, so that a language's `Survey` can read it first,
+    /// and an error can look up a bracket that was opened far back.
     #[must_use]
     pub fn source_file(self, path: impl Into<PathBuf>) -> Self {
         Self { source_file: Some(path.into()), ..self }

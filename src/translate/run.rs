@@ -80,6 +80,7 @@ impl Audience<'_> {
 }
 
 /// One text, and how it is to be read.
+#[derive(Clone, Copy)]
 pub(super) struct Run<'a> {
     pub basis: &'a Basis,
     pub options: &'a Options,

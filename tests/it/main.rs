@@ -17,6 +17,7 @@ mod markdown;
 mod properties;
 mod records;
 mod release;
+mod repair;
 mod runaway;
 mod serve;
 mod support;

@@ -6,7 +6,7 @@ use extra::{Diagnostic, Language, Loader, Notice, Options};
 use regex_automata::meta::Regex;
 
 use crate::cases::code_and_place;
-use crate::support::CALCULATOR;
+use crate::support::{CALCULATOR, Folder};
 
 fn errors(language: &Language, source: &str) -> Vec<Diagnostic> {
     let options = Options::new().keep_going(true);
@@ -33,6 +33,15 @@ fn recovery_shows_a_hundred_errors_counts_all_and_writes_the_target() {
     let summary = calculator.translate_with(&Options::new(), source.as_bytes(), &mut target, count);
     assert_eq!((shown, summary.unwrap().errors), (100, 500));
     assert_eq!(String::from_utf8(target).unwrap(), "3\n".repeat(500));
+}
+
+#[test]
+fn an_opener_that_has_left_memory_is_looked_up_in_the_file() {
+    let language = "[Tokens]\nword = /[a-z]+/\n[Rules]\nS = Item*\nItem = word | \"(\" Item* \")\"";
+    let source = format!("(a)\nb (c (d)\n{}(e)", format!("({})\n", "x".repeat(500)).repeat(2000));
+    let folder = Folder::new().with("a.lng", language).with("in", &source);
+    folder.extra("a.lng in").exits(1).says("2 | b (c (d)\n     |   - this `(` is never closed");
+    folder.pipe("a.lng", source).exits(1).says("an earlier `(` still waits for its `)`");
 }
 
 fn lua_files(folder: &Path) -> Vec<PathBuf> {

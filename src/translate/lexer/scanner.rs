@@ -237,7 +237,7 @@ impl Scanner<'_, '_> {
     }
 
     /// The end of the word characters from `at`, or somewhere just past `enough`.
-    fn word_end(&mut self, mut at: usize, enough: usize) -> Lexed<usize> {
+    pub fn word_end(&mut self, mut at: usize, enough: usize) -> Lexed<usize> {
         while at <= enough
             && let Some((_, length)) =
                 self.character(at)?.filter(|&(next, _)| is_word_character(next))
@@ -331,6 +331,16 @@ impl Scanner<'_, '_> {
             Ok(None) => Ok(self.walk(start, at)?.found.first().map(|found| found.1)),
             Err(overflow) => Err(self.vocabulary.overflow(overflow)),
         }
+    }
+
+    /// For an error's sake: reads to the end of the line from `at`, or at least this many bytes of it.
+    pub fn read_line(&mut self, at: usize, most: usize) -> Lexed<()> {
+        self.token_start = at;
+        while self.reader.input.end() < at + most
+            && !self.reader.input.bytes(at..at + most, self.heap).contains(&b'\n')
+            && self.fill()?
+        {}
+        Ok(())
     }
 
     /// For an error's sake: the longest match at `at` of a pattern that a guard or a missing closer

@@ -13,7 +13,7 @@ use super::code::CallId;
 pub(crate) use super::code::Step;
 use super::lexer::Token;
 use super::parser::{Parser, Parts};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Place};
 use crate::language::{Dialect, NodeId};
 
 /// What has just happened.
@@ -65,6 +65,10 @@ impl Snapshot<'_, '_> {
 
     pub fn text(&self, range: Range<usize>) -> Cow<'_, str> {
         self.parts.lexer.reader.input.text(range, &self.parts.heap)
+    }
+
+    pub fn place(&self, range: Range<usize>) -> Place {
+        self.parts.lexer.place(range, &self.parts.heap)
     }
 
     /// The line and the column of an offset.

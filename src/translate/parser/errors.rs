@@ -1,7 +1,7 @@
 //! Tells what is wrong with the source: what was found, and what could have come.
 
 use super::{Coming, Parsed, Parser, Parts};
-use crate::diagnostic::{Diagnostic, closest, codes, lookalike, quote};
+use crate::diagnostic::{Diagnostic, LostOpener, closest, codes, lookalike, quote};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::language::{Dialect, NodeId, OPERATOR_SLOT, TerminalSet, UNKNOWN};
 use crate::matching::is_word_character;
@@ -46,6 +46,8 @@ impl Parser {
         let is_by_context = setup.settings.contextual
             && token.end > token.start
             && !setup.reserved.contains(&token.terminal);
+        // What is said of it must not depend on how much happens to have been read.
+        self.scanning(None, parts, |scanner| scanner.read_line(token.start, LINE_READ))?;
         if token.class() != Class::UnknownCharacter && !is_by_context {
             return Ok(token);
         }
@@ -56,22 +58,7 @@ impl Parser {
             {
                 token = any;
             }
-            // What is said of it must not depend on how much happens to have been read.
-            let (mut end, mut word_end) = (token.start, token.start);
-            while end < token.start + LINE_READ
-                && let Some((next, length)) =
-                    scanner.character(end)?.filter(|&(next, _)| next != '\n')
-            {
-                word_end += if word_end == end
-                    && is_word_character(next)
-                    && end < token.start + LONGEST_WORD
-                {
-                    length
-                } else {
-                    0
-                };
-                end += length;
-            }
+            let word_end = scanner.word_end(token.start, token.start + LONGEST_WORD - 1)?;
             let is_word = token.class() == Class::UnknownCharacter
                 && setup.settings.short_notation
                 && word_end > token.start;
@@ -210,15 +197,17 @@ impl Parser {
         let (dialect, spellings) = (&*parts.language, parts.language.spellings());
         let words = |terminal| terminal_words(dialect, &spellings, terminal);
         let (opening, closing) = (words(construct.opener), words(construct.closer));
+        let label = match is_at_end {
+            true => format!("this {opening} is never closed"),
+            false => format!("this {opening} is still open"),
+        };
+        let note = format!("an earlier {opening} still waits for its {closing}");
         match opener {
-            Some(Some(range)) => {
-                let label = match is_at_end {
-                    true => format!("this {opening} is never closed"),
-                    false => format!("this {opening} is still open"),
-                };
-                error.also(parts.lexer.place(range, &parts.heap), label)
+            Some(Some(range)) => error.also(parts.lexer.place(range, &parts.heap), label),
+            Some(None) if parts.lexer.reader.input.id == 0 => {
+                error.with_lost_opener(LostOpener { node: construct.node.0, cursor, label }, note)
             }
-            Some(None) => error.note(format!("an earlier {opening} still waits for its {closing}")),
+            Some(None) => error.note(note),
             None => error,
         }
     }

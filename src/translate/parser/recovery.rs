@@ -131,7 +131,9 @@ impl Parser {
         let is_news = is_litter || self.text.aftermath.is_news(found.start, is_again);
         let (mut fault, mut effort) = (Fault { cursor, found, meant: None }, Effort::Least);
         let line_end = line_end(found.start, parts);
-        if is_news && parts.reporter.errors_left() == 0 {
+        if !is_news && self.text.aftermath.outlasts_doubt(found.start) {
+            effort = Effort::Thorough;
+        } else if is_news && parts.reporter.errors_left() == 0 {
             parts.reporter.summary.errors += 1;
         } else if is_news {
             let Misreading { error, meant, end } = self.describe_misfit(site, found, parts);
@@ -167,8 +169,8 @@ impl Parser {
             let text = lexer.reader.input.bytes(found.range(), heap);
             output.write_escaped(text, language.settings().escape, heap)?;
         }
-        if is_news {
-            self.text.aftermath.doubtful_until = edit.doubtful_until;
+        if is_news || effort == Effort::Thorough {
+            self.text.aftermath.doubt = edit.doubt;
         }
         self.apply(&edit, found, line_end, parts);
         self.text.aftermath.edited_at = (!is_litter).then_some(parts.lexer.reader.cursor());
@@ -207,7 +209,7 @@ impl Parser {
         let terminal =
             self.repairs.endings.first_terminal(&parts.language, epoch, node, returns)?;
         let resume = parts.lexer.reader.cursor();
-        Some(Edit { resume, inserted: vec![terminal], doubtful_until: None })
+        Some(Edit { resume, inserted: vec![terminal], doubt: None })
     }
 
     fn apply(&mut self, edit: &Edit, found: Token, line_end: usize, parts: &mut Parts) {

@@ -9,8 +9,18 @@ use crate::translate::lexer::Token;
 
 /// How many of the latest spoilt places are remembered.
 const MOST_SPOILT: usize = 100;
+/// Edits this many bytes apart show a parser that has not found its feet.
+const STUMBLING_DISTANCE: usize = 1000;
 const MOST_NAMES: usize = 10_000;
 pub(crate) const LONGEST_NAME: usize = 200;
+
+/// A syntax error before `until` may come of an edit that guessed wrong, and not of the source.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Doubt {
+    pub until: usize,
+    /// There is surely an error there. Otherwise the search merely looked no further.
+    pub ends_at_error: bool,
+}
 
 #[derive(Default)]
 pub(crate) struct Aftermath {
@@ -18,8 +28,8 @@ pub(crate) struct Aftermath {
     pub inserted: VecDeque<Token>,
     /// Where the latest edit left the cursor.
     pub edited_at: Option<usize>,
-    /// A syntax error before this offset may come of an edit that guessed wrong, and not of the source.
-    pub doubtful_until: Option<usize>,
+    /// Left by the latest thorough search, if its edit may be wrong.
+    pub doubt: Option<Doubt>,
     /// An action has failed, and what it would have set is missing.
     pub has_lost_values: bool,
     /// What the author's `error` points at, while that is on its way to be reported.
@@ -35,7 +45,13 @@ pub(crate) struct Aftermath {
 impl Aftermath {
     /// Whether a syntax error at this offset is worth telling. `is_again` if nothing was read since the last.
     pub fn is_news(&self, offset: usize, is_again: bool) -> bool {
-        self.doubtful_until.map_or(!is_again, |limit| offset >= limit)
+        self.doubt.map_or(!is_again, |doubt| offset >= doubt.until && !self.outlasts_doubt(offset))
+    }
+
+    /// Whether the parser is still stumbling where the search stopped looking, and needs another.
+    pub fn outlasts_doubt(&self, offset: usize) -> bool {
+        self.doubt.is_some_and(|doubt| !doubt.ends_at_error && offset >= doubt.until)
+            && self.edited_at.is_some_and(|at| offset < at + STUMBLING_DISTANCE)
     }
 
     /// An edit has inserted tokens here. They have also decided what the token `found` is read as.

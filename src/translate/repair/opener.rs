@@ -28,7 +28,7 @@ pub(crate) struct Construct {
     pub opener: Terminal,
     pub closer: Terminal,
     /// The node that the opener led to.
-    node: NodeId,
+    pub node: NodeId,
     /// The closer need not be the next thing that the rule lacks.
     is_at_end: bool,
 }

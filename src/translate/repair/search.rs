@@ -13,6 +13,7 @@
 
 use foldhash::HashSet;
 
+use super::aftermath::Doubt;
 use super::trial::{Course, State, Trial};
 use crate::grammar::Terminal;
 use crate::language::{Edge, Position};
@@ -60,14 +61,13 @@ pub(crate) struct Edit {
     /// The text from the cursor up to here is deleted.
     pub resume: usize,
     pub inserted: Vec<Terminal>,
-    /// Errors before this offset may be the edit's own doing.
-    pub doubtful_until: Option<usize>,
+    pub doubt: Option<Doubt>,
 }
 
 impl Edit {
     /// Deletes a token, and at least the character that ends at `least_end`.
     pub fn skipping(token: Token, least_end: usize) -> Self {
-        Self { resume: token.end.max(least_end), inserted: Vec::new(), doubtful_until: None }
+        Self { resume: token.end.max(least_end), inserted: Vec::new(), doubt: None }
     }
 }
 
@@ -95,10 +95,12 @@ pub(crate) fn search(trial: &mut Trial, start: Position, fault: &Fault, effort: 
         best.course.stop != Course::CLEAR
             && (best.cost > CHEAP || best.course.tokens < CONVINCING_TOKENS)
     });
-    let doubtful_until = (is_doubtful && effort == Effort::Thorough).then(|| search.limit());
+    let limit = (is_doubtful && effort == Effort::Thorough).then(|| search.limit());
+    let ends_at_error = limit < Some(horizon) && search.trial.has_fuel();
+    let doubt = limit.map(|until| Doubt { until, ends_at_error });
     match search.best {
-        Some(Candidate { resume, inserted, .. }) => Edit { resume, inserted, doubtful_until },
-        None => Edit { resume: past_found, inserted: Vec::new(), doubtful_until },
+        Some(Candidate { resume, inserted, .. }) => Edit { resume, inserted, doubt },
+        None => Edit { resume: past_found, inserted: Vec::new(), doubt },
     }
 }
 
