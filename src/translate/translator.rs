@@ -10,10 +10,11 @@ use super::lexer::Input;
 use super::observe::{Event, Observer, Snapshot};
 use super::options::{Notice, Options};
 use super::parser::{Parser, Parts, Pause};
+use super::repair::Blame;
 use super::values::Value;
 use super::vm::{Request, cost};
 use crate::bytecode::{Operand, REGISTERS};
-use crate::diagnostic::{Diagnostic, clip, codes, quote};
+use crate::diagnostic::{Diagnostic, Place, clip, codes, quote};
 use crate::grammar::Nonterminal;
 use crate::notation::{Definition, Kind, Opcode};
 
@@ -270,9 +271,11 @@ impl<'a> Translator<'a> {
         };
         let code = if opcode == Opcode::Error { codes::RAISED } else { codes::RAISED_WARNING };
         let (&at, remarks) = rest.split_first().unwrap_or((&Value::EMPTY, &[]));
-        let is_here = at.is(super::values::Kind::Place) && at.marks().0 == lexer.reader.input.id;
-        let blamed = is_here.then(|| at.range());
-        let at = place(at)?.unwrap_or_else(|| lexer.last_place(heap));
+        let known = place(at)?;
+        let blame =
+            |it: &Place| Blame { text: at.marks().0, range: at.range(), words: it.text().into() };
+        let blame = known.as_ref().map(blame);
+        let at = known.unwrap_or_else(|| lexer.last_place(heap));
         let mut diagnostic = Diagnostic::new(code, text(message)).at(at).for_users();
         for remark in remarks.chunks(2) {
             diagnostic = match *remark {
@@ -282,11 +285,11 @@ impl<'a> Translator<'a> {
             };
         }
         if opcode == Opcode::Error {
-            self.parser.blame(blamed);
+            self.parser.note_blame(blame);
             return Err(diagnostic);
         }
         vm.meter.add(cost::MESSAGE);
-        if !self.parser.is_spoilt(blamed.as_ref(), &self.parts) {
+        if !self.parser.is_follow_up(blame.as_ref(), &self.parts) {
             self.parts.report(diagnostic);
         }
         Ok(())

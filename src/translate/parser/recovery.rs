@@ -4,15 +4,13 @@
 //! Left to itself the parser would close every list that the bad token does not continue, and there
 //! would be no way back into them.
 
-use std::ops::Range;
-
 use super::errors::{Misreading, line_end};
 use super::{Parsed, Parser, Parts};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::language::{FIRST_ITEM_SLOT, UNKNOWN};
 use crate::translate::code::{Point, Run, SiteId};
 use crate::translate::lexer::Token;
-use crate::translate::repair::{self, Edit, Effort, Fault, LONGEST_NAME, Trial};
+use crate::translate::repair::{self, Blame, Edit, Effort, Fault, LONGEST_NAME, Trial};
 use crate::translate::values::{Class, Value};
 
 /// With less fuel than this no search is begun, and the token is skipped.
@@ -30,7 +28,16 @@ impl Parser {
         {
             return Err(error);
         }
-        if self.position().is_some_and(|point| self.note_failed_action(point, &error, parts)) {
+        let reader = &parts.lexer.reader;
+        let is_follow_up = match self.position() {
+            Some(point) => self.note_failed_action(point, &error, parts),
+            // It is about an operator, which an edit has inserted.
+            None => {
+                self.text.aftermath.edited_at == Some(reader.cursor())
+                    && reader.ahead.range().is_empty()
+            }
+        };
+        if is_follow_up {
             parts.reporter.earlier.clear();
             return Ok(());
         }
@@ -56,44 +63,43 @@ impl Parser {
 
     /// Tells whether the error may only follow from an earlier one.
     fn note_failed_action(&mut self, point: Point, error: &Diagnostic, parts: &mut Parts) -> bool {
-        let (forest, blamed) = (&parts.language.forest, self.text.aftermath.blamed.take());
-        let lacks_lost_value = self.text.aftermath.has_lost_values
+        let (forest, blame) = (&parts.language.forest, self.repairs.damage.blame.take());
+        let lacks_lost_value = self.repairs.damage.has_lost_values
             && (error.is(codes::NO_VALUE) || error.is(codes::CHANGE_ORDER));
-        let follows = lacks_lost_value || self.is_spoilt(blamed.as_ref(), parts);
+        let follows = lacks_lost_value || self.is_follow_up(blame.as_ref(), parts);
+        let (damage, reader) = (&mut self.repairs.damage, &parts.lexer.reader);
         let base = self.stack.base + self.code.calls[point.call].shift as usize;
         if lacks_lost_value {
             let slots =
                 parts.vm.store.locals[base..].iter().take(forest.end_slot(point.node) as usize);
-            for &label in slots
-                .skip(FIRST_ITEM_SLOT as usize)
-                .filter(|it| it.is_text() && it.len() <= LONGEST_NAME)
-            {
-                self.text.aftermath.note_undefined(&parts.heap.lossy(label));
+            let labels = slots.skip(FIRST_ITEM_SLOT as usize);
+            for &label in labels.filter(|it| it.is_text() && it.len() <= LONGEST_NAME) {
+                damage.note_undefined(&parts.heap.lossy(label));
             }
         }
         let returns = forest.trees(forest[forest.outermost(point.node)].owner).returns;
         if returns {
             parts.vm.store.locals[base] = Value::UNSET;
         }
-        self.text.aftermath.has_lost_values |= returns || !parts.language.settings().error_recovery;
-        self.text.aftermath.spoil(blamed.unwrap_or(parts.lexer.reader.last.range()));
+        damage.has_lost_values |= returns || !parts.language.settings().error_recovery;
+        match blame {
+            Some(Blame { text, range, .. }) => damage.spoil(text, range),
+            None => damage.spoil(reader.input.id, reader.last.range()),
+        }
         follows
     }
 
-    /// Whether an author's message about this range, or about none, may only follow from an earlier error.
-    pub fn is_spoilt(&self, blamed: Option<&Range<usize>>, parts: &Parts) -> bool {
-        match blamed {
-            Some(range) => self
-                .text
-                .aftermath
-                .is_spoilt(range, parts.lexer.reader.input.bytes(range.clone(), &parts.heap)),
+    /// Whether an action's message, which may blame a place, may only follow from an earlier error.
+    pub fn is_follow_up(&self, blame: Option<&Blame>, parts: &Parts) -> bool {
+        match blame {
+            Some(blame) => self.repairs.damage.explains(blame),
             None => self.text.aftermath.is_near_insertion(parts.lexer.reader.cursor()),
         }
     }
 
-    /// The running action is about to fail with the author's `error`, which points here.
-    pub fn blame(&mut self, range: Option<Range<usize>>) {
-        self.text.aftermath.blamed = range;
+    /// The running action is about to fail with the author's `error`.
+    pub fn note_blame(&mut self, blame: Option<Blame>) {
+        self.repairs.damage.blame = blame;
     }
 
     /// Makes sure that the lookahead can come at a site. Gives false if the text cannot be finished.
@@ -222,7 +228,11 @@ impl Parser {
         let missing = |&terminal| Token::missing(&parts.language, terminal, edit.resume);
         aftermath.inserted = edit.inserted.iter().map(missing).collect();
         if let Some(first) = self.inserted_token(0) {
-            self.text.aftermath.note_insertion(edit.resume, found, line_end);
+            self.text.aftermath.invented_until = Some(line_end);
+            // The insertion has also decided what the token found is read as.
+            for range in [edit.resume..edit.resume, found.range()] {
+                self.repairs.damage.spoil(reader.input.id, range);
+            }
             reader.ahead = first;
         }
     }

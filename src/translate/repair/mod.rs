@@ -7,11 +7,13 @@
 //! | `tokens`, `trial` | lex and parse some of the text on trial |
 //! | `search` | the cheapest edit that lets the parse go on |
 //! | `ending` | the shortest way to finish a text that ends too soon |
-//! | `aftermath` | the edit in progress, and the errors that only follow from earlier ones |
+//! | `aftermath` | the edit in progress, and the syntax errors that may only follow from it |
+//! | `damage` | the errors of actions that may only follow from earlier ones |
 //! | `expected` | what can come, in few words |
 //! | `opener` | the construct that was left open, and where it starts |
 
 mod aftermath;
+mod damage;
 mod ending;
 mod expected;
 mod opener;
@@ -19,7 +21,9 @@ mod search;
 mod tokens;
 mod trial;
 
-pub(crate) use self::aftermath::{Aftermath, LONGEST_NAME};
+pub(crate) use self::aftermath::Aftermath;
+use self::damage::Damage;
+pub(crate) use self::damage::{Blame, LONGEST_NAME};
 use self::ending::Endings;
 pub(crate) use self::expected::{Expected, terminal_words};
 pub(crate) use self::opener::Construct;
@@ -38,6 +42,7 @@ const MOST_FUEL: usize = 4_000_000;
 #[derive(Default)]
 pub(crate) struct Repairs {
     pub endings: Endings,
+    pub damage: Damage,
     /// The run must end, even though the error now on its way up is one that it could survive.
     pub has_given_up: bool,
     fuel_spent: usize,

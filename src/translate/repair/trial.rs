@@ -134,7 +134,8 @@ impl<'t, 'e, 'l, 'a> Trial<'t, 'e, 'l, 'a> {
             } else if at >= horizon {
                 break stopped(Course::CLEAR);
             }
-            remembered.extend((count < DENSE || at % DENSE == 0).then_some((state, at, count)));
+            remembered
+                .extend((count < DENSE || at.is_multiple_of(DENSE)).then_some((state, at, count)));
             let Some(token) = self.token(state, at).filter(|_| self.has_fuel()) else {
                 break stopped(at);
             };
