@@ -1,14 +1,22 @@
 //! Loading a language and translating with it: the library's front door.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, MOST_ERRORS, Text, codes, quote};
 use crate::language::Dialect;
 use crate::notation::file::{self, File, Location};
+use crate::translate::observe::RECORDS;
 use crate::translate::{Basis, Job, Notice, Options, Summary};
-use crate::{Error, ErrorKind, Limits, bundled, text};
+use crate::tree::TreeBuilder;
+use crate::value::{Callback, Function, Functions};
+use crate::{Error, ErrorKind, Event, Limits, Tree, Value, bundled, text};
+
+/// How many events may wait for a label to be settled.
+const MOST_WAITING_EVENTS: usize = 10_000;
+/// Each of a million records may have an error.
+const MOST_KEPT_ERRORS: usize = 10_000;
 
 /// Loads languages.
 #[derive(Debug, Clone, Default)]
@@ -16,6 +24,7 @@ pub struct Loader {
     encoding: Option<String>,
     limits: Limits,
     given: Option<Vec<String>>,
+    functions: Functions,
 }
 
 impl Loader {
@@ -41,6 +50,22 @@ impl Loader {
     #[must_use]
     pub fn given(self, variables: Vec<String>) -> Self {
         Self { given: Some(variables), ..self }
+    }
+
+    /// Lets actions and templates call `body` as they would a template of this name with so many
+    /// parameters. An `Err` is an error in the source, with that message, at the token last read.
+    ///
+    /// It replaces a template of the same name, which can so stand in for it on the command line.
+    #[must_use]
+    pub fn function(
+        mut self,
+        name: &str,
+        parameter_count: usize,
+        body: impl Fn(&[Value]) -> Result<Value, String> + Send + Sync + 'static,
+    ) -> Self {
+        let function = Function { parameter_count, body: Callback::new(Box::new(body)) };
+        Arc::make_mut(&mut self.functions).insert(name.to_owned(), function);
+        self
     }
 
     /// Loads a language file. An `Include` names a file beside it, or else a bundled one.
@@ -110,8 +135,9 @@ impl Loader {
             |error: &Diagnostic| error.is(codes::INCLUDE) || error.is(codes::ENCODING);
         cut_short(&mut diagnostics);
         if diagnostics.len() <= MOST_ERRORS && !diagnostics.iter().any(lacks_a_file) {
+            let (functions, is_incomplete) = (self.functions.clone(), !diagnostics.is_empty());
             let (dialect, mut more) =
-                Dialect::load(contents.definitions, !diagnostics.is_empty(), &self.limits);
+                Dialect::load_with(functions, contents.definitions, is_incomplete, &self.limits);
             // The tests have searched the bundled languages, which start sooner without.
             let is_bundled = matches!(file.location, Location::Bundled(_));
             if !is_bundled && !diagnostics.iter().chain(&more).any(Diagnostic::is_error) {
@@ -256,13 +282,7 @@ impl Language {
     /// The source has errors, even ones that `ErrorRecovery` passed over; an action failed; or
     /// reading or writing did. The writer may then hold part of the translation.
     pub fn translate(&self, source: impl Read, target: impl Write) -> Result<Summary, Error> {
-        let mut errors = Vec::new();
-        let summary =
-            self.translate_with(&Options::new(), source, target, |notice| match notice {
-                Notice::Diagnostic(found) if found.is_error() => errors.push(found.clone()),
-                _ => {}
-            })?;
-        if errors.is_empty() { Ok(summary) } else { Err(Error::new(ErrorKind::Source, errors)) }
+        self.strictly(&Options::new(), source, target, |job| job.run())
     }
 
     /// Translates with options. `notify` hears warnings, traces, and the errors that
@@ -286,5 +306,91 @@ impl Language {
             notify: &mut notify,
         };
         job.run().map_err(|diagnostics| Error::new(ErrorKind::Source, diagnostics))
+    }
+
+    /// What the starting rule returns or, if it returns nothing, the translation.
+    ///
+    /// ```
+    /// use extra::{Loader, Options, Value};
+    ///
+    /// let language = Loader::new().text("sum.lng", r#"
+    ///     [Tokens]
+    ///     number = /[0-9]+/ int
+    ///     [Rules]
+    ///     Sum = a:Sum "+" b:number { return a + b } | n:number { return n }
+    /// "#)?;
+    /// assert_eq!(language.evaluate(&Options::new(), "1 + 2".as_bytes())?, Value::Integer(3));
+    /// # Ok::<(), extra::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Language::translate`].
+    pub fn evaluate(&self, options: &Options, source: impl Read) -> Result<Value, Error> {
+        let mut target = Vec::new();
+        let result = self.strictly(options, source, &mut target, |job| job.evaluate())?;
+        let translation = || Value::Text(String::from_utf8_lossy(&target).into_owned());
+        Ok(result.as_ref().map_or_else(translation, Value::of))
+    }
+
+    /// The parse tree. Actions run, so it has the syntax that the source adds too. For a language
+    /// with `Passes` it is the tree of what the last of them wrote.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Language::translate`], or the tree has more nodes than [`Limit::Values`](crate::Limit).
+    pub fn tree(&self, options: &Options, source: impl Read) -> Result<Tree, Error> {
+        let root = self.basis.dialect.setup().records.cuts_source.then_some(RECORDS);
+        self.strictly(options, source, io::sink(), |job| {
+            let mut builder = TreeBuilder::new(options.limits);
+            // More events than this would not make a tree either.
+            let patience = options.limits.get(crate::Limit::Values).saturating_mul(2);
+            job.run_heard(&mut |event| builder.add(&event), patience)?;
+            builder.finish(root).map_err(|error| vec![error])
+        })
+    }
+
+    /// Tells `hear` of each rule and token of the [tree](Self::tree) as it is read, in memory that
+    /// does not grow with the source. After an error the open rules are closed.
+    ///
+    /// Where rules begin alike but with different labels, events wait until the parser knows which
+    /// rule it is in. If that takes over 10,000 events, those labels are left out.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Language::translate`].
+    pub fn events(
+        &self,
+        options: &Options,
+        source: impl Read,
+        mut hear: impl FnMut(Event<'_>),
+    ) -> Result<Summary, Error> {
+        self.strictly(options, source, io::sink(), |job| {
+            job.run_heard(&mut hear, MOST_WAITING_EVENTS)
+        })
+    }
+
+    /// Fails with all the errors that a job has, even those that it passes over.
+    fn strictly<T>(
+        &self,
+        options: &Options,
+        mut source: impl Read,
+        mut target: impl Write,
+        run: impl FnOnce(Job) -> Result<T, Vec<Diagnostic>>,
+    ) -> Result<T, Error> {
+        let mut errors = Vec::new();
+        let notify = &mut |notice: Notice| match notice {
+            Notice::Diagnostic(found) if found.is_error() && errors.len() < MOST_KEPT_ERRORS => {
+                errors.push(found.clone())
+            }
+            _ => {}
+        };
+        let (basis, source, target) = (&self.basis, &mut source, &mut target);
+        match run(Job { basis, options, source, target, notify }) {
+            Ok(result) if errors.is_empty() => return Ok(result),
+            Ok(_) => {}
+            Err(last) => errors.extend(last),
+        }
+        Err(Error::new(ErrorKind::Source, errors))
     }
 }

@@ -22,7 +22,11 @@
 //! ```
 //!
 //! [`Language::translate`] streams from any reader to any writer, and [`Language::translate_with`]
-//! takes [`Options`]. The [`workbench`] explains grammars by LL and LR methods.
+//! takes [`Options`]. For a result as data there are [`Language::tree`], [`Language::events`] and
+//! [`Language::evaluate`]. The [`workbench`] explains grammars by LL and LR methods.
+//!
+//! The default features are `cli`, which is the `extra` command, and `compression`, which reads
+//! sources packed by gzip, bzip2, xz or zstd.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -35,6 +39,7 @@ mod constant;
 mod diagnostic;
 mod error;
 mod escape;
+mod event;
 pub mod exelib;
 mod grammar;
 mod language;
@@ -45,6 +50,8 @@ mod notation;
 pub mod record;
 mod text;
 mod translate;
+mod tree;
+mod value;
 pub mod workbench;
 mod workers;
 
@@ -52,5 +59,13 @@ pub use api::{Language, Loader};
 pub use bundled::{Bundled, bundled, file as bundled_file};
 pub use diagnostic::{Diagnostic, Place};
 pub use error::{Error, ErrorKind};
+pub use event::{Event, EventKind};
 pub use limits::{Limit, Limits};
 pub use translate::{Notice, Options, Summary, TreeFormat};
+pub use tree::{Node, Tree};
+pub use value::Value;
+
+/// Has `cargo test` run the programs of the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

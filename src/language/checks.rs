@@ -18,10 +18,17 @@ pub(super) fn bad_call(
     given: usize,
 ) -> Option<Diagnostic> {
     let templates = &dialect.programs.templates;
+    let functions = &dialect.programs.functions;
     let Some(found) = templates.get(&id) else {
+        if let Some(count) = functions.get(name.as_str()).map(|it| it.parameter_count) {
+            let shown = quote(name.as_str());
+            let message = format!("the function {shown} has {count} parameter(s), not {given}");
+            return (count != given).then(|| Diagnostic::new(codes::TEMPLATE, message).at(name));
+        }
         (![FRESH, NOW].contains(&name.as_str()) || given > 0).then_some(())?;
         let message = format!("unknown template {}", quote(name.as_str()));
         let known = templates.values().map(|known| known.name.as_str());
+        let known = known.chain(functions.keys().map(String::as_str));
         let error = Diagnostic::new(codes::UNDEFINED, message).at(name);
         let help = "define it in `[Templates]`; a filter is written `${x|name}`";
         return Some(error.suggest(name.as_str(), known).or_help(help));

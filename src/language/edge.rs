@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 use crate::bytecode::Program;
 use crate::diagnostic::Span;
 use crate::grammar::{Nonterminal, Terminal};
-use crate::notation::{Level, Precedence, Repeat};
+use crate::notation::{Item, Level, Precedence, Repeat};
 
 /// Slot 0 holds the value that the nonterminal returns. Then comes the head of a left-recursive rule.
 pub(crate) const HEAD_SLOT: u32 = 1;
@@ -100,12 +100,19 @@ pub(crate) struct Step {
     pub slot: u32,
     /// It is the rule's own nonterminal at the right edge of a rule with no level.
     pub binds_tightest: bool,
+    /// Empty if it has none. Spans are all equal, so steps are shared whatever their labels.
+    pub label: Span,
     pub span: Span,
 }
 
 impl Step {
     pub fn new(edge: Edge, slot: u32, span: &Span) -> Self {
-        Self { edge, slot, binds_tightest: false, span: span.clone() }
+        Self { edge, slot, binds_tightest: false, label: span.part(0..0), span: span.clone() }
+    }
+
+    pub fn of_item(edge: Edge, slot: u32, item: &Item) -> Self {
+        let step = Self::new(edge, slot, &item.span);
+        Self { label: item.label.clone().unwrap_or(step.label), ..step }
     }
 }
 

@@ -141,7 +141,7 @@ impl<'a> Lowering<'a> {
             steps.extend(precedence.map(|it| Step::new(Edge::Operator(it), 0, &rule.body.span)));
             if items[0].label.is_some() {
                 self.bind(&items[0], HEAD_SLOT, None);
-                steps.push(Step::new(Edge::Head, HEAD_SLOT, &items[0].span));
+                steps.push(Step::of_item(Edge::Head, HEAD_SLOT, &items[0]));
             }
             items = &items[1..];
         }
@@ -175,7 +175,7 @@ impl<'a> Lowering<'a> {
                 }
                 (ItemKind::Effect(_) | ItemKind::OutTerm(_), _) if !self.keeps_effects => {}
                 _ => match self.edge(item) {
-                    Ok(edge) => steps.push(Step::new(edge, slot, &item.span)),
+                    Ok(edge) => steps.push(Step::of_item(edge, slot, item)),
                     Err(error) => {
                         self.errors.push(error);
                         self.bind(item, slot, None);

@@ -13,6 +13,7 @@ mod export;
 mod forest;
 mod graft;
 mod journal;
+mod labels;
 mod lexicon;
 mod link;
 mod lower;
@@ -37,6 +38,7 @@ pub(crate) use self::export::{Drawing, DrawnNode};
 pub(crate) use self::forest::{Forest, NodeId};
 pub(crate) use self::graft::Graft;
 use self::journal::{Map, Single, journal};
+pub(crate) use self::labels::{Item, Label};
 pub(crate) use self::lexicon::{Lexicon, Literal, Prefix, TokenPattern};
 pub(crate) use self::names::Names;
 pub(crate) use self::programs::{Entries, MapDefinition, Programs};
@@ -47,6 +49,7 @@ use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::limits::Limits;
 use crate::notation::{Definition, Kind, Rule, Settings, Shape};
+use crate::value::Functions;
 
 /// What the lexer gives for text that is no token.
 pub(crate) const UNKNOWN: Terminal = Terminal(1);
@@ -87,6 +90,19 @@ impl Dialect {
         incomplete: bool,
         limits: &Limits,
     ) -> (Self, Vec<Diagnostic>) {
+        Self::load_with(Functions::default(), definitions, incomplete, limits)
+    }
+
+    /// With a program's functions, which take the place of templates of their names.
+    pub fn load_with(
+        functions: Functions,
+        mut definitions: Vec<Definition>,
+        incomplete: bool,
+        limits: &Limits,
+    ) -> (Self, Vec<Diagnostic>) {
+        definitions.retain(|definition| {
+            !matches!(definition, Definition::Template(it) if functions.contains_key(it.name.as_str()))
+        });
         let mut dialect = Self {
             terminals: Names::new(Kind::Terminal),
             nonterminals: Names::new(Kind::Nonterminal),
@@ -104,6 +120,7 @@ impl Dialect {
             programs: Programs::default(),
             analysis: Analysis::default(),
         };
+        dialect.programs.functions = functions;
         dialect.terminals.anonymous("the end of input".into());
         dialect.terminals.anonymous("an unknown token".into());
         // Its first root is `NodeId::BOTTOM`.

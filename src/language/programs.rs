@@ -9,6 +9,7 @@ use super::names::Lasting;
 use crate::bytecode::{Instruction, Naming, Program};
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, Span, codes};
+use crate::value::Functions;
 
 /// An entry of `[Templates]`.
 #[derive(Debug, Clone)]
@@ -50,6 +51,7 @@ pub(crate) struct Programs {
     starts: Map<u32, (usize, Span)>,
     pub(super) templates: Map<usize, Template>,
     pub template_names: Lasting<()>,
+    pub functions: Functions,
     pub variables: Lasting<Variable>,
     pub maps: Lasting<MapDefinition>,
     /// Whether any instruction can change the language, and whether any can add a rule with labels.

@@ -2,12 +2,13 @@
 
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
+use std::rc::Rc;
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8};
 
 use super::damage::Utf8Evidence;
 use super::encoding::{self, Misfit};
-use super::{CHUNK, archive};
+use super::{CHUNK, Gaps, archive};
 use crate::diagnostic::{Diagnostic, codes};
 
 /// The longest byte-order mark that is told apart, UTF-32's.
@@ -96,6 +97,11 @@ impl<'a> Decoder<'a> {
         self.encoding.name()
     }
 
+    pub fn noting(mut self, gaps: Rc<Gaps>) -> Self {
+        self.newlines.gaps = Some(gaps);
+        self
+    }
+
     /// Appends about one read's worth of text; false at the end. The text before bad bytes comes
     /// first, so the error, which has no place, belongs at the end of `buffer`.
     pub fn read_into(&mut self, buffer: &mut String) -> Result<bool, Diagnostic> {
@@ -131,6 +137,11 @@ impl<'a> Decoder<'a> {
         self.mode = if let Some((marked, length)) = Encoding::for_bom(head) {
             self.input.consume(length);
             self.is_marked = true;
+            self.newlines
+                .gaps
+                .iter()
+                .filter(|_| marked == UTF_8)
+                .for_each(|it| it.note_mark(length));
             Mode::reading(marked)
         } else if let Some(named) = named {
             Mode::reading(named)
@@ -311,18 +322,30 @@ impl Input<'_> {
 #[derive(Default)]
 struct Newlines {
     after_return: bool,
+    /// Of all text so far.
+    length: usize,
+    gaps: Option<Rc<Gaps>>,
 }
 
 impl Newlines {
     fn append(&mut self, text: &str, buffer: &mut String) {
         let Some(&last) = text.as_bytes().last() else { return };
         let mut copied = usize::from(self.after_return && text.starts_with('\n'));
+        let start = buffer.len();
+        let note = |offset| self.gaps.iter().for_each(|gaps| gaps.note_newline(offset));
+        if copied > 0 {
+            note(self.length - 1);
+        }
         self.after_return = last == b'\r';
         for at in memchr::memchr_iter(b'\r', text.as_bytes()) {
             buffer.push_str(&text[copied..at]);
             buffer.push('\n');
             copied = at + 1 + usize::from(text[at + 1..].starts_with('\n'));
+            if copied > at + 1 {
+                note(self.length + buffer.len() - start - 1);
+            }
         }
         buffer.push_str(&text[copied..]);
+        self.length += buffer.len() - start;
     }
 }

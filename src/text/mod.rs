@@ -4,14 +4,17 @@ mod archive;
 mod damage;
 mod decoder;
 mod encoding;
+mod gaps;
 #[cfg(test)]
 mod tests;
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::rc::Rc;
 
 pub(crate) use decoder::{Decoder, OnDamage};
+pub(crate) use gaps::Gaps;
 
 use crate::budget::{Budget, Charged};
 use crate::diagnostic::{Diagnostic, Text, codes};
@@ -20,6 +23,7 @@ use crate::workers::Workers;
 
 /// How much is read at a time.
 const CHUNK: usize = 64 << 10;
+const LANGUAGE_FLAG: &str = "--lang-encoding";
 /// Far above any grammar. It is there for a device that never ends.
 const LARGEST_FILE: usize = 64 << 20;
 
@@ -71,7 +75,17 @@ pub(crate) fn decode_file(
     bytes: &[u8],
     encoding: Option<&str>,
 ) -> Result<String, Diagnostic> {
-    decode_whole(name, Decoder::new(Box::new(bytes), encoding, None)?)
+    decode_whole(name, Decoder::new(Box::new(bytes), encoding, None)?.advising(LANGUAGE_FLAG))
+}
+
+/// Decodes a file that a source imports.
+pub(crate) fn decode_import(
+    name: &str,
+    bytes: &[u8],
+    encoding: Option<&str>,
+    gaps: Rc<Gaps>,
+) -> Result<String, Diagnostic> {
+    decode_whole(name, Decoder::new(Box::new(bytes), encoding, None)?.noting(gaps))
 }
 
 /// Decodes a language file that is either UTF-8 or in the code page of its own `Locale`.
@@ -80,11 +94,10 @@ pub(crate) fn decode_file_in_locale(
     bytes: &[u8],
     locale: &str,
 ) -> Result<String, Diagnostic> {
-    decode_whole(name, Decoder::new(Box::new(bytes), None, Some(locale))?)
+    decode_whole(name, Decoder::new(Box::new(bytes), None, Some(locale))?.advising(LANGUAGE_FLAG))
 }
 
-fn decode_whole(name: &str, decoder: Decoder<'_>) -> Result<String, Diagnostic> {
-    let mut decoder = decoder.advising("--lang-encoding");
+fn decode_whole(name: &str, mut decoder: Decoder<'_>) -> Result<String, Diagnostic> {
     let mut content = String::new();
     loop {
         match decoder.read_into(&mut content) {

@@ -14,13 +14,13 @@ impl Basis {
         let variables = &variables(&self.dialect, options).ok()?;
         let run =
             Run { basis: self, options, passes: self.dialect.setup().passes.get(..1)?, variables };
-        let audience =
-            Audience { target: &mut std::io::sink(), notify: &mut |_| {}, observer: None };
+        let (target, notify) = (&mut std::io::sink(), &mut |_: super::Notice| {});
         let text = before.strip_prefix('\u{feff}').unwrap_or(before).replace("\r\n", "\n");
         let input =
             |heap: &mut super::values::Heap| Input::of_value(options.name(), heap.string(&text));
         // The source is unfinished, so it is no news that the run fails.
-        let _ = run.read_noting(input, audience, Some(&mut coming), |_, _| Ok(()));
+        let _ =
+            run.read_noting(input, Audience::new(target, notify), Some(&mut coming), |_, _| Ok(()));
         coming
     }
 }

@@ -1,13 +1,14 @@
 //! `import`: finds a file, and has the lexer read it as part of the source.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use super::lexer::Import;
 use super::options::{Options, Resolver};
 use super::parser::Parts;
 use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::limits::Limit;
-use crate::text;
+use crate::text::{self, Gaps};
 
 /// Two files that each import the next twice make a long source of very few.
 const MOST_IMPORTS: usize = 10_000;
@@ -39,12 +40,17 @@ impl<'a> Imports<'a> {
         Self { options, bytes: 0, bytes_moved: 0 }
     }
 
-    pub fn import(&mut self, path: &str, parts: &mut Parts) -> Result<(), Diagnostic> {
+    pub fn import(
+        &mut self,
+        path: &str,
+        is_in_main_text: bool,
+        parts: &mut Parts,
+    ) -> Result<(), Diagnostic> {
         let (lexer, shown) = (&parts.lexer, quote(path));
         let (input, last) = (&lexer.reader.input, lexer.reader.last);
         let (importer, place) = (input.import_at(last.start), lexer.last_place(&parts.heap));
         let Found { name, identity, is_source, bytes } = match &self.options.resolver {
-            Some(resolver) => resolve(resolver, place.file(), path, lexer.source_name())?,
+            Some(resolver) => resolve(resolver.closure(), place.file(), path, lexer.source_name())?,
             None => self.read(place.file(), path, lexer.source_name())?,
         };
         let open = std::iter::successors(importer, |&index| input.imports()[index].from.1);
@@ -59,7 +65,8 @@ impl<'a> Imports<'a> {
             ));
         }
         let encoding = self.options.encoding.as_deref().filter(|_| self.options.resolver.is_none());
-        let mut content = text::decode_file(&name, &bytes, encoding)?;
+        let gaps = Rc::<Gaps>::default();
+        let mut content = text::decode_import(&name, &bytes, encoding, gaps.clone())?;
         // Its last token must not run on into the text after it.
         content.extend((!content.ends_with('\n')).then_some('\n'));
         self.bytes += content.len();
@@ -78,6 +85,9 @@ impl<'a> Imports<'a> {
         let import =
             Import { name: name.into(), identity: identity.into(), from: (place, importer) };
         parts.lexer.import(import, &content, &mut parts.heap);
+        if let Some(teller) = parts.teller.as_mut().filter(|_| is_in_main_text) {
+            teller.add_file(gaps);
+        }
         Ok(())
     }
 
@@ -119,7 +129,7 @@ fn resolve(
     path: &str,
     source: &str,
 ) -> Result<Found, Diagnostic> {
-    let (name, text) = (resolver.0.0)(importer, path)
+    let (name, text) = resolver(importer, path)
         .map_err(|cause| refusal(format!("cannot import {}: {cause}", quote(path))))?;
     Ok(Found { identity: name.clone(), is_source: name == source, name, bytes: text.into_bytes() })
 }

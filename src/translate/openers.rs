@@ -7,7 +7,7 @@ use std::fs::File;
 
 use super::lexer::Input;
 use super::observe::{Event, Observer, Snapshot, Step};
-use super::run::{Audience, Run};
+use super::run::{Audience, Run, Watchers};
 use crate::diagnostic::{Diagnostic, LostOpener, Place, codes};
 use crate::language::NodeId;
 use crate::workers::Workers;
@@ -38,8 +38,8 @@ fn read_again(lost: &LostOpener, run: &Run) -> Option<Place> {
     let locale = run.basis.dialect.settings().active_locale();
     let decoder = options.open(File::open(path).ok()?, locale, &workers).ok()?;
     let mut watch = Watch { lost, depth: 0, open: Vec::new(), has_arrived: false };
-    let audience =
-        Audience { target: &mut std::io::sink(), notify: &mut |_| {}, observer: Some(&mut watch) };
+    let watchers = Watchers { observer: Some(&mut watch), listener: None };
+    let audience = Audience { target: &mut std::io::sink(), notify: &mut |_| {}, watchers };
     let run = Run { options, passes: run.passes.get(..1)?, ..*run };
     let _ = run.read(|_| Input::streamed(options.name(), decoder), audience, |_, _| Ok(()));
     watch.open.pop().filter(|_| watch.has_arrived).map(|(_, place)| place)

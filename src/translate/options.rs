@@ -2,7 +2,6 @@
 
 use std::any::Any;
 use std::io::Read;
-use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
@@ -14,6 +13,7 @@ use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Limit, Limits};
 use crate::text::{self, Decoder};
+use crate::value::Callback;
 use crate::workers::Workers;
 
 /// How to translate one source.
@@ -21,7 +21,7 @@ use crate::workers::Workers;
 pub struct Options {
     pub(super) source_name: Option<String>,
     pub(super) encoding: Option<String>,
-    pub(super) limits: Limits,
+    pub(crate) limits: Limits,
     pub(super) allow_exec: bool,
     pub(super) variables: Vec<(String, String)>,
     pub(super) tree: Option<TreeFormat>,
@@ -32,7 +32,7 @@ pub struct Options {
     pub(super) allow_survey_file: bool,
     /// What a first reading has found, for other sources with these options or a clone of them.
     pub(super) survey_memo: Arc<Mutex<Option<Box<dyn Any + Send>>>>,
-    pub(super) resolver: Option<Resolver>,
+    pub(super) resolver: Option<Callback<Resolver>>,
     cancel_flag: Option<Arc<AtomicBool>>,
     /// Only the copy that a job makes for itself has one.
     pub(super) budget: Option<Arc<Budget>>,
@@ -40,17 +40,7 @@ pub struct Options {
     pub(super) scans_only: bool,
 }
 
-type Resolve = dyn Fn(&str, &str) -> Result<(String, String), String> + Send + Sync;
-
-/// A run keeps nothing of it, so a panic in it breaks nothing that is used again.
-#[derive(Clone)]
-pub(super) struct Resolver(pub Arc<AssertUnwindSafe<Box<Resolve>>>);
-
-impl std::fmt::Debug for Resolver {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("Resolver")
-    }
-}
+pub(super) type Resolver = dyn Fn(&str, &str) -> Result<(String, String), String> + Send + Sync;
 
 impl Options {
     /// UTF-8, the default limits, and no outside programs.
@@ -107,7 +97,7 @@ impl Options {
         self,
         resolve: impl Fn(&str, &str) -> Result<(String, String), String> + Send + Sync + 'static,
     ) -> Self {
-        Self { resolver: Some(Resolver(Arc::new(AssertUnwindSafe(Box::new(resolve))))), ..self }
+        Self { resolver: Some(Callback::new(Box::new(resolve))), ..self }
     }
 
     /// Ends a run soon after any thread sets this flag, with [`ErrorKind::Cancelled`](crate::ErrorKind).

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::changes::Changes;
 use super::code::{Code, Demands};
+use super::events::{Listener, Teller};
 use super::imports::Imports;
 use super::lexer::{Input, Lexer, Vocabulary};
 use super::observe::Observer;
@@ -69,13 +70,40 @@ pub(crate) struct Basis {
 pub(crate) struct Audience<'a> {
     pub target: &'a mut dyn Write,
     pub notify: &'a mut dyn FnMut(Notice<'_>),
-    pub observer: Option<&'a mut dyn Observer>,
+    pub watchers: Watchers<'a>,
 }
 
-impl Audience<'_> {
+/// They must be on the thread of the run.
+#[derive(Default)]
+pub(crate) struct Watchers<'a> {
+    pub observer: Option<&'a mut dyn Observer>,
+    pub listener: Option<Listener<'a>>,
+}
+
+impl<'a> Audience<'a> {
+    pub fn new(target: &'a mut dyn Write, notify: &'a mut dyn FnMut(Notice<'_>)) -> Self {
+        Self { target, notify, watchers: Watchers::default() }
+    }
+
     pub fn again(&mut self) -> Audience<'_> {
+        Audience { target: self.target, notify: self.notify, watchers: self.watchers.again() }
+    }
+}
+
+impl Watchers<'_> {
+    pub fn again(&mut self) -> Watchers<'_> {
         let observer = self.observer.as_mut().map(|it| &mut **it as &mut dyn Observer);
-        Audience { target: self.target, notify: self.notify, observer }
+        Watchers { observer, listener: self.listener.as_mut().map(Listener::again) }
+    }
+
+    pub fn are_there(&self) -> bool {
+        self.observer.is_some() || self.listener.is_some()
+    }
+
+    /// The next run reads the piece of the source at this offset.
+    pub fn begin_piece(&mut self, offset: usize) -> Result<(), Diagnostic> {
+        self.listener.iter_mut().for_each(|listener| listener.offset = offset);
+        self.observer.as_mut().map_or(Ok(()), |observer| observer.begin_piece(offset))
     }
 }
 
@@ -116,7 +144,7 @@ impl<'a> Run<'a> {
     pub fn read_noting<T>(
         self,
         input: impl FnOnce(&mut Heap) -> Input<'a>,
-        Audience { target, notify, observer }: Audience<'a>,
+        Audience { target, notify, watchers: Watchers { observer, listener } }: Audience<'a>,
         ending: Option<&'a mut Option<Coming>>,
         harvest: impl FnOnce(&Parts, Value) -> Result<T, Diagnostic>,
     ) -> Ran<(Summary, T)> {
@@ -126,6 +154,7 @@ impl<'a> Run<'a> {
         let demands = Demands {
             is_observed,
             keeps_going: options.keep_going,
+            is_heard: listener.is_some(),
             most_instructions: limits.get(Limit::Instructions),
             most_depth: limits.get(Limit::Depth),
             loaded_nodes: dialect.forest.len(),
@@ -138,6 +167,7 @@ impl<'a> Run<'a> {
             lexer: Lexer::new(input(&mut heap), vocabulary, limits),
             vm: Vm::new(vm, dialect, &mut heap, limits),
             heap,
+            teller: listener.map(|listener| Teller::new(listener).into()),
             output: Output::new(target, limits),
             reporter: Reporter::new(notify, options.keep_going, ending),
             limits,

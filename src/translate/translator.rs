@@ -80,6 +80,9 @@ impl<'a> Translator<'a> {
         let base = self.parser.stack.base;
         let outcome = self.run_parser().map_err(|error| self.parts.lexer.with_importers(error));
         let result = self.parts.vm.store.locals[base];
+        if is_main {
+            self.parts.tell_of_end(&self.parser.code);
+        }
         // A repair that gave up leaves its rules open.
         self.parts.output.abandon_to(holds);
         after(&mut self.parts);
@@ -188,7 +191,8 @@ impl<'a> Translator<'a> {
                 return Ok(Some(Value::string(self.parts.heap.add(name.as_bytes()))));
             }
             (Opcode::Import, &[path]) => {
-                self.imports.import(&self.name(path, "a path")?, &mut self.parts)?
+                let (path, is_main) = (self.name(path, "a path")?, self.parser.is_in_main_text());
+                self.imports.import(&path, is_main, &mut self.parts)?
             }
             (Opcode::Exe, &[path]) => {
                 exe::run(&self.name(path, "a program's path")?, self.options, &mut self.parts)?

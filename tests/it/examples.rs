@@ -52,10 +52,15 @@ fn xml_text(xml: &str) -> String {
     document.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect()
 }
 
-/// Builds the outside program of `exelib`, which `cargo test --test it` does not.
+/// The outside program of `exelib`.
 pub fn strlen() -> String {
+    built_example("strlen")
+}
+
+/// Builds a program, which `cargo test --test it` does not.
+pub fn built_example(name: &str) -> String {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["build", "--example", "strlen", "--message-format", "json"]);
+    cargo.args(["build", "--example", name, "--message-format", "json"]);
     let built = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
     let messages = serde_json::Deserializer::from_slice(&built.stdout).into_iter();
     let mut messages = messages.map(Result::<serde_json::Value, _>::unwrap);

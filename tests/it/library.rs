@@ -1,6 +1,8 @@
 //! What a program that embeds a language uses.
 
 mod control;
+mod trees;
+mod values;
 
 use extra::{Language, Loader};
 

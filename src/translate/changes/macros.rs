@@ -241,7 +241,7 @@ impl Macro {
         let written = Expression::Constant(Constant::Output(holes::mark(mark).into()));
         let effect = bodies::giving(written, returns(&kind, parts)?, &name);
         let rule = alternative(&kind, vec![word], effect, name.clone());
-        let label = hidden_name(&self.holes.len().to_string(), &name);
+        let label = hidden_name(&format!("${}", name.as_str()), &name);
         self.add(
             Item {
                 label: Some(label.clone()),

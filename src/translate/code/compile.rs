@@ -36,6 +36,8 @@ const FARTHEST_SLOT: usize = 64;
 pub(crate) struct Demands {
     /// Every step is told, and every action is left to the VM.
     pub is_observed: bool,
+    /// A program listens to its events.
+    pub is_heard: bool,
     pub keeps_going: bool,
     pub most_instructions: usize,
     pub most_depth: usize,
@@ -279,6 +281,7 @@ impl Compiler<'_> {
         }
         if forest.is_tail_root(from) && forest.group(node.owner).is_none() {
             self.observe(Step::Recurred, from);
+            self.tell(Step::Recurred, to);
         }
         if forest.counts(to).places > 0 && node.edge != Edge::Head {
             self.look(from);
@@ -377,6 +380,7 @@ impl Compiler<'_> {
         }
         self.close_place(to);
         self.observe(Step::Consumed, to);
+        self.tell(Step::Consumed, to);
         if echoes {
             self.echo(to, slot + ITEM_SLOTS);
         }
@@ -442,6 +446,10 @@ impl Compiler<'_> {
             self.emit_at(Op::OpenPlace, HEAD_SLOT + 1);
         }
         self.observe(Step::Entered, trees.head);
+        self.tell(
+            Step::Entered,
+            if returns_to == NodeId::BOTTOM { trees.head } else { returns_to },
+        );
         trees.head
     }
 
@@ -535,6 +543,7 @@ impl Compiler<'_> {
     }
 
     fn end_rule(&mut self, end: NodeId) -> NodeId {
+        self.tell_end(end);
         let forest = &self.dialect.forest;
         let (trees, number) = (forest.trees(forest[end].owner), forest[end].slot);
         if let Some((site, group)) = trees.site.zip(forest.group(forest[end].owner)) {
@@ -573,6 +582,7 @@ impl Compiler<'_> {
             return Some(self.close_group(site));
         }
         self.observe(Step::Left, trees.tail);
+        self.tell(Step::Left, trees.tail);
         match Some(self.call).filter(|call| !call.is_root()).or_else(|| self.unpushed.pop()) {
             Some(call) => Some(self.come_back(call)),
             None => self.end(if self.known.is_some() { Op::ReturnSeeing } else { Op::Return }),

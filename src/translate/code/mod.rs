@@ -6,6 +6,7 @@
 mod actions;
 mod calls;
 mod compile;
+mod news;
 mod op;
 mod sites;
 
@@ -15,6 +16,7 @@ use foldhash::HashMap;
 
 pub(crate) use self::calls::{Call, CallId, Calls, Holding, Point};
 pub(crate) use self::compile::Demands;
+pub(crate) use self::news::{News, TagId};
 pub(crate) use self::op::{ActionId, Address, Op, SiteId, Step};
 pub(crate) use self::sites::{Reach, Site, SiteKey, Table};
 use super::vm::{Library, ProgramId};
@@ -79,6 +81,9 @@ pub(crate) struct Code {
     pub instructions: Vec<Instruction>,
     /// Those of the `Bind` operations.
     pub precedences: Vec<Precedence>,
+    /// What the `Tell` operations tell.
+    pub news: Vec<News>,
+    pub tags: news::Tags,
     pub sites: Vec<Site>,
     pub calls: Calls,
     /// By call.
@@ -125,6 +130,7 @@ impl Code {
         self.actions.clear();
         self.instructions.clear();
         self.precedences.clear();
+        self.news.clear();
         self.sites.clear();
         self.prepared.clear();
         self.by_node.clear();

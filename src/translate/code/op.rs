@@ -143,6 +143,11 @@ pub(crate) enum Op {
         point: Point,
     },
     Observe(Step, Point),
+    /// Tells a listener this range of the code's news.
+    Tell {
+        from: u32,
+        until: u32,
+    },
 }
 
 /// A level that does not make an operation longer by its alignment.

@@ -60,6 +60,8 @@ struct Stretch {
     start: LineAndColumn,
     /// Nothing for the text itself.
     import: Option<usize>,
+    /// Where it starts in its own file.
+    origin: usize,
 }
 
 /// A file that is read as part of the text.
@@ -92,7 +94,7 @@ impl<'a> Input<'a> {
 
     /// A part of a file, which begins at this line and column.
     pub fn of_piece(name: SmolStr, text: Value, start: LineAndColumn) -> Self {
-        let stretches = vec![Stretch { offset: 0, start, import: None }];
+        let stretches = vec![Stretch { offset: 0, start, import: None, origin: 0 }];
         let origins = Some(Box::new(Origins { stretches, ..Origins::default() }));
         Self { origins, located: Cell::new((0, start)), ..Self::of_value(name, text) }
     }
@@ -213,6 +215,7 @@ impl<'a> Input<'a> {
             offset: at + content.len(),
             start: self.locate(at, heap),
             import: self.stretch(at).0.import,
+            origin: self.origin(at).1,
         };
         let joined =
             [self.bytes(0..at, heap), content.as_bytes(), self.bytes(at..usize::MAX, heap)]
@@ -221,7 +224,8 @@ impl<'a> Input<'a> {
         let origins = self.origins.get_or_insert_default();
         let index = origins.stretches.partition_point(|stretch| stretch.offset <= at);
         origins.stretches[index..].iter_mut().for_each(|stretch| stretch.offset += content.len());
-        let inserted = Stretch { offset: at, start: (1, 1), import: Some(origins.imports.len()) };
+        let inserted =
+            Stretch { offset: at, start: (1, 1), import: Some(origins.imports.len()), origin: 0 };
         origins.stretches.splice(index..index, [inserted, resumed]);
         origins.imports.push(import);
         self.located.set((at, inserted.start));
@@ -236,6 +240,12 @@ impl<'a> Input<'a> {
         self.stretch(offset).0.import
     }
 
+    /// That import, and the offset in its file.
+    pub fn origin(&self, offset: usize) -> (Option<usize>, usize) {
+        let (stretch, _) = self.stretch(offset);
+        (stretch.import, stretch.origin + offset - stretch.offset)
+    }
+
     pub fn name_at(&self, offset: usize) -> &SmolStr {
         self.import_at(offset).map_or(&self.name, |import| &self.imports()[import].name)
     }
@@ -245,7 +255,7 @@ impl<'a> Input<'a> {
         let stretches = self.origins.as_ref().map_or(&[][..], |origins| &origins.stretches);
         let (before, after) =
             stretches.split_at(stretches.partition_point(|stretch| stretch.offset <= offset));
-        let first = Stretch { offset: 0, start: (1, 1), import: None };
+        let first = Stretch { offset: 0, start: (1, 1), import: None, origin: 0 };
         (
             before.last().copied().unwrap_or(first),
             after.first().map_or(usize::MAX, |next| next.offset),

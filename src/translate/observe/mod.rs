@@ -7,7 +7,7 @@ mod tree;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub(crate) use self::tree::TreeWriter;
+pub(crate) use self::tree::{RECORDS, TreeWriter};
 use super::changes::Description;
 use super::code::CallId;
 pub(crate) use super::code::Step;

@@ -11,6 +11,9 @@ use crate::translate::options::TreeFormat;
 use crate::translate::output::Output;
 use crate::translate::values::Heap;
 
+/// The name of the root over all pieces of a source of records.
+pub(crate) const RECORDS: &str = "records";
+
 pub(crate) struct TreeWriter<'a> {
     format: TreeFormat,
     target: Output<'a>,
@@ -36,7 +39,7 @@ impl<'a> TreeWriter<'a> {
     /// Opens a root for the trees of the header, the records and the footer.
     pub fn begin_records(&mut self) -> Result<(), Diagnostic> {
         self.open.push(false);
-        self.open_rule("records")
+        self.open_rule(RECORDS)
     }
 
     /// Closes the rules that error recovery left open.

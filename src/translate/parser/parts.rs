@@ -4,6 +4,8 @@ use crate::diagnostic::{Diagnostic, MOST_ERRORS};
 use crate::grammar::Nonterminal;
 use crate::language::{Dialect, LanguageStack, TerminalSet};
 use crate::limits::{Limit, Limits};
+use crate::translate::code::Code;
+use crate::translate::events::{Scene, Teller};
 use crate::translate::lexer::Lexer;
 use crate::translate::options::{Notice, Summary};
 use crate::translate::output::Output;
@@ -18,6 +20,7 @@ pub(crate) struct Parts<'a> {
     pub vm: Vm,
     pub output: Output<'a>,
     pub reporter: Reporter<'a>,
+    pub teller: Option<Box<Teller<'a>>>,
     pub limits: Limits,
 }
 
@@ -120,6 +123,24 @@ impl<'a> Parts<'a> {
             reporter.summary.warnings += 1;
         }
         (reporter.notify)(Notice::Diagnostic(&diagnostic));
+    }
+
+    #[inline(never)]
+    pub(super) fn tell(&mut self, code: &Code, news: std::ops::Range<usize>) {
+        self.with_teller(code, |teller, scene| teller.tell(&code.news[news], scene));
+    }
+
+    pub fn tell_of_end(&mut self, code: &Code) {
+        self.with_teller(code, Teller::finish);
+    }
+
+    #[inline(always)]
+    fn with_teller(&mut self, code: &Code, tell: impl FnOnce(&mut Teller<'a>, &Scene)) {
+        let Self { teller: Some(teller), language, lexer, heap, .. } = self else { return };
+        tell(
+            teller,
+            &Scene { tags: &code.tags.all, forest: &language.forest, reader: &lexer.reader, heap },
+        );
     }
 
     /// Wins back the heap's room, and refuses values that hold too much. The parser needs the locals below `top`.

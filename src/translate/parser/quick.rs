@@ -287,6 +287,12 @@ impl Parser {
                         .fill(Value::ABSENT);
                     continue;
                 }
+                Op::Tell { from, until } => {
+                    if self.text.is_main {
+                        parts.tell(&self.code, from as usize..until as usize);
+                    }
+                    continue;
+                }
                 Op::Lose(slot) => {
                     local!(slot) = Value::LOST;
                     continue;

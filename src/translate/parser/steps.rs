@@ -163,6 +163,7 @@ impl Parser {
             | Op::Clear { .. }
             | Op::Lose(_)
             | Op::Perform(_)
+            | Op::Tell { .. }
             | Op::Observe(..) => {}
         }
         Ok(true)

@@ -41,13 +41,12 @@ pub(super) fn translate(
     decoder: Decoder,
     faults: Faults,
     workers: &Workers,
-    Audience { target, notify, observer }: Audience,
+    Audience { target, notify, mut watchers }: Audience,
 ) -> Ran<Summary> {
     let (records, name) = (&basis.dialect.setup().records, options.name());
     let mut cutter = Cutter::new(name.clone(), decoder, records, options.limits);
     let target = &mut BufWriter::with_capacity(BUFFER, target);
-    let observer = observer.map(|observer| observer as _);
-    let mut audience = Audience { target, notify, observer };
+    let mut audience = Audience { target, notify, watchers: watchers.again() };
 
     let basis = sharing::with_variables(basis.clone(), variables);
     let mut reading = Reading::new(basis, options, name);
@@ -86,8 +85,8 @@ impl Writer<'_> {
         // Text that the footer cannot read must not leave the target unfinished.
         if outcome.has_failed() && outcome.output.is_empty() && !footer.text.is_empty() {
             let empty = Piece { text: String::new(), ..footer };
-            let unheard = Audience { notify: &mut |_| {}, observer: None, ..self.audience.again() };
-            outcome.output = reading.read(&empty, unheard).output;
+            outcome.output =
+                reading.read(&empty, Audience::new(&mut std::io::sink(), &mut |_| {})).output;
         }
         if let Some(error) = outcome.errors.pop_if(|error| ends_the_run(error)) {
             return Err(error);

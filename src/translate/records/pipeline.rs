@@ -68,7 +68,7 @@ impl<'a> Pipeline<'a> {
 
     /// Reads all records, and gives the footer.
     pub fn run(mut self, cutter: &mut Cutter, consumer: &mut dyn Consumer) -> Done<Piece> {
-        let is_watched = self.reading.options.trace || consumer.audience().observer.is_some();
+        let is_watched = self.reading.options.trace || consumer.audience().watchers.are_there();
         let mut latest_read = 0;
         loop {
             let item = match cutter.cut()? {
@@ -169,8 +169,7 @@ fn read_batch(reading: &Reading, batch: Vec<Item>) -> Finished {
             }
             Notice::Surveying { .. } => {}
         };
-        let audience = Audience { target: &mut std::io::sink(), notify, observer: None };
-        let outcome = item.map(|record| reading.read(&record, audience));
+        let outcome = item.map(|it| reading.read(&it, Audience::new(&mut std::io::sink(), notify)));
         held += notices.len() * NOTICE_SIZE;
         held += outcome.as_ref().map_or(0, |outcome| {
             outcome.output.len() + outcome.entries.iter().map(|it| it.size).sum::<usize>()

@@ -65,7 +65,7 @@ impl Reading {
     }
 
     /// The output is in the outcome, and does not go to the audience's target.
-    pub fn read(&self, piece: &Piece, Audience { notify, observer, .. }: Audience) -> Outcome {
+    pub fn read(&self, piece: &Piece, Audience { notify, mut watchers, .. }: Audience) -> Outcome {
         let mut outcome = Outcome { offset: piece.offset, ..Outcome::default() };
         if self.passes.is_empty() {
             return outcome;
@@ -90,7 +90,7 @@ impl Reading {
                 _ => {}
             }
         };
-        let audience = Audience { target, notify, observer: observer.map(|it| it as _) };
+        let audience = Audience { target, notify, watchers: watchers.again() };
         match self
             .run(&self.passes, piece, audience, |parts| sharing::entries(parts, &self.harvest))
         {
@@ -114,9 +114,7 @@ impl Reading {
         mut audience: Audience,
         harvest: impl FnOnce(&Parts) -> Result<T, Diagnostic>,
     ) -> Ran<(Summary, T)> {
-        if let Some(observer) = &mut audience.observer {
-            observer.begin_piece(piece.offset).map_err(super::alone)?;
-        }
+        audience.watchers.begin_piece(piece.offset).map_err(super::alone)?;
         let run = Run { basis: &self.basis, options: &self.options, passes, variables: &[] };
         run.read(
             |heap| {

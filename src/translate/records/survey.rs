@@ -122,7 +122,8 @@ impl Surveyor<'_> {
             Cutter::new(name.into(), decoder.map_err(alone)?, &setup.records, options.limits);
         let mut reading = Reading::new(basis.clone(), &options.clone().trace(false), name.into());
         let notify: &mut dyn FnMut(Notice) = if is_source { &mut |_| {} } else { self.notify };
-        let audience = Audience { target: &mut io::sink(), notify, observer: None };
+        let sink = &mut io::sink();
+        let audience = Audience::new(sink, notify);
         let header = cutter.header().map_err(alone);
         match header.and_then(|header| reading.read_header(&header, audience)) {
             // The second reading will fail likewise, and say why.
@@ -173,7 +174,7 @@ struct Collector<'c, 'a> {
 
 impl Consumer for Collector<'_, '_> {
     fn audience(&mut self) -> Audience<'_> {
-        Audience { target: &mut self.sink, notify: self.listen, observer: None }
+        Audience::new(&mut self.sink, self.listen)
     }
 
     fn take(&mut self, outcome: Outcome) -> Result<(), Diagnostic> {

@@ -10,6 +10,7 @@ mod dispatch;
 mod execute;
 mod executor;
 mod filters;
+mod host;
 mod library;
 mod maps;
 mod mathematics;
@@ -323,7 +324,7 @@ impl Vm {
         around: &mut Surroundings,
     ) -> Result<(), Diagnostic> {
         let Some(program) = self.template(id, count, around.dialect) else {
-            let result = self.call_builtin(id, around)?;
+            let result = self.call_builtin(id, base..base + count as usize, around)?;
             return self.deliver(Some(result), base, writes, around);
         };
         self.nest()?;
@@ -337,11 +338,21 @@ impl Vm {
     }
 
     #[cold]
-    fn call_builtin(&mut self, id: usize, around: &mut Surroundings) -> Result<Value, Diagnostic> {
-        match (
-            around.dialect.programs.template_names.entries[id].0.as_str(),
-            self.macro_uses.fresh_hole,
-        ) {
+    fn call_builtin(
+        &mut self,
+        id: usize,
+        arguments: std::ops::Range<usize>,
+        around: &mut Surroundings,
+    ) -> Result<Value, Diagnostic> {
+        let programs = &around.dialect.programs;
+        let name = programs.template_names.entries[id].0.as_str();
+        if let Some(function) =
+            programs.functions.get(name).filter(|it| it.parameter_count == arguments.len())
+        {
+            let arguments = &self.store.locals[arguments];
+            return host::call(name, function, arguments, &mut self.meter, around.heap);
+        }
+        match (name, self.macro_uses.fresh_hole) {
             (FRESH, Some(number)) => {
                 Ok(Value::text(Kind::Output, Marks::NONE, around.heap.add(&holes::mark(number))))
             }
