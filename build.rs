@@ -1,7 +1,10 @@
-//! Writes the table of `examples/*/*.lng` that `src/bundled.rs` includes.
+//! Writes the tables that `src/bundled.rs` includes: of `examples/*/*.lng`, and of those files as the
+//! first release had them.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
+
+const FIRST_RELEASE: &str = "tests/data/release/languages";
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=examples");
@@ -10,7 +13,7 @@ fn main() -> io::Result<()> {
         let files = entries(&folder);
         let sample = files.iter().find(|file| file.file_stem().is_some_and(|it| it == "source"));
         let sample = sample.map_or("None".into(), |file| format!("Some({})", included(file)));
-        for file in files.iter().filter(|file| file.extension().is_some_and(|it| it == "lng")) {
+        for file in files.iter().filter(|file| is_language_file(file)) {
             rows += &format!(
                 "Bundled {{ file_name: {:?}, is_language: {}, text: {}, sample: {sample} }},\n",
                 name(file),
@@ -20,7 +23,19 @@ fn main() -> io::Result<()> {
         }
     }
     let out_dir = env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR");
-    fs::write(Path::new(&out_dir).join("bundled.rs"), format!("&[\n{rows}]"))
+    fs::write(Path::new(&out_dir).join("bundled.rs"), format!("&[\n{rows}]"))?;
+    fs::write(Path::new(&out_dir).join("first_release.rs"), format!("&[\n{}]", first_release()))
+}
+
+fn first_release() -> String {
+    println!("cargo::rerun-if-changed={FIRST_RELEASE}");
+    let files = entries(Path::new(FIRST_RELEASE)).into_iter().flat_map(|folder| entries(&folder));
+    let row = |file: PathBuf| format!("({:?}, {}),\n", name(&file), included(&file));
+    files.filter(|file| is_language_file(file)).map(row).collect()
+}
+
+fn is_language_file(file: &Path) -> bool {
+    file.extension().is_some_and(|it| it == "lng")
 }
 
 /// What `folder` holds, sorted; nothing if it is not a folder.

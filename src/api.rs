@@ -11,7 +11,7 @@ use crate::translate::observe::RECORDS;
 use crate::translate::{Basis, Job, Notice, Options, Summary};
 use crate::tree::TreeBuilder;
 use crate::value::{Callback, Function, Functions};
-use crate::{Error, ErrorKind, Event, Limits, Tree, Value, bundled, text};
+use crate::{Error, ErrorKind, Event, Limits, Tree, Value, bundled, migration, text};
 
 /// How many events may wait for a label to be settled.
 const MOST_WAITING_EVENTS: usize = 10_000;
@@ -129,6 +129,18 @@ impl Loader {
     }
 
     pub(crate) fn load_with(&self, file: &File, opener: file::Opener) -> Result<Language, Error> {
+        let (mut language, warning) =
+            migration::load(file, opener, |opener| self.load_files(file, opener))?;
+        if let Some(warning) = warning {
+            let warning =
+                if warning.place().is_some() { warning } else { warning.at(file.text.span(0..0)) };
+            language.diagnostics =
+                [warning].iter().chain(&*language.diagnostics).cloned().collect();
+        }
+        Ok(language)
+    }
+
+    fn load_files(&self, file: &File, opener: file::Opener) -> Result<Language, Error> {
         let contents = file::read_for(file, opener, &self.limits, self.given.clone());
         let (files, mut diagnostics) = (contents.files, contents.errors);
         let lacks_a_file =

@@ -1,6 +1,7 @@
 //! The language files of `examples/`, which `build.rs` puts in the binary.
 
 static FILES: &[Bundled] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
+static FIRST_RELEASE: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/first_release.rs"));
 
 /// A language that comes with the crate.
 #[derive(Debug, Clone, Copy)]
@@ -43,4 +44,9 @@ pub fn bundled() -> impl Iterator<Item = Bundled> {
 /// Any bundled language file by its bare name, such as `wiki.lng`, be it only for `Include`.
 pub fn file(file_name: &str) -> Option<&'static str> {
     FILES.iter().find(|file| file.file_name == file_name).map(Bundled::text)
+}
+
+/// That file as the first release had it.
+pub(crate) fn first_release(file_name: &str) -> Option<&'static str> {
+    FIRST_RELEASE.iter().find(|file| file.0 == file_name).map(|file| file.1)
 }

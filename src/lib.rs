@@ -45,6 +45,7 @@ mod grammar;
 mod language;
 mod limits;
 mod matching;
+mod migration;
 mod notation;
 #[doc(hidden)]
 pub mod record;

@@ -56,6 +56,7 @@ pub const NO_PROGRAM: Code = Code("W102");
 pub const NO_SHAPE: Code = Code("W103");
 pub const NEVER_MATCHES: Code = Code("W104");
 pub const SLIP: Code = Code("W105");
+pub const OUTDATED: Code = Code("W106");
 pub const UNREACHABLE: Code = Code("W201");
 pub const RAISED_WARNING: Code = Code("W401");
 pub const CHANGE_LEFT_OPEN: Code = Code("W402");
