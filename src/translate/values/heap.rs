@@ -324,10 +324,14 @@ impl Heap {
     }
 
     /// Zero, the empty text and the empty list are false.
-    #[inline]
+    #[inline(always)]
     pub fn is_true(&self, value: Value) -> bool {
+        if let Some(number) = value.as_integer() {
+            return number != 0;
+        } else if value.is_flat() {
+            return value.len() > 0;
+        }
         match value.kind() {
-            Kind::Integer => value.index() != 0,
             Kind::Real => value.as_real() != Some(0.0),
             Kind::Character | Kind::Place => true,
             Kind::List => !self.items(value).is_empty(),

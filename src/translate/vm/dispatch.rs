@@ -9,7 +9,7 @@ use super::quick::try_compute;
 use super::{Caller, Frame, Request, Surroundings, Vm};
 use crate::bytecode::{Instruction, Operand, Test};
 use crate::limits::Limit;
-use crate::notation::{Comparison, Filter};
+use crate::notation::{Comparison, Escape, Filter};
 use crate::translate::values::{Heap, Kind, Value};
 
 /// A longer text is left to the code that counts the work on it.
@@ -66,7 +66,7 @@ impl Vm {
                         Instruction::Move { to, from } => set!(to, heap.share(read!(from))),
                         Instruction::Compute { operator, to, left, right }
                         | Instruction::Integer { operator, to, left, right } => {
-                            let [left, right] = [left, right].map(|it| store.peek(it, base));
+                            let (left, right) = (store.peek(left, base), store.peek(right, base));
                             set!(to, or_slowly!(try_compute(operator, left, right)))
                         }
                         Instruction::Jump { target } if !heap.is_due() => jump_if(true, target),
@@ -74,8 +74,7 @@ impl Vm {
                             jump_if(heap.is_true(read!(value)) == wanted, target)
                         }
                         Instruction::JumpOn { test, wanted, left, right, target } => {
-                            let [left, right] =
-                                [left, right].map(|it| store.peek_in(it, base, first_constant));
+                            let (left, right) = (read!(left), read!(right));
                             jump_if(or_slowly!(try_test(test, left, right, heap)) == wanted, target)
                         }
                         Instruction::JumpOnEntry { wanted, map, key, target } => {
@@ -123,6 +122,14 @@ impl Vm {
                                 to,
                                 Value::integer(heap.items(read!(subject, is_list)).len() as i64)
                             )
+                        }
+                        Instruction::Filter {
+                            filter: Filter::Escape(Escape::None),
+                            to,
+                            subject,
+                            ..
+                        } => {
+                            set!(to, read!(subject, |it| it.is(Kind::Output)))
                         }
                         Instruction::Write { text }
                             if output.try_write_in_turn(&program.texts, text) =>
