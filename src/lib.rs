@@ -37,6 +37,8 @@ mod bundled;
 mod bytecode;
 mod constant;
 mod diagnostic;
+#[cfg(feature = "lsp")]
+mod editor;
 mod error;
 mod escape;
 mod event;
@@ -44,6 +46,9 @@ pub mod exelib;
 mod grammar;
 mod language;
 mod limits;
+#[cfg(feature = "lsp")]
+#[doc(hidden)]
+pub mod lsp;
 mod matching;
 mod migration;
 mod notation;

@@ -57,6 +57,8 @@ pub enum Command {
     Transform(super::workbench::Transform),
     /// Serve a page to write, run and step through languages and grammars
     Serve(super::workbench::Serve),
+    /// Be a language server on stdio, for language files and for the sources of LANG
+    Lsp(super::lsp::Lsp),
     /// List the bundled languages
     List,
     /// Print a bundled language, or a file that one includes

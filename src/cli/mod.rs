@@ -7,6 +7,7 @@ mod draft;
 mod files;
 mod flags;
 mod languages;
+mod lsp;
 mod manual;
 mod outcome;
 mod paths;
@@ -49,6 +50,7 @@ fn dispatch(cli: Cli, console: &Console) -> Result<Exit, Failure> {
         Command::Parse(args) => workbench::parse(&args, console),
         Command::Transform(args) => workbench::transform(&args, console),
         Command::Serve(args) => workbench::serve(&args, console),
+        Command::Lsp(args) => lsp::serve(args),
         Command::List => print(languages::list()),
         Command::Show { name, sample } => print(languages::show(&name, sample)?),
         Command::Completions { shell } => {

@@ -2,6 +2,8 @@
 
 pub(crate) mod codes;
 mod io;
+#[cfg(feature = "lsp")]
+mod parts;
 mod place;
 mod render;
 

@@ -8,7 +8,8 @@ use super::{classic, expression, habits};
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
 
-const KEYWORDS: [&str; 7] = ["if", "while", "for", "local", "remove", "break", "continue"];
+pub(super) const KEYWORDS: [&str; 7] =
+    ["if", "while", "for", "local", "remove", "break", "continue"];
 
 /// `[Instructions]`
 pub(super) fn section(

@@ -14,7 +14,7 @@ const DEEPEST: usize = 48;
 
 #[derive(Logos, Debug, Clone, Copy, PartialEq, Eq)]
 #[logos(skip r"[ \t]+")]
-pub(super) enum Token {
+pub(crate) enum Token {
     #[regex("[A-Za-z_]", name)]
     #[regex(r"[^\x00-\x7f]", name)]
     Name,

@@ -8,11 +8,11 @@ use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 
 /// The filters that are not in [`Filter::TABLE`], since they take more than values.
-const OTHER_FILTERS: [&str; 5] = ["replace", "match", "as", "keys", "place"];
+pub(super) const OTHER_FILTERS: [&str; 5] = ["replace", "match", "as", "keys", "place"];
 const NOT_POWER: u8 = 3;
 
 /// The operator spelt `text`, and how tightly it binds.
-fn operator(text: &str) -> Option<(Operator, u8)> {
+pub(super) fn operator(text: &str) -> Option<(Operator, u8)> {
     let compare = |comparison| (Operator::Compare(comparison), 4);
     let compute = |arithmetic, power| (Operator::Arithmetic(arithmetic), power);
     Some(match text {

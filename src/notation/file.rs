@@ -16,7 +16,7 @@ use crate::limits::Limits;
 
 type Section = fn(&mut Cursor, &mut Vec<Definition>, &mut Vec<Diagnostic>);
 
-const SECTIONS: [(&str, Section); 16] = [
+pub(super) const SECTIONS: [(&str, Section); 16] = [
     ("Language", |c, d, e| lines(c, d, e, setting)),
     ("Terminals", |c, d, e| lines(c, d, e, |line| name(Kind::Terminal, line))),
     ("Nonterminals", |c, d, e| lines(c, d, e, |line| name(Kind::Nonterminal, line))),
@@ -37,6 +37,7 @@ const SECTIONS: [(&str, Section); 16] = [
 const DEEPEST_INCLUDE: usize = 64;
 
 /// A language file, and where it is: `Include` is relative to that, and it tells files apart.
+#[derive(Clone)]
 pub(crate) struct File {
     pub text: Arc<Text>,
     pub location: Location,
@@ -130,14 +131,13 @@ impl Contents {
     /// `file ("if" variable+)?`. Gives the file's name, unless it can be left out. It cannot below
     /// the first file, since an includer may set the variable itself or build on what is included.
     fn needed_file(&self, value: &Span) -> Option<Span> {
-        let has_condition = |(_, rest): &(Span, Span)| !rest.as_str().contains(['.', '/']);
-        let Some((name, variables)) = value.split_once(" if ").filter(has_condition) else {
-            return Some(value.clone());
-        };
+        let (name, variables) = split_include(value.as_str());
         let is_wanted = |given: &Vec<String>| {
-            variables.as_str().split_whitespace().any(|name| given.iter().any(|it| it == name))
+            variables.split_whitespace().any(|name| given.iter().any(|it| it == name))
         };
-        (self.open.len() > 1 || self.given.as_ref().is_none_or(is_wanted)).then(|| name.trim())
+        let is_always_read = variables.is_empty() || self.open.len() > 1;
+        (is_always_read || self.given.as_ref().is_none_or(is_wanted))
+            .then(|| value.part(0..name.len()))
     }
 
     fn include(&mut self, from: &File, value: &Span, opener: Opener) -> Result<(), Diagnostic> {
@@ -178,6 +178,13 @@ impl Contents {
         }
         definitions
     }
+}
+
+/// The file and the variables of an `Include`'s value.
+pub(crate) fn split_include(value: &str) -> (&str, &str) {
+    let has_condition = |(_, rest): &(&str, &str)| !rest.contains(['.', '/']);
+    let (file, variables) = value.split_once(" if ").filter(has_condition).unwrap_or((value, ""));
+    (file.trim_end(), variables)
 }
 
 fn section_header(line: &Span) -> Result<(&'static str, Section), Diagnostic> {

@@ -19,6 +19,8 @@ mod regex;
 mod rule;
 mod settings;
 mod token;
+#[cfg(feature = "lsp")]
+pub(crate) mod words;
 
 pub(crate) use self::code::{
     Effect, Escape, Expression, Filter, Instruction, Line, Math, Operand, Operator, Part, Search,

@@ -9,7 +9,7 @@ use super::pattern::Pattern;
 use super::{closer, expression, habits, regex};
 use crate::diagnostic::{Diagnostic, Span, codes};
 
-const WORDS: [&str; 16] = [
+pub(crate) const WORDS: [&str; 16] = [
     "int",
     "real",
     "string",

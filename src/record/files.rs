@@ -99,7 +99,7 @@ impl Includes {
 }
 
 impl NamedText {
-    fn file(&self) -> File {
+    pub(super) fn file(&self) -> File {
         File { text: Text::new(&self.name, &self.text), location: Location::Memory }
     }
 }

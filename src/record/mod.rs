@@ -6,6 +6,8 @@
 //! Nothing is kept from one request to the next. A translation always takes the same course, so one
 //! run counts the steps and a second records the page of them that is wanted.
 
+#[cfg(feature = "lsp")]
+mod assist;
 mod files;
 mod moments;
 mod rule;
@@ -17,6 +19,8 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+#[cfg(feature = "lsp")]
+pub use self::assist::{AssistRequest, assist};
 pub(crate) use self::files::is_language;
 pub use self::files::{Includes, PageFile, read, read_with_includes};
 use self::moments::Recorder;

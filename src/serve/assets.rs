@@ -48,6 +48,7 @@ const ASSETS: &[(&str, &str)] = assets![
     "translate/tree.js",
     "translate/view.js",
     "types.js",
+    "widgets/assistant.js",
     "widgets/editor.js",
     "widgets/file.js",
     "widgets/grid.js",

@@ -68,6 +68,12 @@ pub enum Task {
         request: record::TreeRequest,
         includes: Vec<PageFile>,
     },
+    /// Colours or completions for one of the editors.
+    Assist {
+        #[serde(flatten)]
+        request: record::AssistRequest,
+        includes: Vec<PageFile>,
+    },
     /// The files that a language includes.
     Includes {
         language: record::NamedText,
@@ -190,6 +196,10 @@ impl Work {
             Task::Tree { request, includes } => {
                 self.options.includes.prefer(includes);
                 record::tree(request, &self.options.includes, &self.options.limits)?
+            }
+            Task::Assist { request, includes } => {
+                self.options.includes.prefer(includes);
+                record::assist(request, &self.options.includes, &self.options.limits)?
             }
             Task::Includes { language, includes } => {
                 self.options.includes.prefer(includes);

@@ -6,14 +6,18 @@ use super::run::{Audience, Run};
 use super::{Basis, Options, variables};
 
 impl Basis {
-    /// Reads `before`, repairing its errors, and tells what could come next under the syntax then in
-    /// force. Nothing if an error that cannot be repaired comes first.
-    #[allow(dead_code, reason = "the language server is its only user")]
-    pub fn coming_after(&self, before: &str, options: &Options) -> Option<Coming> {
+    /// Reads `before` by one pass, repairing its errors, and tells what could come next under the
+    /// syntax then in force. Nothing if an error that cannot be repaired comes first.
+    #[cfg_attr(not(feature = "lsp"), allow(dead_code, reason = "only an editor asks"))]
+    pub fn coming_after(&self, before: &str, pass: usize, options: &Options) -> Option<Coming> {
         let (options, mut coming) = (&options.clone().keep_going(true), None);
         let variables = &variables(&self.dialect, options).ok()?;
-        let run =
-            Run { basis: self, options, passes: self.dialect.setup().passes.get(..1)?, variables };
+        let run = Run {
+            basis: self,
+            options,
+            passes: self.dialect.setup().passes.get(pass..=pass)?,
+            variables,
+        };
         let (target, notify) = (&mut std::io::sink(), &mut |_: super::Notice| {});
         let text = before.strip_prefix('\u{feff}').unwrap_or(before).replace("\r\n", "\n");
         let input =
@@ -47,7 +51,7 @@ Value     = name | word
 
     fn coming(before: &str) -> String {
         let language = Loader::new().text("test.lng", LANGUAGE).unwrap();
-        let coming = language.basis.coming_after(before, &Options::new()).unwrap();
+        let coming = language.basis.coming_after(before, 0, &Options::new()).unwrap();
         let dialect = &coming.dialect;
         let phrases =
             coming.phrases.iter().map(|it| dialect.names(Kind::Nonterminal).name(it.0).into());

@@ -13,6 +13,7 @@ mod imported_files;
 mod imports;
 mod install;
 mod library;
+mod lsp;
 mod markdown;
 mod properties;
 mod records;

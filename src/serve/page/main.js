@@ -79,6 +79,7 @@ const SHORTCUTS = [
   [["M", "Shift+M"], "next and previous method", (back) => grammar.cycleMethod(back ? -1 : 1)],
   [["1", "2", "3", "4", "5", "6"], "the grammar's tabs", (tab) => grammar.selectTab(tab)],
   [["T", "G"], "Translate and Grammar", (view) => views.select(view)],
+  [["Ctrl+Space"], "complete a word of a language or a source", () => {}],
   [["Ctrl+Z"], "undo in the editor last used", () => editor().travel("undo")],
   [["Ctrl+Y", "Ctrl+Shift+Z"], "redo there", () => editor().travel("redo")],
   [["Ctrl+O"], "open a file there", () => views.current.file.open()],

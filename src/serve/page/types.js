@@ -180,4 +180,15 @@
  * @typedef {{ top: Entry[], count: number }} Top A stack's upper entries, the top one first.
  */
 
+/**
+ * @typedef {object} Subject A text that is to be coloured or completed.
+ * @property {NamedText} language
+ * @property {Included[]} includes
+ * @property {{ file: string } | { source: NamedText }} edited
+ *
+ * @typedef {[start: number, end: number, name: string][]} Colours
+ * @typedef {{ text: string, colour: string, detail: string }} Choice
+ * @typedef {{ start: number, choices: Choice[] }} Completions A choice replaces all from `start` to the cursor.
+ */
+
 export {};

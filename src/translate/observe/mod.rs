@@ -1,6 +1,8 @@
 //! The steps of a run, for `--trace`, `--tree` and the page. With no observer they cost nothing,
 //! since the code then has no operation for them.
 
+#[cfg(feature = "lsp")]
+mod outcome;
 mod trace;
 mod tree;
 

@@ -115,6 +115,17 @@ impl Output<'_> {
         Ok(output)
     }
 
+    /// For an editor: all that has not been sent, with the splices in their places.
+    #[cfg(feature = "lsp")]
+    pub fn unsent_text(&self, heap: &Heap) -> Vec<u8> {
+        let (mut text, mut done) = (Vec::new(), 0);
+        for &(at, output) in &self.splices {
+            text.extend(&self.buffer[std::mem::replace(&mut done, at)..at]);
+            heap.pieces(output).for_each(|piece| text.extend(&heap.bytes()[piece]));
+        }
+        [&text, &self.buffer[done..self.used]].concat()
+    }
+
     pub fn depth(&self) -> usize {
         self.holds.len()
     }

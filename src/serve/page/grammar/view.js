@@ -4,6 +4,7 @@ import { button, fill, html, menu } from "../dom.js";
 import { download } from "../export.js";
 import { notify } from "../notice.js";
 import { Line, afterTyping } from "../server.js";
+import { Assistant } from "../widgets/assistant.js";
 import { FilePane } from "../widgets/file.js";
 import { Problems } from "../widgets/problems.js";
 import { split } from "../widgets/split.js";
@@ -95,6 +96,11 @@ export class GrammarView {
     (name) => this.#loadExample(name),
   );
   #grammar = new FilePane("Grammar", "grammar", this.#changed);
+  #isLanguage = false;
+  #assistant = new Assistant(this.#grammar.editor, () => {
+    const [language, includes] = [this.#grammar.content, this.#includes];
+    return this.#isLanguage ? { language, includes, edited: { file: language.name } } : null;
+  });
   #algorithms = new AlgorithmsTab();
   #parse = new ParseTab();
   #ownTable = new OwnTableTab();
@@ -346,7 +352,9 @@ export class GrammarView {
    * @param {Analysis} analysis
    */
   #showReading(grammar, { notation, k, start, nonterminals }) {
-    this.#grammar.editor.syntax = notation === "language" ? "language" : "grammar";
+    this.#isLanguage = notation === "language";
+    this.#grammar.editor.syntax = this.#isLanguage ? "plain" : "grammar";
+    this.#assistant.colour();
     this.#notation.options[0].text = grammar.notation ? "auto" : `auto (${notation})`;
     this.#k.options[0].text = grammar.k ? "auto" : `auto (${k})`;
     const own = html("option", { value: "" }, grammar.start ? "auto" : `auto (${start})`);

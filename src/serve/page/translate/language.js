@@ -1,6 +1,7 @@
 import { button, classes, fill, html, reveal } from "../dom.js";
 import { download } from "../export.js";
 import { Line } from "../server.js";
+import { Assistant } from "../widgets/assistant.js";
 import { Editor } from "../widgets/editor.js";
 import { FilePane, baseName } from "../widgets/file.js";
 
@@ -20,6 +21,8 @@ export class LanguagePane extends FilePane {
   #own = [];
   /** @type {Map<string, Editor>} An editor is made once its file is looked at. */
   #editors = new Map();
+  /** @type {WeakMap<Editor, Assistant>} */
+  #assistants = new WeakMap();
   #shown = "";
   /** @type {RulePlaces | null} */
   #rule = null;
@@ -30,7 +33,8 @@ export class LanguagePane extends FilePane {
    * @param {Child[]} tools
    */
   constructor(onChange, tools) {
-    super("Language", "language", onChange, tools);
+    super("Language", "plain", onChange, tools);
+    this.#assist(this.editor, () => this.name);
     this.editor.element.before(this.#tabs);
   }
 
@@ -67,6 +71,7 @@ export class LanguagePane extends FilePane {
     if (file && !this.#editors.has(name)) this.#addEditor(file);
     this.#shown = file ? name : "";
     for (const editor of this.editors.values()) editor.element.hidden = editor !== this.current;
+    this.#assistants.get(this.current)?.colour();
     this.#drawTabs();
     this.refresh();
     this.#drawRule();
@@ -121,10 +126,23 @@ export class LanguagePane extends FilePane {
       this.#own = [...this.#own.filter((file) => file.name !== name), ...edited];
       this.changed();
     });
-    editor.syntax = "language";
     editor.text = text;
+    this.#assist(editor, () => name);
     this.editor.element.after(editor.element);
     this.#editors.set(name, editor);
+  }
+
+  /**
+   * @param {Editor} editor
+   * @param {() => string} name
+   */
+  #assist(editor, name) {
+    const subject = () => ({
+      language: this.content,
+      includes: this.#own,
+      edited: { file: name() },
+    });
+    this.#assistants.set(editor, new Assistant(editor, subject));
   }
 
   /** @param {string} name */

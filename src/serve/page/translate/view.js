@@ -2,6 +2,7 @@
 
 import { button, count, fill, html, menu, pane } from "../dom.js";
 import { Line, afterTyping } from "../server.js";
+import { Assistant } from "../widgets/assistant.js";
 import { FilePane } from "../widgets/file.js";
 import { split } from "../widgets/split.js";
 import { Stepper } from "../widgets/stepper.js";
@@ -22,10 +23,13 @@ export class TranslateView {
   #recording = null;
   #changed = afterTyping(() => {
     this.language.listIncludes();
+    this.#assistant.colour();
     this.#state.parseTree.show(this.#translation);
     const step = this.#step;
     this.#ask(step < 0 ? "end" : { step }, this.stepper.resumeAt >= 0);
   });
+  /** @type {Assistant} The source's. */
+  #assistant;
   #target = new TargetPane();
   #faults = pane("There is no run until this is mended", []);
   #what = html("p", { class: "why" });
@@ -66,6 +70,10 @@ export class TranslateView {
     this.language = new LanguagePane(this.#changed, [toGrammar]);
     this.language.onOpen = (content) => this.#load(content, []);
     this.source = new FilePane("Source", "plain", this.#changed);
+    this.#assistant = new Assistant(this.source.editor, () => {
+      const { source, ...language } = this.#translation;
+      return { ...language, edited: { source } };
+    });
     /** @type {FilePane} The one that was last used. */
     this.file = this.language;
     for (const file of [this.language, this.source]) {

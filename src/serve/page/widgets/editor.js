@@ -12,6 +12,9 @@ import { colour } from "./syntax.js";
 /** A longer text is shown bare, since an element for each line would stall the browser. */
 const MOST_LINES = 20_000;
 
+/** A line with more colours stays plain. */
+const MOST_COLOURS = 500;
+
 /** Keystrokes that are closer than this many milliseconds are undone together. */
 const TYPING_RUN = 1000;
 
@@ -25,6 +28,8 @@ export class Editor {
   #copy = html("div", { class: "copy", "aria-hidden": "true" });
   /** @type {Map<string, Mark[]>} */
   #layers = new Map();
+  /** @type {Mark[]} The server's, in order. They move with the text until it sends new ones. */
+  #colours = [];
   /** @type {Row[]} */
   #rows = [];
   history = new History();
@@ -67,6 +72,12 @@ export class Editor {
     this.#draw();
   }
 
+  /** @param {Mark[]} colours */
+  set colours(colours) {
+    this.#colours = colours;
+    this.#draw();
+  }
+
   get text() {
     return this.area.value;
   }
@@ -85,6 +96,33 @@ export class Editor {
   replace(text, capture) {
     this.history.record({ ...this.#version(), capture });
     this.text = text;
+  }
+
+  /**
+   * Writes over all from `start` to the cursor, as one edit.
+   * @param {number} start
+   * @param {string} text
+   */
+  complete(start, text) {
+    this.#selection = this.#version().selection;
+    this.area.setRangeText(text, start, this.area.selectionEnd, "end");
+    this.#edited("insertReplacementText");
+  }
+
+  /** @param {number} offset Gives where on the screen the character there is. */
+  boxOf(offset) {
+    const lines = this.text.slice(0, offset).split("\n");
+    const row = this.#rows[lines.length - 1]?.element ?? this.element;
+    const texts = document.createTreeWalker(row, NodeFilter.SHOW_TEXT);
+    let column = lines[lines.length - 1].length;
+    for (let text; (text = /** @type {Text | null} */ (texts.nextNode())); column -= text.length) {
+      if (column > text.length || text.length === 0) continue;
+      const point = new Range();
+      point.setStart(text, column);
+      point.collapse(true);
+      return point.getBoundingClientRect();
+    }
+    return row.getBoundingClientRect();
   }
 
   /** @param {"undo" | "redo"} way */
@@ -158,6 +196,7 @@ export class Editor {
   }
 
   #textChanged() {
+    this.#colours = moved(this.#colours, this.#before, this.text);
     this.#before = this.text;
     this.#layers.clear();
     this.#draw();
@@ -167,7 +206,7 @@ export class Editor {
   #draw() {
     const isBare = this.text.split("\n", MOST_LINES + 1).length > MOST_LINES;
     this.element.classList.toggle("bare", isBare);
-    const rows = isBare ? [] : cut(this.text, [...this.#layers.values()].flat());
+    const rows = isBare ? [] : cut(this.text, this.#colours, [...this.#layers.values()].flat());
     const old = this.#rows;
     const shared = Math.min(old.length, rows.length);
     let kept = 0;
@@ -210,17 +249,44 @@ export class Editor {
 }
 
 /**
+ * The marks that an edit has left whole, at their new places.
+ * @param {Mark[]} marks
+ * @param {string} before
+ * @param {string} after
+ * @returns {Mark[]}
+ */
+function moved(marks, before, after) {
+  const shorter = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < shorter && before[head] === after[head]) head++;
+  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  const [rest, shift] = [before.length - tail, after.length - before.length];
+  return marks.flatMap(({ start, end, style }) => {
+    if (end <= head) return { start, end, style };
+    if (start >= rest) return { start: start + shift, end: end + shift, style };
+    return start <= head && end >= rest && end + shift > start
+      ? { start, end: end + shift, style }
+      : [];
+  });
+}
+
+/**
  * The lines of a text, each with its part of the marks.
  * @param {string} text
+ * @param {Mark[]} colours These are many, but in order.
  * @param {Mark[]} marks
  * @returns {Row[]}
  */
-function cut(text, marks) {
-  let next = 0;
+function cut(text, colours, marks) {
+  let [next, first] = [0, 0];
   return text.split("\n").map((line) => {
     const [from, to] = [next, next + line.length];
     next = to + 1;
-    const own = marks
+    while (colours[first]?.end <= from) first++;
+    let last = first;
+    while (colours[last]?.start < to) last++;
+    const own = (last - first > MOST_COLOURS ? [] : colours.slice(first, last))
+      .concat(marks)
       .filter(({ start, end }) => start <= to && (end > from || start === from))
       .map(({ start, end, style }) => ({
         start: Math.max(start, from) - from,

@@ -1,22 +1,9 @@
-// Colours for the editors. They go line by line and are only a reading aid: the library reads the text.
+// Colours for plain rules and tables. They go line by line and are only a reading aid.
 
 /**
  * @typedef {{ start: number, end: number, style: string }} Mark
- * @typedef {"language" | "grammar" | "plain"} Syntax
+ * @typedef {"grammar" | "plain"} Syntax A plain text has only the colours that the server gives it.
  */
-
-const LANGUAGE = new RegExp(
-  [
-    /(?<comment>^\s*;.*)/,
-    /(?<heading>^\s*\[\w+\]\s*$|^\s*#\S+)/,
-    /(?<defined>^\s*[\w-]+(?=\s*(?:::)?=))/,
-    /(?<literal>"(?:[^"\\]|\\.)*"|(?<=\s)\/(?:[^/\\]|\\.)+\/)/,
-    /(?<template>`(?:[^`\\]|\\.)*`)/,
-  ]
-    .map((part) => part.source)
-    .join("|"),
-  "g",
-);
 
 const GRAMMAR = new RegExp(
   [
@@ -40,7 +27,7 @@ const LONGEST_LINE = 500;
  */
 export function colour(line, syntax) {
   if (syntax === "plain" || line.length > LONGEST_LINE) return [];
-  return Array.from(line.matchAll(syntax === "language" ? LANGUAGE : GRAMMAR), (match) => ({
+  return Array.from(line.matchAll(GRAMMAR), (match) => ({
     start: match.index,
     end: match.index + match[0].length,
     style: Object.keys(match.groups ?? {}).find((name) => match.groups?.[name]) ?? "",
