@@ -57,7 +57,7 @@ enum Work {
     Changes,
     /// Local changes left in force (needs ../shared)
     Nested,
-    /// wiki2xml on Wikipedia's pages (needs ../shared)
+    /// wiki2xml and wiki2tex on Wikipedia's pages (needs ../shared)
     Wiki,
     /// md2html on the READMEs of our crates (needs cmark-gfm)
     Markdown,

@@ -60,7 +60,7 @@ impl Bench {
             }
             Work::Changes => self.changes()?,
             Work::Nested => self.nested()?,
-            Work::Wiki => self.wiki()?,
+            Work::Wiki => return self.wiki(),
             Work::Markdown => self.markdown()?,
             Work::Dumps => return self.dumps(),
             Work::Startup => self.startup()?,
@@ -219,7 +219,7 @@ impl Bench {
 
     /// Each program gets, in one process, the pages that pandoc can read. They write different
     /// vocabularies, so the outputs are not compared.
-    fn wiki(&self) -> Result<Row> {
+    fn wiki(&self) -> Result<Vec<Row>> {
         let listing = fs::read_dir(WIKI_PAGES).map_err(|error| format!("{WIKI_PAGES}: {error}"))?;
         let mut all: Vec<_> = listing.flatten().map(|entry| entry.path()).collect();
         all.sort();
@@ -234,16 +234,26 @@ impl Bench {
                 size += megabytes(page)?;
             }
         }
-        let extra = self.extra("wiki2xml").with(["-j1", "--out-dir"]).writing(&scratch("wiki"));
-        let runs = in_turn(self.rounds.get(), &[extra.with(&pages), pandoc.with(&pages)])?;
-        let (extra, pandoc) = (&runs[0], &runs[1]);
-        Ok(Row {
+        let [xml, latex] = ["wiki2xml", "wiki2tex"].map(|language| {
+            self.extra(language).with(["-j1", "--out-dir"]).writing(&scratch(language)).with(&pages)
+        });
+        let runs = in_turn(self.rounds.get(), &[xml, latex, pandoc.with(&pages)])?;
+        let (extra, latex, pandoc) = (&runs[0], &runs[1], &runs[2]);
+        let to_xml = Row {
             work: format!("`wiki2xml`, {} of {} pages, {size:.2} MB", pages.len(), all.len()),
             extra: speed(size, extra),
             mebibytes: extra.mebibytes(),
             peer: format!("pandoc to DocBook {:.2} MB/s", size / pandoc.cpu()),
             comparison: format!("{:.0}× as fast", pandoc.ratio_to(extra)),
-        })
+        };
+        let to_latex = Row {
+            work: "`wiki2tex`, the same pages".into(),
+            extra: speed(size, latex),
+            mebibytes: latex.mebibytes(),
+            peer: String::new(),
+            comparison: format!("{:.1}× the time of `wiki2xml`", latex.ratio_to(extra)),
+        };
+        Ok(vec![to_xml, to_latex])
     }
 
     fn markdown(&self) -> Result<Row> {
