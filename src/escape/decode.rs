@@ -58,7 +58,8 @@ pub(crate) fn decode_classic(quoted: &str) -> Cow<'_, str> {
 /// stands for no printable character stays as it is.
 pub(crate) fn decode_entities(text: &str) -> Cow<'_, str> {
     let Some((first, rest)) = text.split_once('&') else { return text.into() };
-    let mut decoded = first.to_owned();
+    let mut decoded = String::with_capacity(text.len());
+    decoded.push_str(first);
     for piece in rest.split('&') {
         match piece.split_once(';').and_then(|(name, after)| Some((entity(name)?, after))) {
             Some((meant, after)) => decoded.extend([&*meant, after]),
@@ -69,6 +70,14 @@ pub(crate) fn decode_entities(text: &str) -> Cow<'_, str> {
 }
 
 fn entity(name: &str) -> Option<Cow<'static, str>> {
+    // A text from XML is full of these, so they go without the table.
+    match name {
+        "lt" => return Some("<".into()),
+        "gt" => return Some(">".into()),
+        "amp" => return Some("&".into()),
+        "quot" => return Some("\"".into()),
+        _ => {}
+    }
     let reference = format!("&{name};");
     let Some(number) = name.strip_prefix('#') else {
         return htmlize::ENTITIES.get(reference.as_bytes()).map(|it| String::from_utf8_lossy(it));
