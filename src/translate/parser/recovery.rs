@@ -134,7 +134,9 @@ impl Parser {
             && found.terminal == UNKNOWN
             && reader.ahead.class() == Class::UnknownCharacter;
         let is_again = self.text.aftermath.edited_at == Some(cursor);
-        let is_news = is_litter || self.text.aftermath.is_news(found.start, is_again);
+        let is_more_junk = is_again && found.terminal == UNKNOWN && parts.reporter.keeps_going;
+        let is_news =
+            is_litter || (!is_more_junk && self.text.aftermath.is_news(found.start, is_again));
         let (mut fault, mut effort) = (Fault { cursor, found, meant: None }, Effort::Least);
         let line_end = line_end(found.start, parts);
         if !is_news && self.text.aftermath.outlasts_doubt(found.start) {
@@ -146,7 +148,8 @@ impl Parser {
             self.report_error(error, end.is_none(), parts)?;
             fault.meant = meant;
             effort = Effort::UpTo(line_end);
-            if parts.reporter.keeps_going {
+            // A text that is cut off at an editor's cursor must not be repaired so as to end there.
+            if parts.reporter.keeps_going && parts.reporter.ending.is_none() {
                 effort = Effort::Thorough;
                 fault.found.end = end.filter(|_| !recovers).unwrap_or(found.end);
             }

@@ -141,12 +141,17 @@ impl Search<'_, '_, '_, '_, '_> {
                 }
             }
             if let Some(best) = &self.best
-                && (best.course.tokens >= ENOUGH_TOKENS || self.effort != Effort::Thorough)
+                && (self.is_accepted(best.course) || self.effort != Effort::Thorough)
             {
                 most_cost = most_cost.min(best.cost + margin);
             }
             cost += 1;
         }
+    }
+
+    /// Whether enough tokens fit, or all that there are.
+    fn is_accepted(&self, Course { stop, tokens }: Course) -> bool {
+        tokens >= ENOUGH_TOKENS || self.trial.tokens.bytes(stop..stop.saturating_add(1)).is_empty()
     }
 
     /// Tries an edit, and tells whether the search is over.
