@@ -86,8 +86,11 @@ pub(crate) struct Automaton {
     /// For a walk: where a character leads if the table has a verdict there, and what matches before one.
     pub(super) exact: HashMap<(u32, char), Option<u32>>,
     pub(super) matched_before: HashMap<(u32, Side), Matched>,
-    /// The first bytes of tokens that it does not know of.
-    distrusted: [bool; 256],
+    /// A bit for each first byte of tokens that it does not know of.
+    distrusted: [u128; 2],
+    /// The states of all starts, and by distrusted byte, the entries that the first of them had.
+    starts: Vec<u32>,
+    set_aside: HashMap<u8, Vec<Verdict>>,
     size: usize,
     most_size: usize,
     /// Differs each time that the states are forgotten.
@@ -98,7 +101,7 @@ pub(crate) struct Automaton {
 impl Automaton {
     pub fn new(most_size: usize) -> Self {
         let (states, lexemes, ids, unused, exact, matched_before) = Default::default();
-        let (table, distrusted, size, generation, flushes) = (Vec::new(), [false; 256], 0, 0, 0);
+        let (table, distrusted, size, generation, flushes) = (Vec::new(), [0; 2], 0, 0, 0);
         let mut automaton = Self {
             table,
             states,
@@ -108,6 +111,8 @@ impl Automaton {
             exact,
             matched_before,
             distrusted,
+            starts: Vec::new(),
+            set_aside: HashMap::default(),
             size,
             most_size,
             generation,
@@ -154,15 +159,30 @@ impl Automaton {
 
     /// From now on, no run that starts with this byte gives a verdict.
     pub fn distrust(&mut self, byte: u8) {
-        if !std::mem::replace(&mut self.distrusted[usize::from(byte)], true) {
-            let rows = (0..).zip(&mut self.table).zip(&self.states);
-            let starts = rows.filter(|(_, known)| known.is_start);
-            starts.for_each(|((state, row), _)| row.set(state, byte, Verdict::UNLEARNT));
+        if !self.distrusts(byte) {
+            self.distrusted[usize::from(byte / 128)] |= 1 << (byte % 128);
+            let set_aside = self.set_aside.entry(byte).or_default();
+            for &state in &self.starts {
+                let row = &mut self.table[state as usize];
+                set_aside.push(row.get(byte));
+                row.set(state, byte, Verdict::UNDECIDED);
+            }
+        }
+    }
+
+    pub fn trust(&mut self, byte: u8) {
+        if self.distrusts(byte) {
+            self.distrusted[usize::from(byte / 128)] &= !(1 << (byte % 128));
+            let mut set_aside = self.set_aside.entry(byte).or_default().drain(..);
+            for &state in &self.starts {
+                let entry = set_aside.next().unwrap_or(Verdict::UNLEARNT);
+                self.table[state as usize].set(state, byte, entry);
+            }
         }
     }
 
     pub fn distrusts(&self, byte: u8) -> bool {
-        self.distrusted[usize::from(byte)]
+        self.distrusted[usize::from(byte / 128)] >> (byte % 128) & 1 == 1
     }
 
     /// Finds the next match that is not skipped, as far as the table tells.
@@ -294,11 +314,7 @@ impl Automaton {
         };
         let row = &mut self.table[id as usize];
         row.set(id, byte, verdict);
-        for other in (0..128)
-            .filter(|&other| alike >> other & 1 == 1 && !(is_start && self.distrusted[other]))
-        {
-            row.set(id, other as u8, verdict);
-        }
+        row.set_all(id, if is_start { alike & !self.distrusted[0] } else { alike }, verdict);
         Ok((id, verdict))
     }
 
@@ -341,6 +357,7 @@ impl Automaton {
     fn add(&mut self, state: State, is_start: bool) -> u32 {
         // The states of one start must be neighbours.
         let id = self.unused.pop_if(|_| !is_start).unwrap_or(self.states.len() as u32);
+        self.starts.extend(is_start.then_some(id));
         let row = match state.partial.is_empty() {
             true => Row::passing_continuations(id),
             false => Row::filled(Verdict::UNLEARNT),
@@ -377,7 +394,8 @@ impl Automaton {
             return Err(Overflow(busiest.map_or(0, |same| same[0].0)));
         }
         (self.size, self.lexemes.work, self.generation) = (0, 0, self.generation + 1);
-        (self.ids, self.unused, self.exact, self.matched_before) = Default::default();
+        (self.ids, self.unused, self.exact, self.matched_before, self.set_aside) =
+            Default::default();
         for (other, (known, row)) in (0..).zip(self.states.iter_mut().zip(&mut self.table)).skip(1)
         {
             if known.is_start {

@@ -39,6 +39,16 @@ impl Row {
         self.loops |= entry == Verdict(state);
     }
 
+    /// The same for each ASCII character that has a bit in `characters`.
+    pub fn set_all(&mut self, state: u32, characters: u128, entry: Verdict) {
+        for (first, mut bits) in [(0, characters as u64), (64, (characters >> 64) as u64)] {
+            while bits != 0 {
+                self.set(state, first + bits.trailing_zeros() as u8, entry);
+                bits &= bits - 1;
+            }
+        }
+    }
+
     /// Finds the first byte that leads out of the state. No look-up here waits for the one before.
     #[inline(always)]
     pub fn leave(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {

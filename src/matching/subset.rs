@@ -10,13 +10,22 @@
 //! keyword first, and no thread survives. On `x` only the name matches, and it goes on alone.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
+use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::characters::{Side, holds};
 use super::nfa::{Nfa, Node, NodeIndex};
 use super::verdict::Verdict;
+
+/// By ASCII character: a bit for each that an assertion cannot tell from it.
+static ASCII_SIDES: LazyLock<[u128; 128]> = LazyLock::new(|| {
+    let sides: [_; 128] = std::array::from_fn(|code| Side::of(Some(char::from(code as u8))));
+    let mut masks = HashMap::<_, u128>::default();
+    (0..).zip(sides).for_each(|(code, side)| *masks.entry(side).or_default() |= 1 << code);
+    sides.map(|side| masks[&side])
+});
 
 /// One of the things that an automaton looks for.
 pub(crate) struct Lexeme {
@@ -231,10 +240,8 @@ impl Lexemes {
     pub fn ascii_like(&self, threads: &[Thread], byte: u8, sees_sides: bool) -> u128 {
         let bit =
             |character: char| if character.is_ascii() { 1_u128 << u32::from(character) } else { 0 };
-        let side = Side::of(Some(byte.into()));
-        let same_side =
-            || (0..128_u8).filter(|&it| Side::of(Some(it.into())) == side).map(|it| 1 << it).sum();
-        threads.iter().fold(if sees_sides { same_side() } else { u128::MAX }, |alike, &thread| {
+        let at_first = if sees_sides { ASCII_SIDES[usize::from(byte)] } else { u128::MAX };
+        threads.iter().fold(at_first, |alike, &thread| {
             let read = match self.node(thread) {
                 Node::Character(character, _) => bit(character),
                 Node::Folded(character, _) => bit(character) | bit(character.to_ascii_uppercase()),

@@ -118,9 +118,11 @@ impl Scanner<'_, '_> {
             completed.map_err(|overflow| self.vocabulary.overflow(overflow))?;
         let token = Token::of_verdict(verdict, start + offset..end + offset);
         *at = token.start;
-        let scanned = match self.dialect.lexicon.pattern(token.terminal) {
+        let checked =
+            verdict.has(Verdict::CHECK).then(|| self.dialect.lexicon.pattern(token.terminal));
+        let scanned = match checked.flatten() {
             _ if verdict.has(Verdict::GIVES_UP) => None,
-            Some(pattern) if verdict.has(Verdict::CHECK) => self.admit(pattern, token)?,
+            Some(pattern) => self.admit(pattern, token)?,
             _ => (!verdict.has(Verdict::RIVALLED) || self.context.competes(token.terminal))
                 .then_some(Scanned::Token(token)),
         };

@@ -1,7 +1,7 @@
 //! The kinds of token of one language, as lexemes of one automaton.
 //!
 //! A change that adds a keyword or a symbol leaves the automaton alone. It only learns to distrust
-//! that literal's first byte, and the scanner then looks such tokens up in the lexicon. If the
+//! that literal's first byte while it lasts, and the scanner then looks such tokens up in the lexicon. If the
 //! language stays as it is for long enough, the automaton is made anew, with those literals too.
 
 use std::sync::Arc;
@@ -52,6 +52,13 @@ struct TokenKind {
     lexeme: Option<u32>,
 }
 
+/// A literal that the automaton may not know.
+struct Added {
+    index: usize,
+    serial: u64,
+    first_bytes: Vec<u8>,
+}
+
 pub(crate) struct Vocabulary {
     pub(super) automaton: Automaton,
     /// In the order that settles a tie.
@@ -70,9 +77,10 @@ pub(crate) struct Vocabulary {
     /// How many it has until it is worth while to take in more.
     lasting: usize,
     newest_seen: u64,
-    /// The first bytes of all other literals that there have been.
-    ever_added: [bool; 256],
-    /// Those of them that only keywords have started with.
+    /// All other literals, oldest first.
+    added: Vec<Added>,
+    /// By byte: how many of those start with it, and whether no symbol ever has.
+    first_bytes: [u32; 256],
     pub(super) starts_only_keywords: [bool; 256],
     pub(super) lookups: usize,
     pub(super) is_ordered: bool,
@@ -101,7 +109,8 @@ impl Vocabulary {
             absorbed,
             lasting,
             newest_seen: 0,
-            ever_added: [!takes_shortcuts; 256],
+            added: Vec::new(),
+            first_bytes: [u32::from(!takes_shortcuts); 256],
             starts_only_keywords: [takes_shortcuts; 256],
             lookups: 0,
             is_ordered: false,
@@ -124,26 +133,45 @@ impl Vocabulary {
         if is_outdated {
             self.rebuild(dialect, self.lasting);
             (0..=u8::MAX)
-                .filter(|&byte| self.ever_added[usize::from(byte)])
+                .filter(|&byte| self.first_bytes[usize::from(byte)] > 0)
                 .for_each(|byte| self.automaton.distrust(byte));
         }
-        let newest_seen = self.newest_seen;
-        for literal in literals
-            .iter()
-            .skip(self.lasting)
-            .rev()
-            .flatten()
-            .take_while(|it| it.serial > newest_seen)
-        {
+        self.forget_ended(literals);
+        let (newest_seen, known) = (self.newest_seen, self.added.len());
+        let unlasting = literals.iter().enumerate().skip(self.lasting).rev();
+        let unlasting = unlasting.filter_map(|(index, it)| Some((index, it.as_ref()?)));
+        for (index, literal) in unlasting.take_while(|(_, it)| it.serial > newest_seen) {
             self.newest_seen = self.newest_seen.max(literal.serial);
-            for byte in first_bytes(literal, lexicon.folds(literal)) {
-                self.ever_added[usize::from(byte)] = true;
+            let first_bytes = first_bytes(literal, lexicon.folds(literal));
+            for &byte in &first_bytes {
+                let count = &mut self.first_bytes[usize::from(byte)];
+                *count = count.saturating_add(1);
                 self.starts_only_keywords[usize::from(byte)] &= literal.is_keyword;
                 self.automaton.distrust(byte);
             }
+            self.added.push(Added { index, serial: literal.serial, first_bytes });
         }
+        self.added[known..].reverse();
         self.lookups = 0;
         is_outdated
+    }
+
+    /// A literal that was only removed leaves a gap, and may come back when that change ends.
+    fn forget_ended(&mut self, literals: &[Option<Literal>]) {
+        let has_ended = |added: &mut Added| {
+            literals
+                .get(added.index)
+                .is_none_or(|it| it.as_ref().is_some_and(|it| it.serial != added.serial))
+        };
+        while let Some(ended) = self.added.pop_if(has_ended) {
+            // A folded letter has fifty bytes outside ASCII, which are not worth switching each time.
+            for byte in ended.first_bytes.into_iter().filter(u8::is_ascii) {
+                self.first_bytes[usize::from(byte)] -= 1;
+                if self.first_bytes[usize::from(byte)] == 0 {
+                    self.automaton.trust(byte);
+                }
+            }
+        }
     }
 
     /// Takes in the literals that changes have added, if it is time to. Tells whether it did.
