@@ -1,6 +1,7 @@
 //! Times `extra` against other translators: `cargo bench --bench peers`.
 
 mod dumps;
+mod events;
 mod inputs;
 mod lua;
 mod markdown;
@@ -51,6 +52,8 @@ enum Work {
     Lua,
     /// The calculator, JSON and Lua with ErrorRecovery, on clean sources
     Recovery,
+    /// The library's events of the calculator, JSON and Lua. It times this build, whatever --extra is
+    Events,
     /// The calculators and JSON on ten times the input
     Memory,
     /// Local changes, each ended (needs ../shared)
@@ -77,6 +80,9 @@ struct Row {
 }
 
 fn main() -> ExitCode {
+    if let Some(outcome) = events::run_if_asked() {
+        return outcome.map_or_else(fail, |()| ExitCode::SUCCESS);
+    }
     let bench = Bench::parse();
     let works = if bench.works.is_empty() { Work::value_variants() } else { &bench.works };
     println!("| work | `extra` | its peak memory | peers | comparison |");
@@ -89,11 +95,13 @@ fn main() -> ExitCode {
                     println!("| {work} | {extra} | {mebibytes:.1} MiB | {peer} | {comparison} |");
                 }
             }
-            Err(error) => {
-                eprintln!("error: {error}");
-                exit = ExitCode::FAILURE;
-            }
+            Err(error) => exit = fail(error),
         }
     }
     exit
+}
+
+fn fail(error: Box<dyn std::error::Error>) -> ExitCode {
+    eprintln!("error: {error}");
+    ExitCode::FAILURE
 }

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use crate::inputs::{self, Changes};
 use crate::measure::{Program, Runs, in_turn, require_identical};
-use crate::{Bench, Result, Row, Work, lua, markdown};
+use crate::{Bench, Result, Row, Work, events, lua, markdown};
 
 const PROGRAMS: &str = "benches/peers/programs";
 const LUA: &str = "examples/lua/lua.lng";
@@ -54,7 +54,8 @@ impl Bench {
             Work::Json => self.throughput(&JSON)?,
             Work::Classic => self.throughput(&CLASSIC)?,
             Work::Lua => self.lua()?,
-            Work::Recovery => return self.recovery(),
+            Work::Recovery => return self.on_clean_sources(Self::recovering),
+            Work::Events => return self.on_clean_sources(Self::events),
             Work::Memory => {
                 return [CALCULATOR, JSON, CLASSIC].iter().map(|it| self.memory(it)).collect();
             }
@@ -148,12 +149,27 @@ impl Bench {
         })
     }
 
-    fn recovery(&self) -> Result<Vec<Row>> {
+    fn on_clean_sources(
+        &self,
+        row: fn(&Self, &str, &str, &Path) -> Result<Row>,
+    ) -> Result<Vec<Row>> {
         Ok(vec![
-            self.recovering(CALCULATOR.title, CALCULATOR.language, &self.source(&CALCULATOR)?)?,
-            self.recovering(JSON.title, JSON.language, &self.source(&JSON)?)?,
-            self.recovering("Lua", LUA, &self.lua_source()?.0)?,
+            row(self, CALCULATOR.title, CALCULATOR.language, &self.source(&CALCULATOR)?)?,
+            row(self, JSON.title, JSON.language, &self.source(&JSON)?)?,
+            row(self, "Lua", LUA, &self.lua_source()?.0)?,
         ])
+    }
+
+    fn events(&self, title: &str, language: &str, source: &Path) -> Result<Row> {
+        let runs = in_turn(self.rounds.get(), &events::programs(language, source)?)?;
+        let (size, events, translation) = (megabytes(source)?, &runs[0], &runs[1]);
+        Ok(Row {
+            work: format!("{title} as events, {size:.0} MB"),
+            extra: speed(size, events),
+            mebibytes: events.mebibytes(),
+            peer: format!("its translation: {}", speed(size, translation)),
+            comparison: format!("{:.2}× the time", events.ratio_to(translation)),
+        })
     }
 
     fn recovering(&self, title: &str, language: &str, source: &Path) -> Result<Row> {

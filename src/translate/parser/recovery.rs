@@ -12,6 +12,7 @@ use crate::translate::code::{Point, Run, SiteId};
 use crate::translate::lexer::Token;
 use crate::translate::repair::{self, Blame, Edit, Effort, Fault, LONGEST_NAME, Trial};
 use crate::translate::values::{Class, Value};
+use crate::translate::vm::cost;
 
 /// With less fuel than this no search is begun, and the token is skipped.
 const LEAST_FUEL: usize = 5000;
@@ -20,14 +21,22 @@ impl Parser {
     /// Reports an error if the run can go on after it, and else gives it back.
     #[cold]
     pub(super) fn survive(&mut self, error: Diagnostic, parts: &mut Parts) -> Parsed {
-        let is_fatal =
-            [codes::LIMIT, codes::READ, codes::WRITE, codes::ENCODING, codes::NO_PROGRESS];
+        let is_fatal = [
+            codes::LIMIT,
+            codes::READ,
+            codes::WRITE,
+            codes::ENCODING,
+            codes::ARCHIVE,
+            codes::NO_PROGRESS,
+        ];
         if !parts.goes_on()
             || self.repairs.has_given_up
             || is_fatal.into_iter().any(|code| error.is(code))
         {
             return Err(error);
         }
+        // A text may be all errors, and a repair takes long beside a token.
+        parts.vm.meter.settle(cost::MESSAGE)?;
         let reader = &parts.lexer.reader;
         let is_follow_up = match self.position() {
             Some(point) => self.note_failed_action(point, &error, parts),
