@@ -187,7 +187,8 @@ impl Parser {
             let text = lexer.reader.input.bytes(found.range(), heap);
             output.write_escaped(text, language.settings().escape, heap)?;
         }
-        if is_news || effort == Effort::Thorough {
+        // A parser that still stumbles keeps its doubt, even if this one edit looks good.
+        if is_news || edit.doubt.is_some() {
             self.text.aftermath.doubt = edit.doubt;
         }
         self.apply(&edit, found, line_end, parts);
