@@ -280,6 +280,10 @@ fn unexpected_token(found: Token, after: usize, expected: &Expected, parts: &Par
         _ if found.terminal == UNKNOWN || dialect.lexicon.literal(text).is_some() => {
             expectation(expected, &shown, dialect)
         }
+        // A markup language may have a token for all the rest, which is not what its reader sees.
+        Class::Text if text.trim().contains('\n') => {
+            expectation(expected, &quote(text.split_whitespace().next().unwrap_or(text)), dialect)
+        }
         _ => expectation(expected, &format!("{} {shown}", noun(dialect, found.terminal)), dialect),
     };
     let spellings = dialect.spellings();
