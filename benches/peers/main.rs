@@ -1,6 +1,7 @@
 //! Times `extra` against other translators: `cargo bench --bench peers`.
 
 mod dumps;
+mod editing;
 mod events;
 mod inputs;
 mod lua;
@@ -68,6 +69,8 @@ enum Work {
     Dumps,
     /// wiki2xml on one line
     Startup,
+    /// The language server, from an edit to its errors
+    Editing,
 }
 
 /// A row of the table.

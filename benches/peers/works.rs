@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use crate::inputs::{self, Changes};
 use crate::measure::{Program, Runs, in_turn, require_identical};
-use crate::{Bench, Result, Row, Work, events, lua, markdown};
+use crate::{Bench, Result, Row, Work, editing, events, lua, markdown};
 
 const PROGRAMS: &str = "benches/peers/programs";
 const LUA: &str = "examples/lua/lua.lng";
@@ -58,6 +58,13 @@ impl Bench {
             Work::Events => return self.on_clean_sources(Self::events),
             Work::Memory => {
                 return [CALCULATOR, JSON, CLASSIC].iter().map(|it| self.memory(it)).collect();
+            }
+            Work::Editing => {
+                let edits = 3 * self.rounds.get();
+                let languages = [("lua", ["do", "end"]), ("mini", ["{", "}"])].into_iter();
+                return languages
+                    .map(|(it, block)| editing::measure(&self.extra, it, block, edits))
+                    .collect();
             }
             Work::Changes => self.changes()?,
             Work::Nested => self.nested()?,

@@ -2,10 +2,9 @@
 
 use lsp_types as lsp;
 
-use super::Cancel;
 use super::convert::{Locator, Ruler};
-use super::server::PATIENCE;
 use super::workspace::{Document, Workspace};
+use super::{Cancel, PATIENCE};
 use crate::budget::CANCELLED;
 use crate::diagnostic::{Diagnostic, Place, codes};
 

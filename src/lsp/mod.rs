@@ -20,9 +20,13 @@ mod workspace;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 pub use self::server::serve;
 use crate::{Bundled, Limits, Options};
+
+/// How long a job may read a source. It then answers with what it has.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Once it is set, a job stops reading its source.
 type Cancel = Arc<AtomicBool>;

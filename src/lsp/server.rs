@@ -14,14 +14,11 @@ use lsp_types::notification::{self as told, Notification as _};
 use lsp_types::request::{self as asked, Request as _};
 use serde_json::{Value, from_value, json};
 
-use super::Cancel;
 use super::requests::{self, Parameters, Question};
 use super::workspace::Workspace;
-use super::{Setup, checks};
+use super::{Cancel, PATIENCE, Setup, checks};
 use crate::editor::Unit;
 
-/// How long a job may read a source. It then answers with what it has.
-pub(super) const PATIENCE: Duration = Duration::from_secs(5);
 /// How often the clock, and the language files on the disk, are looked at.
 const TICK: Duration = Duration::from_millis(250);
 const MOST_THREADS: usize = 4;

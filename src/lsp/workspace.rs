@@ -8,8 +8,7 @@ use std::time::SystemTime;
 use lsp_types::Uri;
 use tempfile::TempDir;
 
-use super::Cancel;
-use super::{Lang, Setup, uri};
+use super::{Cancel, Lang, Setup, uri};
 use crate::diagnostic::{Diagnostic, Text, codes, quote};
 use crate::editor::language::Family;
 use crate::editor::{Source, Unit};
