@@ -122,6 +122,12 @@ fn a_template_that_runs_away_is_stopped_and_the_page_is_kept() {
 }
 
 #[test]
+fn an_element_ends_at_its_first_end_tag() {
+    let page = format!("{}{}", "<poem>".repeat(2000), "</poem>".repeat(2000));
+    translate("wiki-templates", &page).exits(0).prints(&page);
+}
+
+#[test]
 fn text_stays_text_through_expansion() {
     let page = "{{echo|<script>a</script>}} {{#tag:script|b}} {{lang|\" onclick=\"c|d}} \
                 {{x\"y|\\input{e} \u{1}f\u{2}}} {{cite book|title=\\input{g}}} {{echo|${@title}}}";
