@@ -1,5 +1,6 @@
 //! `extra LANG --out-dir DIR FILE…`.
 
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, thread};
@@ -36,7 +37,8 @@ struct Tally {
 
 pub fn run(args: &Translate, folder: &Path, console: &Console) -> Result<Exit, Failure> {
     let jobs = plan(args, folder)?;
-    let language = args.load.load(args.loader(), console, false)?;
+    // Freeing it would only delay the exit.
+    let language = ManuallyDrop::new(args.load.load(args.loader(), console, false)?);
     files::spare(args.survey_file(&language), jobs.iter().map(|job| &*job.target))?;
     let threads = args.threads();
     let options = args.options().threads(threads / jobs.len());
