@@ -7,7 +7,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::calls::{Call, CallId, Holding, Point};
+use super::calls::{CallId, Holding, Point};
 use super::op::{Address, Op, Packed, SiteId, Step};
 use super::sites::SiteKey;
 use super::{Code, Run, Source};
@@ -16,20 +16,13 @@ use crate::language::{
     Choice, Dialect, Edge, FIRST_ITEM_SLOT, Group, HEAD_SLOT, ITEM_SLOTS, Next, NodeId,
     OPERATOR_SLOT,
 };
-use crate::notation::{Level, Precedence, Repeat, Special};
+use crate::notation::{Precedence, Repeat, Special};
 use crate::translate::vm::Library;
 
 /// How many edges one run follows. It bounds the code for rules that recurse with no fork.
 const LONGEST_RUN: usize = 128;
 /// How many calls deep to look for the token that a nonterminal starts with.
 const DEEPEST_PEEK: usize = 24;
-const LONGEST_CHAIN: usize = 24;
-const SMALL_DEPTH: usize = 1000;
-/// Each call that stands after the start of its rule multiplies the chains. A small grammar can
-/// afford more of them.
-const SMALL_GRAMMAR: usize = 150;
-/// How many items back to look for a slot that is in use.
-const FARTHEST_SLOT: usize = 64;
 
 /// What a run of the translator asks of its code.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -52,13 +45,13 @@ pub(super) struct Compiler<'a> {
     pub ops: Vec<(Op, Source)>,
     /// The next token, if the run knows it.
     pub known: Option<Terminal>,
-    call: CallId,
+    pub call: CallId,
     /// The chains to be pushed, unless they are left again within the run.
-    unpushed: SmallVec<[CallId; 4]>,
+    pub unpushed: SmallVec<[CallId; 4]>,
 }
 
 /// The node to go on from, or nothing at the end of the run.
-type Onward = Option<NodeId>;
+pub(super) type Onward = Option<NodeId>;
 
 pub(super) fn compile(
     code: &mut Code,
@@ -160,7 +153,7 @@ impl Compiler<'_> {
         self.ops.push((op, None));
     }
 
-    fn emit_at(&mut self, op: fn(u32) -> Op, slot: u32) {
+    pub fn emit_at(&mut self, op: fn(u32) -> Op, slot: u32) {
         let slot = self.slot(slot);
         self.emit(op(slot));
     }
@@ -181,7 +174,7 @@ impl Compiler<'_> {
         self.emit(op);
     }
 
-    fn end(&mut self, op: Op) -> Onward {
+    pub fn end(&mut self, op: Op) -> Onward {
         self.emit_exact(op);
         None
     }
@@ -222,7 +215,7 @@ impl Compiler<'_> {
     }
 
     /// Makes sure that there is a lookahead, for an operation that notes where it starts.
-    fn look(&mut self, node: NodeId) {
+    pub fn look(&mut self, node: NodeId) {
         if self.known.is_none() {
             let site = self.site(node);
             self.emit_exact(Op::Look(site));
@@ -304,12 +297,6 @@ impl Compiler<'_> {
             _ => self.effect(from, to),
         }
         Some(to)
-    }
-
-    /// The least level of an operator that may come in the current rule, unless only the stack can tell.
-    fn floor(&self) -> Option<Level> {
-        let call = Some(self.call).filter(|call| !call.is_root()).or(self.unpushed.last().copied());
-        call.map(|call| self.code.calls[call].floor)
     }
 
     fn bind(&mut self, tail: NodeId, precedence: Precedence) {
@@ -399,104 +386,10 @@ impl Compiler<'_> {
         self.emit(Op::Echo { slot, point: self.point(node) });
     }
 
-    fn close_place(&mut self, node: NodeId) {
+    pub fn close_place(&mut self, node: NodeId) {
         if self.dialect.forest.counts(node).places > 0 {
             self.emit_at(Op::ClosePlace, self.dialect.forest[node].slot + 1);
         }
-    }
-
-    fn enter(&mut self, nonterminal: Nonterminal, returns_to: NodeId) -> NodeId {
-        let forest = &self.dialect.forest;
-        let (trees, outer, node) =
-            (forest.trees(nonterminal), self.code.calls[self.call], &forest[returns_to]);
-        let is_captured = matches!(node.edge, Edge::Call { captured: true, .. });
-        let starts_caller = node.parent == Some(forest.trees(node.owner).head)
-            && forest.group(node.owner).is_none();
-        let holding = match () {
-            () if trees.returns || trees.labelled_heads == 0 => Holding::Not,
-            () if is_captured || (starts_caller && outer.holding != Holding::Not) => {
-                Holding::Shared
-            }
-            () => Holding::Own,
-        };
-        if is_captured {
-            self.emit(Op::OpenCapture);
-        } else if holding == Holding::Own {
-            self.emit(Op::Hold);
-        }
-        let is_inner = forest
-            .path_up(returns_to)
-            .skip(1)
-            .take(FARTHEST_SLOT)
-            .any(|it| self.dialect.symbol(it).is_some());
-        let call = Call {
-            from: self.point(returns_to),
-            shift: outer.shift + self.slots_in_use(returns_to),
-            holding,
-            floor: forest.floor(returns_to),
-            inner_calls: outer.inner_calls + u8::from(is_inner),
-        };
-        self.call = self.code.calls.id(call);
-        if returns_to != NodeId::BOTTOM && self.needs_frame(nonterminal) {
-            self.unpushed.push(self.call);
-            self.call = CallId::root(holding != Holding::Not);
-        }
-        if trees.placed_heads > 0 {
-            self.look(trees.head);
-            self.emit_at(Op::OpenPlace, HEAD_SLOT + 1);
-        }
-        self.observe(Step::Entered, trees.head);
-        self.tell(
-            Step::Entered,
-            if returns_to == NodeId::BOTTOM { trees.head } else { returns_to },
-        );
-        trees.head
-    }
-
-    /// Whether the chain that has just been lengthened must end here.
-    fn needs_frame(&self, callee: Nonterminal) -> bool {
-        let (forest, calls) = (&self.dialect.forest, &self.code.calls);
-        let most_inner_calls = if forest.len() < SMALL_GRAMMAR { 2 } else { 0 };
-        let is_inside_itself =
-            |call: &Call| forest[forest.outermost(call.from.node)].owner == callee;
-        // With an operand in the chain, it is known at once which operators end it.
-        let is_operand =
-            calls[self.call].floor > Precedence::LOOSEST && calls[self.call].inner_calls > 0;
-        // Code for a chain through a new rule would be made for each change, and go with it.
-        let is_added = calls[self.call].from.node.index() >= self.code.demands.loaded_nodes;
-        // The depth limit counts frames, so a small one is only exact if every call has a frame.
-        self.code.demands.most_depth < SMALL_DEPTH
-            || is_added
-            || calls[self.call].inner_calls > most_inner_calls
-            || calls.chain(self.call).nth(LONGEST_CHAIN).is_some()
-            || (!is_operand && calls.chain(self.call).any(is_inside_itself))
-    }
-
-    /// How many of the current rule's slots must outlast the call at this node.
-    fn slots_in_use(&self, call: NodeId) -> u32 {
-        let forest = &self.dialect.forest;
-        if call == NodeId::BOTTOM {
-            return 0;
-        } else if forest.counts(call).places > 0 || self.dialect.programs.defines_rules {
-            return forest.end_slot(call);
-        }
-        let mut node = call;
-        for _ in 0..FARTHEST_SLOT {
-            let trees = forest.trees(forest[node].owner);
-            let Some(parent) = forest[node].parent.or(trees.site) else {
-                let has_own = trees.returns || trees.labelled_heads > 0 || trees.operators > 0;
-                return if has_own { FIRST_ITEM_SLOT } else { 0 };
-            };
-            let counts = forest.counts(parent);
-            match forest[node].parent {
-                Some(_) if counts.occupies > 0 => return forest.end_slot(parent),
-                None if counts.keeps + counts.places + counts.reports > 0 => {
-                    return forest[parent].slot + Group::SLOTS;
-                }
-                _ => node = parent,
-            }
-        }
-        forest[call].slot
     }
 
     fn open_group(&mut self, from: NodeId, to: NodeId, group: &Group) {
@@ -535,7 +428,7 @@ impl Compiler<'_> {
         self.close_place(node);
     }
 
-    fn carry(&mut self, to: u32, from: u32) {
+    pub fn carry(&mut self, to: u32, from: u32) {
         if to != from {
             let (to, from) = (self.slot(to), self.slot(from));
             self.emit(Op::Carry { to, from });
@@ -576,50 +469,7 @@ impl Compiler<'_> {
         trees.tail
     }
 
-    fn leave(&mut self, nonterminal: Nonterminal) -> Onward {
-        let trees = self.dialect.forest.trees(nonterminal);
-        if let Some(site) = trees.site {
-            return Some(self.close_group(site));
-        }
-        self.observe(Step::Left, trees.tail);
-        self.tell(Step::Left, trees.tail);
-        match Some(self.call).filter(|call| !call.is_root()).or_else(|| self.unpushed.pop()) {
-            Some(call) => Some(self.come_back(call)),
-            None => self.end(if self.known.is_some() { Op::ReturnSeeing } else { Op::Return }),
-        }
-    }
-
-    /// Fills the label on a nonterminal that has ended.
-    fn come_back(&mut self, call: CallId) -> NodeId {
-        let Call { from: Point { call: outer, node }, shift, holding, .. } = self.code.calls[call];
-        self.call = outer;
-        let (forest, result) = (&self.dialect.forest, shift - self.code.calls[outer].shift);
-        if holding == Holding::Own {
-            self.emit(Op::Release);
-        }
-        if let Edge::Call { nonterminal, captured, gathered, .. } = forest[node].edge {
-            let slot = forest[node].slot;
-            if captured {
-                self.emit_at(Op::CloseCapture, slot);
-            } else if forest.trees(nonterminal).returns
-                && (forest.counts(node).keeps > 0 || self.dialect.programs.defines_rules)
-            {
-                self.carry(slot, result);
-            }
-            match gathered {
-                Some(gathering) if gathering.is_list => {
-                    let (list, from) = (self.slot(gathering.slot), self.slot(result));
-                    self.emit(Op::Gather { list, from });
-                }
-                Some(gathering) => self.carry(gathering.slot, result),
-                None => {}
-            }
-        }
-        self.close_place(node);
-        node
-    }
-
-    fn close_group(&mut self, node: NodeId) -> NodeId {
+    pub fn close_group(&mut self, node: NodeId) -> NodeId {
         let forest = &self.dialect.forest;
         match &forest[node].edge {
             Edge::Group(group) if group.captured => {

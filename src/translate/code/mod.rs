@@ -5,6 +5,7 @@
 
 mod actions;
 mod calls;
+mod chains;
 mod compile;
 mod news;
 mod op;
