@@ -131,6 +131,8 @@ impl Desk {
             ("console", _) => {
                 format!("\n{text}").split("\n$ ").skip(1).try_for_each(|step| self.console(step))
             }
+            // The library's page is part of the crate's documentation, so rustdoc runs these.
+            ("rust", _) => Ok(()),
             _ if is_language(text) => Err("this looks like a language: open it with ```lng".into()),
             _ => Ok(()),
         }
