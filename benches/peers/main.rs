@@ -63,14 +63,15 @@ enum Work {
     Nested,
     /// wiki2xml and wiki2tex on Wikipedia's pages (needs ../shared)
     Wiki,
-    /// md2html on the READMEs of our crates (needs cmark-gfm)
-    Markdown,
-    /// dump2jsonl on two dumps, on one thread and on two (needs ../shared and PyPI's wikiextractor)
-    Dumps,
     /// wiki2xml on one line
     Startup,
     /// The language server, from an edit to its errors
     Editing,
+    // These two make this program grow, and a child's peak memory starts at its parent's.
+    /// md2html on the READMEs of our crates (needs cmark-gfm)
+    Markdown,
+    /// dump2jsonl on two dumps, on one thread and on two (needs ../shared and PyPI's wikiextractor)
+    Dumps,
 }
 
 /// A row of the table.
