@@ -186,7 +186,7 @@ fn open_bundled(file_name: &str) -> Option<File> {
     Some(File { text, location: Location::Bundled(file_name.to_owned()) })
 }
 
-fn refusal(error: Diagnostic) -> Error {
+pub(crate) fn refusal(error: Diagnostic) -> Error {
     Error::new(ErrorKind::Language, vec![error])
 }
 

@@ -9,6 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
+use crate::matching::is_word_character;
 use crate::notation::file::{File, Location, Opener};
 use crate::{Error, bundled};
 
@@ -94,7 +95,7 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 
 /// The first is empty unless the line starts with one.
 fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split(|it: char| !(it.is_alphanumeric() || it == '_' || it == '-'))
+    line.split(|it: char| !(is_word_character(it) || it == '-'))
 }
 
 /// The names that start a definition: a rule, a token, a template, a variable or an entry of a map.

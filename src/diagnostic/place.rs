@@ -105,6 +105,14 @@ impl Text {
         Span { text: self.clone(), range }
     }
 
+    /// The offset of each line. They are found on first use.
+    pub fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
+            let newlines = memchr::memchr_iter(b'\n', self.content.as_bytes());
+            std::iter::once(0).chain(newlines.map(|at| at + 1)).collect()
+        })
+    }
+
     pub fn whole(self: &Arc<Self>) -> Span {
         self.span(0..self.content.len())
     }
@@ -115,10 +123,7 @@ impl Text {
             return source.text.place(found.unwrap_or_else(|| source.range.clone()));
         }
         let start = self.content.floor_char_boundary(range.start);
-        let line_starts = self.line_starts.get_or_init(|| {
-            let newlines = memchr::memchr_iter(b'\n', self.content.as_bytes());
-            std::iter::once(0).chain(newlines.map(|at| at + 1)).collect()
-        });
+        let line_starts = self.line_starts();
         let line = line_starts.partition_point(|&line_start| line_start <= start) - 1;
         let first_column = if line == 0 { self.start.1 } else { 1 };
         let column = first_column + self.content[line_starts[line]..start].chars().count();

@@ -31,35 +31,33 @@ impl Unit {
 pub(crate) struct Lines {
     pub text: Arc<Text>,
     unit: Unit,
-    starts: Vec<usize>,
     /// The latest offset and its column. Going through one long line then takes linear time.
     latest: Cell<(usize, usize)>,
 }
 
 impl Lines {
     pub fn new(text: &Arc<Text>, unit: Unit) -> Self {
-        let newlines = memchr::memchr_iter(b'\n', text.content.as_bytes());
-        let starts = std::iter::once(0).chain(newlines.map(|at| at + 1)).collect();
-        Self { text: text.clone(), unit, starts, latest: Cell::default() }
+        Self { text: text.clone(), unit, latest: Cell::default() }
     }
 
     pub fn line(&self, offset: usize) -> usize {
-        self.starts.partition_point(|&start| start <= offset) - 1
+        self.text.line_starts().partition_point(|&start| start <= offset) - 1
     }
 
     /// Without its newline. A line after the last is empty.
     pub fn range(&self, line: usize) -> Range<usize> {
         let end = self.text.content.len();
-        let start = self.starts.get(line).copied().unwrap_or(end);
-        start..self.starts.get(line.saturating_add(1)).map_or(end, |next| next - 1)
+        let start = self.text.line_starts().get(line).copied().unwrap_or(end);
+        start..self.text.line_starts().get(line.saturating_add(1)).map_or(end, |next| next - 1)
     }
 
     pub fn position(&self, offset: usize) -> (usize, usize) {
         let offset = self.text.content.floor_char_boundary(offset);
         let line = self.line(offset);
-        let is_before = |latest: &(usize, usize)| (self.starts[line]..=offset).contains(&latest.0);
+        let is_before =
+            |latest: &(usize, usize)| (self.text.line_starts()[line]..=offset).contains(&latest.0);
         let (from, known) =
-            Some(self.latest.get()).filter(is_before).unwrap_or((self.starts[line], 0));
+            Some(self.latest.get()).filter(is_before).unwrap_or((self.text.line_starts()[line], 0));
         let column = known + self.unit.count(&self.text.content[from..offset]);
         self.latest.set((offset, column));
         (line, column)
@@ -77,7 +75,7 @@ impl Lines {
             }
             (offset, reached) = (offset + character.len_utf8(), reached + self.unit.of(character));
         }
-        if line < self.starts.len() {
+        if line < self.text.line_starts().len() {
             self.latest.set((offset, reached));
         }
         offset

@@ -8,6 +8,7 @@ use logos::{Lexer, Logos};
 use super::habits::{self, Habits, name_lookalike};
 use crate::diagnostic::{Code, Diagnostic, MOST_ERRORS, Span, codes, quote};
 use crate::limits::{Limit, Limits};
+use crate::matching::is_word_character;
 
 /// How deep groups and expressions may nest; everything that walks them recurses.
 const DEEPEST: usize = 48;
@@ -48,7 +49,7 @@ fn name(lexer: &mut Lexer<Token>) -> bool {
     for (at, character) in rest[plain..].char_indices().map(|(at, it)| (plain + at, it)) {
         match character {
             '-' if end == at => {}
-            _ if character == '_' || character.is_alphanumeric() => end = at + character.len_utf8(),
+            _ if is_word_character(character) => end = at + character.len_utf8(),
             _ => break,
         }
     }

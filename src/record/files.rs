@@ -6,10 +6,11 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::NamedText;
+use crate::api::refusal;
 use crate::diagnostic::{Diagnostic, Text, codes, quote};
 use crate::notation::file::{self, File, Location};
 use crate::text::{self, Decoder};
-use crate::{Error, ErrorKind, Language, Limits, Loader};
+use crate::{Error, Language, Limits, Loader};
 
 /// What a language file includes, directly or not.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -165,8 +166,4 @@ pub(crate) fn is_language(text: &Text) -> bool {
     let section = lines.next().and_then(|line| line.strip_prefix('[')?.strip_suffix(']'));
     text.name.to_lowercase().ends_with(".lng")
         || section.is_some_and(|name| name.trim().chars().all(char::is_alphabetic))
-}
-
-fn refusal(error: Diagnostic) -> Error {
-    Error::new(ErrorKind::Language, vec![error])
 }

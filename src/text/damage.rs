@@ -27,9 +27,7 @@ impl Utf8Evidence {
             return;
         }
         for piece in bytes.utf8_chunks() {
-            let good = piece.valid().bytes().filter(|byte| !byte.is_ascii()).count();
-            self.good += good;
-            self.streak += good;
+            self.add_sound(piece.valid());
             if self.is_proof() {
                 return;
             } else if !piece.invalid().is_empty() {

@@ -95,7 +95,7 @@ impl Output<'_> {
 
     /// Ends a capture whose output has been taken.
     #[inline(always)]
-    pub fn end_capture(&mut self) {
+    fn end_capture(&mut self) {
         if let Some(hold) = self.holds.pop() {
             (self.markup, self.escaped) = hold.outer;
         }

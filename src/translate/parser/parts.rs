@@ -38,7 +38,7 @@ pub(crate) struct Reporter<'a> {
 }
 
 /// What can be read at a point of a source.
-#[allow(dead_code, reason = "the language server is its only user")]
+#[cfg_attr(not(feature = "lsp"), allow(dead_code, reason = "only an editor asks"))]
 pub(crate) struct Coming {
     /// The syntax in force there, which has the names, spellings and descriptions of the rest.
     pub dialect: Dialect,

@@ -262,8 +262,7 @@ impl Parser {
                     continue;
                 }
                 Op::CloseCapture(slot) => {
-                    local!(slot) = or_halt!(parts.output.try_take(&mut parts.heap));
-                    parts.output.end_capture();
+                    local!(slot) = or_halt!(parts.output.try_capture(&mut parts.heap));
                     continue;
                 }
                 Op::Hold => {
