@@ -24,6 +24,9 @@ const FARTHEST_BACK: usize = 64;
 /// Following a thread counts as this many bytes of table.
 const THREAD_COST: usize = 2;
 
+/// The state of the start that was made first.
+const FIRST_START: u32 = 1;
+
 /// The automaton keeps outgrowing its limit. This lexeme has the most threads.
 pub(crate) struct Overflow(pub u32);
 
@@ -33,6 +36,8 @@ pub(crate) struct Start {
     state: u32,
     /// It has a state for each of [`Side::BEHIND`].
     looks_behind: bool,
+    /// Its only state is [`FIRST_START`].
+    is_first: bool,
 }
 
 impl Start {
@@ -46,7 +51,6 @@ impl Start {
     }
 }
 
-#[inline(never)]
 fn side_before(text: &[u8], origin: usize, at: usize) -> u32 {
     let before = text.get(origin..at).and_then(|text| character_before(text, text.len()));
     Side::of(before.map(|(character, _)| character)).behind() as u32
@@ -62,8 +66,15 @@ pub(crate) struct Stop {
 }
 
 impl Stop {
-    pub fn counted_from(self, origin: usize) -> Self {
-        Self { start: self.start - origin, end: self.end - origin, ..self }
+    /// With the byte that it stopped at, if that belongs to the match.
+    #[inline(always)]
+    fn inclusive(self) -> Self {
+        Self { end: self.end + usize::from(self.verdict.has(Verdict::INCLUSIVE)), ..self }
+    }
+
+    #[inline(always)]
+    fn is_skipped(self) -> bool {
+        self.verdict.has(Verdict::SKIP) && !self.verdict.has(Verdict::OVERSHOOT)
     }
 }
 
@@ -148,10 +159,9 @@ impl Automaton {
         let firsts: Vec<_> =
             lexemes.iter().chain(&witnesses).map(|&it| (it, all[it as usize].nfa.start)).collect();
         let threads: Box<[_]> = self.lexemes.follow(&firsts, None).into();
-        let start =
-            Start { state: self.states.len() as u32, looks_behind: self.lexemes.waits(&threads) };
-        for behind in Side::BEHIND.into_iter().take(if start.looks_behind { usize::MAX } else { 1 })
-        {
+        let (state, looks_behind) = (self.states.len() as u32, self.lexemes.waits(&threads));
+        let start = Start { state, looks_behind, is_first: state == FIRST_START && !looks_behind };
+        for behind in Side::BEHIND.into_iter().take(if looks_behind { usize::MAX } else { 1 }) {
             self.add(State { threads: threads.clone(), behind, ..State::default() }, true);
         }
         start
@@ -165,7 +175,7 @@ impl Automaton {
             for &state in &self.starts {
                 let row = &mut self.table[state as usize];
                 set_aside.push(row.get(byte));
-                row.set(state, byte, Verdict::UNDECIDED);
+                row.set(byte, Verdict::UNDECIDED);
             }
         }
     }
@@ -176,7 +186,7 @@ impl Automaton {
             let mut set_aside = self.set_aside.entry(byte).or_default().drain(..);
             for &state in &self.starts {
                 let entry = set_aside.next().unwrap_or(Verdict::UNLEARNT);
-                self.table[state as usize].set(state, byte, entry);
+                self.table[state as usize].set(byte, entry);
             }
         }
     }
@@ -186,21 +196,31 @@ impl Automaton {
     }
 
     /// Finds the next match that is not skipped, as far as the table tells.
-    #[inline(always)]
+    #[inline]
     pub fn run(&self, from: Start, text: &[u8], at: usize) -> Stop {
-        self.run_in(from, text, 0, at)
+        self.runner().run(&from, text, || 0, at)
     }
 
-    /// The same for a text that begins at `origin` of these bytes.
     #[inline(always)]
-    pub fn run_in(&self, from: Start, text: &[u8], origin: usize, mut at: usize) -> Stop {
+    pub fn runner(&self) -> Runner<'_> {
+        let first = self.table.get(FIRST_START as usize).unwrap_or(&self.table[0]);
+        Runner { automaton: self, first }
+    }
+
+    #[inline(never)]
+    fn run_looking_behind(
+        &self,
+        from: &Start,
+        text: &[u8],
+        origin: usize,
+        mut at: usize,
+    ) -> (Verdict, u32, [usize; 2]) {
         loop {
             let state = from.state_at(text, origin, at);
-            // A start leads back to itself only on white space.
-            let verdict = self.table[state as usize].leave(state, text, &mut at);
+            let verdict = self.leave(state, text, &mut at);
             let stop = self.go_on(Stop { verdict, start: at, end: at, state }, text);
-            if stop.verdict.0 & (Verdict::SKIP | Verdict::OVERSHOOT) != Verdict::SKIP {
-                return stop;
+            if !stop.is_skipped() {
+                return (stop.verdict, stop.state, [stop.start, stop.end]);
             }
             at = stop.end;
         }
@@ -208,21 +228,22 @@ impl Automaton {
 
     /// Follows the entry that `stop` holds, and all after it.
     #[inline(always)]
-    pub(super) fn go_on(
-        &self,
-        Stop { mut verdict, start, mut end, mut state }: Stop,
-        text: &[u8],
-    ) -> Stop {
+    pub(super) fn go_on(&self, stop: Stop, text: &[u8]) -> Stop {
+        self.follow(stop, text).inclusive()
+    }
+
+    #[inline(always)]
+    fn follow(&self, Stop { mut verdict, start, mut end, mut state }: Stop, text: &[u8]) -> Stop {
         while !verdict.has(Verdict::STOP) {
             (state, end) = (verdict.0, end + 1);
             verdict = self.leave(state, text, &mut end);
         }
-        Stop { verdict, start, end: end + usize::from(verdict.has(Verdict::INCLUSIVE)), state }
+        Stop { verdict, start, end, state }
     }
 
     #[inline(always)]
     pub(super) fn leave(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {
-        self.table[state as usize].leave_by_blocks(state, text, at)
+        self.table[state as usize].leave(state, text, at)
     }
 
     /// Takes a run as far as it can go, learning the entries that it lacks.
@@ -302,10 +323,16 @@ impl Automaton {
         let mut partial = from.partial.clone();
         partial.push(byte);
         let characters = characters_starting(&partial);
+        // Most patterns tell no two characters beyond ASCII apart.
+        let serves_all = !is_start
+            && !byte.is_ascii()
+            && from.partial.is_empty()
+            && self.lexemes.treats_alike(&from, &('\u{80}'..=char::MAX));
         let mut alike = 0;
         let verdict = if is_start && self.distrusts(byte) {
             Verdict::UNDECIDED
-        } else if characters.start() == characters.end()
+        } else if serves_all
+            || characters.start() == characters.end()
             || self.lexemes.treats_alike(&from, &characters)
         {
             self.step(id, &from, *characters.start(), &mut alike)
@@ -313,8 +340,14 @@ impl Automaton {
             Verdict(self.id(State { partial, ..from }))
         };
         let row = &mut self.table[id as usize];
-        row.set(id, byte, verdict);
-        row.set_all(id, if is_start { alike & !self.distrusted[0] } else { alike }, verdict);
+        row.set(byte, verdict);
+        row.set_ascii(if is_start { alike & !self.distrusted[0] } else { alike }, verdict);
+        if serves_all {
+            row.set_beyond_ascii(verdict);
+        }
+        if verdict == Verdict(id) && !is_start {
+            row.note_loops(id);
+        }
         Ok((id, verdict))
     }
 
@@ -406,6 +439,60 @@ impl Automaton {
             }
         }
         Ok(if self.states[id as usize].is_start { id } else { self.id(kept) })
+    }
+}
+
+/// An automaton that is about to find many matches.
+#[derive(Clone, Copy)]
+pub(crate) struct Runner<'a> {
+    automaton: &'a Automaton,
+    first: &'a Row,
+}
+
+impl Runner<'_> {
+    /// [`Automaton::run`], for a text that begins at `origin` of these bytes.
+    #[inline(always)]
+    pub fn run(
+        self,
+        from: &Start,
+        text: &[u8],
+        origin: impl FnOnce() -> usize,
+        mut at: usize,
+    ) -> Stop {
+        let automaton = self.automaton;
+        // The processor can guess a branch, and then lex on while it finds out where the parser is.
+        let (state, row) = if from.is_first {
+            (FIRST_START, self.first)
+        } else if from.looks_behind {
+            std::hint::cold_path();
+            let (verdict, state, [start, end]) =
+                automaton.run_looking_behind(from, text, origin(), at);
+            return Stop { verdict, start, end, state };
+        } else {
+            std::hint::cold_path();
+            (from.state, &automaton.table[from.state as usize])
+        };
+        while let Some(&byte) = text.get(at) {
+            let verdict = row.get(byte);
+            if verdict.is_whole_byte() {
+                return Stop { verdict, start: at, end: at + 1, state };
+            } else if verdict == Verdict(state) {
+                // A start leads back to itself only on white space.
+                at += 1;
+                continue;
+            }
+            // By branches, the next token need not wait for this one's verdict.
+            let stop = automaton.follow(Stop { verdict, start: at, end: at, state }, text);
+            if !stop.verdict.has(Verdict::INCLUSIVE | Verdict::SKIP) {
+                return stop;
+            } else if !stop.verdict.has(Verdict::SKIP) {
+                return Stop { end: stop.end + 1, ..stop };
+            } else if !stop.is_skipped() {
+                return stop.inclusive();
+            }
+            at = stop.inclusive().end;
+        }
+        Stop { verdict: Verdict::OUT_OF_TEXT, start: at, end: at, state }
     }
 }
 

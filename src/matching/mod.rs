@@ -14,7 +14,7 @@ mod subset;
 mod verdict;
 mod walk;
 
-pub(crate) use self::automaton::{Automaton, Overflow, Start, Stop};
+pub(crate) use self::automaton::{Automaton, Overflow, Runner, Start, Stop};
 pub(crate) use self::characters::{
     character_at, character_before, count_characters, find, folded, is_continuation,
     is_word_character, lossy,

@@ -1,31 +1,32 @@
 //! One state's entries in the automaton's table.
 
+use std::cmp::Reverse;
+
+use wide::i8x16;
+
 use super::verdict::Verdict;
 
 /// How many bytes are tested at once for one that leads out of a state.
-const BLOCK: usize = 8;
-/// A state that loops on no more characters than this reads a number or a word, and not prose.
-const WORD_CHARACTERS: u8 = 70;
+const BLOCK: usize = 16;
+/// Enough for a name, and for all of a string or of prose but a few signs.
+const RANGES: usize = 4;
 
 #[derive(Clone)]
 pub(super) struct Row {
     entries: [Verdict; 256],
-    /// By byte: 0 if its entry is this state again, and else 1.
-    exits: [u8; 256],
-    /// How many ASCII characters lead back here.
-    loops: u8,
+    /// The likeliest of the bytes that lead back here, once any has been learnt.
+    looping: Option<Ranges>,
 }
 
 impl Row {
     pub fn filled(with: Verdict) -> Self {
-        Self { entries: [with; 256], exits: [1; 256], loops: 0 }
+        Self { entries: [with; 256], looping: None }
     }
 
     /// A row of a state between characters, which lets the rest of a character pass.
     pub fn passing_continuations(state: u32) -> Self {
         let mut row = Self::filled(Verdict::UNLEARNT);
         row.entries[0x80..0xc0].fill(Verdict(state));
-        row.exits[0x80..0xc0].fill(0);
         row
     }
 
@@ -34,62 +35,130 @@ impl Row {
         self.entries[usize::from(byte)]
     }
 
-    /// `state` is the row's own.
-    pub fn set(&mut self, state: u32, byte: u8, entry: Verdict) {
+    pub fn set(&mut self, byte: u8, entry: Verdict) {
         self.entries[usize::from(byte)] = entry;
-        let exit = u8::from(entry != Verdict(state));
-        let before = std::mem::replace(&mut self.exits[usize::from(byte)], exit);
-        if byte.is_ascii() {
-            self.loops = self.loops + before - exit;
-        }
     }
 
     /// The same for each ASCII character that has a bit in `characters`.
-    pub fn set_all(&mut self, state: u32, characters: u128, entry: Verdict) {
+    pub fn set_ascii(&mut self, characters: u128, entry: Verdict) {
         for (first, mut bits) in [(0, characters as u64), (64, (characters >> 64) as u64)] {
             while bits != 0 {
-                self.set(state, first + bits.trailing_zeros() as u8, entry);
+                self.set(first + bits.trailing_zeros() as u8, entry);
                 bits &= bits - 1;
             }
         }
     }
 
-    /// Finds the first byte that leads out of the state. No look-up here waits for the one before.
+    /// The same for the first byte of every other character.
+    pub fn set_beyond_ascii(&mut self, entry: Verdict) {
+        self.entries[0xc0..].fill(entry);
+    }
+
+    /// Picks the ranges for `leave` to pass over. `state` is the row's own.
+    pub fn note_loops(&mut self, state: u32) {
+        let (mut ranges, mut first) = (Vec::new(), 0);
+        for same in self.entries.chunk_by(|a, b| a == b) {
+            let bytes = first as u8..=(first + same.len() - 1) as u8;
+            first += same.len();
+            if same[0] == Verdict(state) {
+                ranges.push((Reverse(bytes.clone().map(likelihood).sum::<u32>()), bytes));
+            }
+        }
+        ranges.sort_by_key(|range| range.0);
+        let nth = |rank: usize| ranges[rank % ranges.len()].1.clone().into_inner();
+        self.looping = (!ranges.is_empty()).then(|| Ranges::new(std::array::from_fn(nth)));
+    }
+
+    /// Finds the first byte that leads out of the state.
     #[inline(always)]
     pub fn leave(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {
-        while let Some(&byte) = text.get(*at) {
-            match self.get(byte) {
-                Verdict(same) if same == state => *at += 1,
-                next => return next,
+        let entry = match self.pass_block(text, *at) {
+            Some((passed, entry)) => {
+                *at += passed;
+                entry
             }
+            None => text.get(*at).map_or(Verdict::OUT_OF_TEXT, |&byte| self.get(byte)),
+        };
+        if entry != Verdict(state) {
+            return entry;
         }
-        Verdict::OUT_OF_TEXT
+        let exit;
+        (*at, exit) = self.leave_later(state, text, *at + 1);
+        exit
     }
 
-    /// The same, a block at a time.
+    /// How many bytes surely stay, short of a whole block, and the entry of the next.
     #[inline(always)]
-    pub fn leave_by_blocks(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {
-        let is_word = (1..=WORD_CHARACTERS).contains(&self.loops);
-        while let Some(block) = text.get(*at..at.wrapping_add(BLOCK)) {
-            let stayed = match is_word {
-                true => self.exit_without_branches(block),
-                false => block.iter().position(|&byte| self.get(byte) != Verdict(state)),
-            };
-            if let Some(stayed) = stayed {
-                *at += stayed;
-                return self.get(block[stayed]);
-            }
-            *at += BLOCK;
-        }
-        self.leave(state, text, at)
+    fn pass_block(&self, text: &[u8], at: usize) -> Option<(usize, Verdict)> {
+        let looping = self.looping.as_ref()?;
+        let block = text.get(at..at.wrapping_add(BLOCK))?.first_chunk()?;
+        let passed = (looping.outside(block) | 1 << (BLOCK - 1)).trailing_zeros() as usize;
+        Some((passed, self.get(block[passed])))
     }
 
-    /// The processor cannot guess how long a number is. This way is 5% faster on the calculator
-    /// benchmark, and would be as much slower on JSON's strings.
+    #[inline(never)]
+    fn leave_later(&self, state: u32, text: &[u8], mut at: usize) -> (usize, Verdict) {
+        let stays = |byte: &u8| self.get(*byte) == Verdict(state);
+        if let (Some(looping), Some(last)) = (&self.looping, text.last_chunk()) {
+            loop {
+                let rest = &text[at..];
+                let outside = match rest.first_chunk() {
+                    Some(block) => looping.outside(block),
+                    None => (looping.outside(last) | 1 << BLOCK) >> (BLOCK - rest.len()),
+                };
+                if outside == 0 {
+                    at += BLOCK;
+                    continue;
+                }
+                at += outside.trailing_zeros() as usize;
+                if !text.get(at).is_some_and(stays) {
+                    break;
+                }
+                // A script that the ranges lack would stop every block at its first byte.
+                at +=
+                    1 + text[at + 1..].iter().take_while(|it| !it.is_ascii() && stays(it)).count();
+            }
+        } else {
+            at += text[at..].iter().take_while(|byte| stays(byte)).count();
+        }
+        (at, text.get(at).map_or(Verdict::OUT_OF_TEXT, |&byte| self.get(byte)))
+    }
+}
+
+/// Roughly how common a byte is in a source.
+fn likelihood(byte: u8) -> u32 {
+    match byte {
+        b' ' => 32,
+        b'a'..=b'z' => 8,
+        b'0'..=b'9' | b'A'..=b'Z' | b'\n' | b'_' | b',' | b'.' => 2,
+        b'!'..=b'~' | 0xc0.. => 1,
+        _ => 0,
+    }
+}
+
+/// Ranges of bytes that a whole block is tested against at once, so that the processor need not
+/// guess how long a number or a word is.
+#[derive(Clone)]
+struct Ranges {
+    /// Adding one of these moves its range to the lowest signed numbers, up to its limit.
+    shifts: [i8x16; RANGES],
+    limits: [i8x16; RANGES],
+}
+
+impl Ranges {
+    fn new(ranges: [(u8, u8); RANGES]) -> Self {
+        Self {
+            shifts: ranges.map(|(first, _)| i8x16::splat(i8::MIN.wrapping_sub_unsigned(first))),
+            limits: ranges
+                .map(|(first, last)| i8x16::splat(i8::MIN.wrapping_add_unsigned(last - first))),
+        }
+    }
+
+    /// A bit for each byte that is in no range.
     #[inline(always)]
-    fn exit_without_branches(&self, block: &[u8]) -> Option<usize> {
-        let exit = |&byte: &u8| u32::from(self.exits[usize::from(byte)]);
-        let exits = block.iter().rev().map(exit).fold(0, |exits, exit| 2 * exits + exit);
-        (exits != 0).then_some(exits.trailing_zeros() as usize % BLOCK)
+    fn outside(&self, block: &[u8; BLOCK]) -> u32 {
+        let bytes = i8x16::from_array(block.map(u8::cast_signed));
+        let beyond = |range: usize| (bytes + self.shifts[range]).simd_gt(self.limits[range]);
+        (1..RANGES).fold(beyond(0), |all, range| all & beyond(range)).to_bitmask()
     }
 }

@@ -167,12 +167,17 @@ impl Lexemes {
         if last_tier < u8::MAX {
             threads.retain(|it| self.all[it.0 as usize].tier.is_none_or(|tier| tier <= last_tier));
         }
-        // Witnesses come last, and last only as long as a lexeme that they serve.
+        // Witnesses come last, and last only as long as a lexeme that they serve. Their match counts
+        // only where that may match too, and would else tell a string's first letter from the rest.
         let first_witness =
             threads.partition_point(|thread| !self.all[thread.0 as usize].is_witness);
         let mut witnesses = threads.split_off(first_witness);
-        witnesses.retain(|witness| {
-            threads.iter().any(|it| self.all[it.0 as usize].witness == Some(witness.0))
+        let reads_on = |it| matches!(self.node(it), Node::Character(..) | Node::Class(..));
+        witnesses.retain(|&witness| {
+            let has_matched = matches!(self.node(witness), Node::Match);
+            threads.iter().any(|&it| {
+                self.all[it.0 as usize].witness == Some(witness.0) && !(has_matched && reads_on(it))
+            })
         });
         threads.append(&mut witnesses);
         threads

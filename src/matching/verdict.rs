@@ -39,6 +39,12 @@ impl Verdict {
         self.0 & flags != 0
     }
 
+    /// In a start's row: whether that one byte is a match, with nothing left to ask.
+    #[inline(always)]
+    pub(super) fn is_whole_byte(self) -> bool {
+        self.0.wrapping_sub(Self::STOP | Self::INCLUSIVE) < 1 << Self::OVERSHOOT_SHIFT
+    }
+
     #[inline(always)]
     pub fn bits(self) -> u32 {
         self.0

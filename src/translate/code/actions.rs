@@ -148,6 +148,12 @@ impl Compiler<'_> {
             (Op::Take(slot), Instruction::Push { from }) if from == Operand::local(slot) => {
                 (Op::TakeAndPush(slot), source)
             }
+            (Op::Take(slot), Instruction::Move { to, from })
+                if let Location::Local(to) = to.location()
+                    && from == Operand::local(slot) =>
+            {
+                (Op::TakeAndCopy { slot, to }, source)
+            }
             (Op::Queue, Instruction::Fetch { to }) => (Op::Fetch { pushes: false, to }, source),
             (Op::Fetch { pushes: false, to }, Instruction::Push { from })
                 if from == to && is_same_action =>

@@ -69,6 +69,7 @@ pub(super) fn compile(
     if let Some(node) = onward {
         compiler.end(Op::Goto(compiler.point(node)));
     }
+    compiler.shorten_writes();
     let Compiler { code, ops, .. } = compiler;
     let address = code.ops.len() as Address;
     code.ops.extend(ops.iter().map(|(op, _)| op));

@@ -10,6 +10,7 @@ mod compile;
 mod news;
 mod op;
 mod sites;
+mod writes;
 
 use std::collections::BinaryHeap;
 
@@ -20,6 +21,7 @@ pub(crate) use self::compile::Demands;
 pub(crate) use self::news::{News, TagId};
 pub(crate) use self::op::{ActionId, Address, Op, SiteId, Step};
 pub(crate) use self::sites::{Reach, Site, SiteKey, Table};
+use super::output::Short;
 use super::vm::{Library, ProgramId};
 use crate::bytecode::Instruction;
 use crate::grammar::Terminal;
@@ -77,6 +79,8 @@ pub(crate) struct Code {
     pub sources: Vec<Source>,
     /// What the `Write` operations write.
     pub texts: Vec<u8>,
+    /// The same for the short ones, in the form that is quickest to copy.
+    pub shorts: Vec<Short>,
     pub actions: Vec<Action>,
     /// Those of the `Do` operations.
     pub instructions: Vec<Instruction>,
@@ -128,6 +132,7 @@ impl Code {
         self.ops.splice(.., [Op::Finish]);
         self.sources.splice(.., [None]);
         self.texts.clear();
+        self.shorts.splice(.., [Short::empty()]);
         self.actions.clear();
         self.instructions.clear();
         self.precedences.clear();
@@ -169,8 +174,9 @@ impl Code {
 
     pub fn site_of(&mut self, key: SiteKey) -> SiteId {
         *self.site_ids.entry(key).or_insert_with_key(|key| {
-            let (start, table, reach, leaving) = Default::default();
-            self.sites.push(Site { start, table, reach, leaving, key: key.clone() });
+            let (start, is_choosy, table, reach, leaving) = Default::default();
+            let key = key.clone();
+            self.sites.push(Site { start, is_choosy, table, reach, leaving, key });
             self.sites.len() as SiteId - 1
         })
     }
@@ -201,6 +207,14 @@ impl Code {
     pub fn set_start(&mut self, site: SiteId, start: crate::matching::Start) {
         self.sites[site as usize].start = start;
         self.prepared.push(site);
+    }
+
+    /// Has a site lex from a start of its own from now on.
+    pub fn make_choosy(&mut self, id: SiteId) {
+        let site = &mut self.sites[id as usize];
+        if !std::mem::replace(&mut site.is_choosy, true) {
+            site.start = Default::default();
+        }
     }
 
     pub fn find(&self, run: Run) -> Option<Address> {

@@ -103,6 +103,16 @@ pub(crate) enum Op {
     Write(FixedText),
     /// The same for a text that could form a ligature with a value before it.
     WriteApart(FixedText),
+    /// The same for a short text.
+    WriteShort(u32),
+    /// Writes a value between two short texts if that is simple, and then skips the operations
+    /// that would have.
+    Fill {
+        before: u32,
+        slot: u32,
+        after: u32,
+        spared: u8,
+    },
     /// Runs a whole action in the VM, which may switch the language.
     Perform(ActionId),
     /// One instruction of a short action. If its quick case does not apply, the VM runs the rest.
@@ -127,6 +137,11 @@ pub(crate) enum Op {
     Combine {
         operator: Arithmetic,
         register: u8,
+    },
+    /// `Take`, and `Copy` of that label.
+    TakeAndCopy {
+        slot: u32,
+        to: u32,
     },
     /// `Take`, and `push` of that label.
     TakeAndPush(u32),

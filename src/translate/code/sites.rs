@@ -21,6 +21,8 @@ pub(crate) struct SiteKey {
 
 pub(crate) struct Site {
     pub start: Start,
+    /// It has refused the longest match, so it is better off with a start of its own.
+    pub is_choosy: bool,
     /// Where the parser goes on.
     pub table: Table,
     pub reach: Option<Reach>,

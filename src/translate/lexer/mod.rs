@@ -7,6 +7,7 @@ mod builtin;
 mod closing;
 mod input;
 mod places;
+mod quick;
 mod scanner;
 mod token;
 mod vocabulary;
@@ -14,17 +15,17 @@ mod vocabulary;
 use std::sync::Arc;
 
 pub(crate) use self::input::{Import, Input};
+pub(crate) use self::quick::{Horizon, Quick};
 pub(crate) use self::scanner::{Scanned, Scanner};
 pub(crate) use self::token::Token;
 pub(crate) use self::vocabulary::Vocabulary;
-use super::values::{Class, Heap, Kind, Live, Marks, Roots, Value};
+use super::values::{Heap, Live, Roots, Value};
 use crate::bytecode::Program;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Terminal;
 use crate::language::Dialect;
 use crate::limits::{Limit, Limits};
-use crate::matching::{Notes, Start, Stop, Verdict};
-use crate::notation::Escape;
+use crate::matching::Notes;
 
 /// What the lexer asks of the parser, the VM and the target.
 pub(crate) trait Context {
@@ -55,29 +56,15 @@ pub(crate) struct Reader<'a> {
     reach: usize,
     /// A run gave up after reading this far. Doing so again for each token would be quadratic.
     scanned_until: usize,
-    /// Where the latest run stopped, if that did not settle the token.
-    unsettled: Option<Stop>,
     notes: Notes,
     closers: closing::Answers,
 }
 
 impl<'a> Reader<'a> {
     fn new(input: Input<'a>, limits: &Limits) -> Self {
-        let (spellings, fetched_until, scanned_until, unsettled, notes, closers) =
-            Default::default();
+        let (spellings, fetched_until, scanned_until, notes, closers) = Default::default();
         let (last, ahead, reach) = (Token::START, Token::START, limits.get(Limit::ValueSize));
-        Self {
-            input,
-            last,
-            ahead,
-            spellings,
-            fetched_until,
-            reach,
-            scanned_until,
-            unsettled,
-            notes,
-            closers,
-        }
+        Self { input, last, ahead, spellings, fetched_until, reach, scanned_until, notes, closers }
     }
 
     #[inline(always)]
@@ -100,25 +87,10 @@ impl<'a> Reader<'a> {
         self.ahead.terminal != Token::NONE
     }
 
-    /// A token's value. `escape` is the language's. One that has none is an error only once it is read.
-    #[inline(always)]
-    pub fn value(&self, token: Token, escape: Escape, heap: &mut Heap) -> Value {
-        let range = self.input.in_heap(token.range());
-        let marks = if token.is_plain() { Marks::plain(escape) } else { Marks::NONE };
-        if token.is(Class::Text) {
-            return Value::text(Kind::String, marks, range);
-        } else if token.is_plain() {
-            return Value::text(Kind::String, marks, range.start + 1..range.end - 1);
-        } else if (token.is(Class::Integer) || token.is(Class::ClassicInteger))
-            && let Some(number) = short_integer(heap.bytes(), range.start, range.end - range.start)
-        {
-            return Value::integer(number);
-        }
-        self.converted(token.class(), range, heap)
-    }
-
+    /// A token's value. One that has none is an error only once it is read.
     #[inline(never)]
-    fn converted(&self, class: Class, range: std::ops::Range<usize>, heap: &mut Heap) -> Value {
+    pub fn value(&self, token: Token, heap: &mut Heap) -> Value {
+        let (class, range) = (token.class(), self.input.in_heap(token.range()));
         class
             .value(range.clone(), heap)
             .unwrap_or_else(|_| class.deferred(range.clone(), range, heap))
@@ -136,27 +108,6 @@ impl<'a> Reader<'a> {
     pub fn whole(&self, token: Token, heap: &Heap) -> Value {
         token.class().deferred(self.input.in_heap(token.range()), self.input.window.range(), heap)
     }
-}
-
-/// The value of up to eight digits, found with no branch on how many they are.
-#[inline(always)]
-fn short_integer(bytes: &[u8], start: usize, length: usize) -> Option<i64> {
-    const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
-    let eight = bytes.get(start..)?.first_chunk::<8>().filter(|_| (1..=8).contains(&length))?;
-    let digits = (u64::from_le_bytes(*eight) ^ ZEROS) << (64 - 8 * length);
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    let is_number =
-        (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080 == 0;
-    is_number.then_some((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64)
-}
-
-/// The stretch of the heap that tokens can be taken from without a [`Scanner`].
-#[derive(Clone, Copy)]
-pub(crate) struct Horizon {
-    /// What turns an offset of the text into one of the heap.
-    shift: usize,
-    end: usize,
 }
 
 pub(crate) struct Lexer<'a> {
@@ -217,9 +168,8 @@ impl<'a> Lexer<'a> {
 
     fn forget_notes_if(&mut self, is_new: bool) -> bool {
         if is_new {
-            self.readers_mut().for_each(|reader| {
-                (reader.notes, reader.closers, reader.unsettled) = Default::default()
-            });
+            self.readers_mut()
+                .for_each(|reader| (reader.notes, reader.closers) = Default::default());
         }
         is_new
     }
@@ -230,41 +180,6 @@ impl<'a> Lexer<'a> {
         reader.input.insert(reader.cursor(), import, content, heap);
         (reader.notes, reader.closers, reader.fetched_until) = Default::default();
         reader.drop_lookahead();
-    }
-
-    /// How far `try_token` may read, for as long as nothing else moves the reader or the heap.
-    #[inline(always)]
-    pub fn horizon(&self) -> Horizon {
-        let (input, window) = (&self.reader.input, self.reader.input.window.range());
-        let shift = window.start.wrapping_sub(input.offset);
-        let cursor = self.reader.cursor().wrapping_add(shift);
-        Horizon { shift, end: window.end.min(cursor.saturating_add(self.reader.reach)) }
-    }
-
-    /// The token at `from`, if the table has it. `is_sure` tells of a terminal that it can come,
-    /// and may err towards no. If this gives nothing, a [`Scanner`] must go on at once.
-    #[inline(always)]
-    pub fn try_token(
-        &mut self,
-        start: Start,
-        from: usize,
-        Horizon { shift, end }: Horizon,
-        heap: &Heap,
-        is_sure: impl FnOnce(Terminal) -> bool,
-    ) -> Option<Token> {
-        let (text, origin) = (heap.bytes().get(..end)?, self.reader.input.window.index());
-        let stop = self.vocabulary.automaton.run_in(start, text, origin, from.wrapping_add(shift));
-        let range = stop.start.wrapping_sub(shift)..stop.end.wrapping_sub(shift);
-        let token = Token::of_verdict(stop.verdict, range);
-        const UNSETTLED: u32 = Verdict::GIVES_UP | Verdict::CHECK | Verdict::OVERSHOOT;
-        if stop.verdict.has(UNSETTLED | Verdict::RIVALLED)
-            && (stop.verdict.has(UNSETTLED) || !is_sure(token.terminal))
-        {
-            let is_whole = start.is_set() && end == self.reader.input.window.range().end;
-            self.reader.unsettled = is_whole.then(|| stop.counted_from(origin));
-            return None;
-        }
-        Some(token)
     }
 
     pub fn scanner<'s>(
@@ -312,7 +227,6 @@ impl<'a> Lexer<'a> {
 impl Roots for Lexer<'_> {
     fn visit(&mut self, visit: &mut dyn FnMut(&mut Value)) {
         for reader in self.readers_mut() {
-            reader.unsettled = None;
             visit(&mut reader.input.window);
         }
     }

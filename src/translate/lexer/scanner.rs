@@ -98,7 +98,6 @@ impl Scanner<'_, '_> {
     /// What the automaton's table says, if that is all that matters. Moves `at` past what it skips.
     fn by_table(&mut self, start: Start, at: &mut usize) -> Lexed<Option<Scanned>> {
         let (reader, automaton) = (&mut *self.reader, &mut self.vocabulary.automaton);
-        let begun = reader.unsettled.take().filter(|_| reader.reach > 0);
         reader.reach =
             if *at < reader.scanned_until { 0 } else { self.limits.get(Limit::ValueSize) };
         if reader.reach == 0 {
@@ -106,7 +105,7 @@ impl Scanner<'_, '_> {
         }
         let Window { bytes, offset, is_final } = reader.input.window(self.heap);
         let near = &bytes[..bytes.len().min(*at - offset + reader.reach)];
-        let stop = begun.unwrap_or_else(|| automaton.run(start, near, *at - offset));
+        let stop = automaton.run(start, near, *at - offset);
         let is_final = is_final && near.len() == bytes.len();
         let completed = automaton.complete(start, near, is_final, stop).and_then(|stop| {
             Ok(self

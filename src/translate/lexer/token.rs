@@ -11,16 +11,16 @@ use crate::translate::values::Class;
 const CLASS_SHIFT: u32 = 19;
 pub(super) const TERMINAL_BITS: u32 = (1 << CLASS_SHIFT) - 1;
 
-/// The offsets lie apart, or they would be copied as one wide word just after being written as
-/// two, which stalls the processor.
+/// The fields lie apart, or they would be copied as one wide word just after being written as
+/// several, which stalls the processor.
 #[derive(Debug, Clone, Copy)]
 #[repr(C)]
 pub(crate) struct Token {
     pub start: usize,
     pub terminal: Terminal,
+    pub end: usize,
     /// Its class, and whether it is plain, where a verdict has them.
     bits: u32,
-    pub end: usize,
 }
 
 impl Token {
@@ -71,6 +71,14 @@ impl Token {
     #[inline(always)]
     pub(super) fn is(&self, class: Class) -> bool {
         self.bits >> CLASS_SHIFT & 15 == class as u32
+    }
+
+    /// The two classes differ in one bit.
+    #[inline(always)]
+    pub(super) fn is_integer(&self) -> bool {
+        const EITHER: u32 = Class::Integer as u32 ^ Class::ClassicInteger as u32;
+        const _: () = assert!(EITHER.is_power_of_two());
+        self.bits & (15 & !EITHER) << CLASS_SHIFT == (Class::Integer as u32) << CLASS_SHIFT
     }
 
     /// The automaton saw nothing in it to decode, and nothing for the language's escape to rewrite.

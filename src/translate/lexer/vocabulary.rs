@@ -13,7 +13,7 @@ use super::builtin::{self, Outcome};
 use super::token::{TERMINAL_BITS, Token};
 use crate::diagnostic::{Diagnostic, Span, Text};
 use crate::grammar::Terminal;
-use crate::language::{Dialect, Literal, TerminalSet, UNKNOWN};
+use crate::language::{Dialect, Literal, TerminalSet, TokenPattern, UNKNOWN};
 use crate::limits::{Limit, Limits};
 use crate::matching::{
     Automaton, Lexeme, Nfa, Overflow, Start, Stop, Verdict, folded, is_word_character, lossy,
@@ -23,6 +23,8 @@ use crate::translate::values::Class;
 
 /// Each start of the automaton has a thread for each literal, so any more are looked up.
 const MOST_LITERALS: usize = 2000;
+/// A language with more patterns has tokens for special places, which would be each other's rivals.
+const FEW_PATTERNS: usize = 16;
 /// After this many look-ups with no change between, making the automaton anew has been paid for.
 const LOOKUPS_TO_ABSORB: usize = 20_000;
 
@@ -68,6 +70,7 @@ pub(crate) struct Vocabulary {
     starts: HashMap<FixedBitSet, Start>,
     /// The start at which all compete.
     general_start: Start,
+    suits_general_start: bool,
     /// For guards and closers, by the address of the NFA.
     single_starts: HashMap<usize, Start>,
     witnesses: [Option<u32>; 2],
@@ -103,6 +106,7 @@ impl Vocabulary {
             lexemes,
             starts,
             general_start: Start::default(),
+            suits_general_start: false,
             single_starts,
             witnesses,
             revision,
@@ -265,6 +269,18 @@ impl Vocabulary {
             .chain(rest)
             .collect();
         self.is_ordered = is_ordered;
+        let is_unconditional = |it: &TokenPattern| !it.rule.peek && it.rule.guards.is_empty();
+        // An unclosed string is no terminal, so no site could refuse it.
+        let quotes = [Special::String, Special::Character].map(|it| setup.active(it));
+        self.suits_general_start = self.takes_shortcuts
+            && lexicon.patterns().nth(FEW_PATTERNS).is_none()
+            && lexicon.patterns().all(is_unconditional)
+            && quotes == [None; 2];
+    }
+
+    /// Whether most tokens are likely to be the same whichever terminals compete.
+    pub fn suits_general_start(&self) -> bool {
+        self.suits_general_start
     }
 
     /// Where to start lexing if only these terminals compete, or all of them.

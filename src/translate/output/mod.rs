@@ -1,11 +1,14 @@
 //! The target: a buffer that streams out, except for what captures hold back.
 
 mod captures;
+mod digits;
+mod short;
 
 use std::io::Write;
 use std::ops::Range;
 
 use self::captures::Hold;
+pub(crate) use self::short::Short;
 use super::values::{BLOCK, Heap, Kind, Marks, Roots, Value, copy_block};
 use crate::budget::unwritable;
 use crate::bytecode::{Escaping, FixedText};
@@ -195,11 +198,11 @@ impl<'a> Output<'a> {
 
     #[inline(never)]
     pub fn try_write_integer(&mut self, number: i64) -> bool {
-        let mut digits = itoa::Buffer::new();
-        let digits = digits.format(number).as_bytes();
-        let is_written = self.try_copy_long(digits, 0..digits.len());
-        self.used += if is_written { digits.len() } else { 0 };
-        is_written
+        let Some(room) = self.buffer.get_mut(self.used..).and_then(<[u8]>::first_chunk_mut) else {
+            return false;
+        };
+        self.used += digits::write(number, room);
+        true
     }
 
     #[inline]

@@ -8,6 +8,7 @@ use crate::bytecode::Program;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Terminal;
 use crate::language::{Dialect, Explorer, Next, NodeId, Position, TerminalSet};
+use crate::matching::Start;
 use crate::translate::code::{Code, Point, SiteId, SiteKey};
 use crate::translate::lexer::{Context, Scanner, Token};
 use crate::translate::output::Output;
@@ -165,7 +166,8 @@ struct Around<'s, 'a> {
 
 impl Context for Around<'_, '_> {
     fn competes(&mut self, terminal: Terminal) -> bool {
-        self.site.is_none_or(|site| self.outlook.competes(site, terminal))
+        let refusing = self.site.filter(|&site| !self.outlook.competes(site, terminal));
+        refusing.inspect(|&site| self.outlook.code.make_choosy(site)).is_none()
     }
 
     fn holds(&mut self, guard: &Arc<Program>, text: Value, heap: &mut Heap) -> Parsed<bool> {
@@ -213,18 +215,9 @@ impl Parser {
         if parts.lexer.absorb_literals(&parts.language) {
             self.code.forget_starts();
         }
-        if !self.code.sites[site as usize].start.is_set() {
-            let terminals = parts
-                .language
-                .settings()
-                .contextual
-                .then(|| self.outlook(&parts.language).possible(site));
-            self.code
-                .set_start(site, parts.lexer.vocabulary.start(&parts.language, terminals.as_ref()));
-        }
         loop {
             let (start, from) =
-                (self.code.sites[site as usize].start, from.unwrap_or(parts.lexer.reader.cursor()));
+                (self.start_at(site, parts), from.unwrap_or(parts.lexer.reader.cursor()));
             match self.scanning(Some(site), parts, |scanner| scanner.next(start, from))? {
                 Some(token) => {
                     if parts.reporter.ending.is_some() {
@@ -235,6 +228,21 @@ impl Parser {
                 None => self.collect(parts)?,
             }
         }
+    }
+
+    /// The general start finds the right token anywhere, since the lexer asks whether a match with a
+    /// rival can come. A start with fewer terminals only saves the asking.
+    fn start_at(&mut self, id: SiteId, parts: &mut Parts) -> Start {
+        let (site, vocabulary) = (&self.code.sites[id as usize], &mut parts.lexer.vocabulary);
+        if site.start.is_set() {
+            return site.start;
+        }
+        let is_general = !parts.language.settings().contextual
+            || (vocabulary.suits_general_start() && !site.is_choosy);
+        let terminals = (!is_general).then(|| self.outlook(&parts.language).possible(id));
+        let start = vocabulary.start(&parts.language, terminals.as_ref());
+        self.code.set_start(id, start);
+        start
     }
 
     #[inline(always)]

@@ -4,9 +4,11 @@
 
 use super::actions::{Outcome, perform};
 use super::{Parser, Parts};
+use crate::bytecode::Instruction;
 use crate::grammar::Terminal;
 use crate::language::OPERATOR_SLOT;
 use crate::translate::code::{CallId, Code, Op, Site};
+use crate::translate::lexer::{Horizon, Quick};
 use crate::translate::values::Value;
 use crate::translate::vm::try_compute;
 
@@ -45,17 +47,26 @@ fn surely_follows(terminal: Terminal, code: &Code, chains: &[CallId]) -> bool {
     false
 }
 
+/// Inlined, its many cases would take registers from the loop.
+#[inline(never)]
+fn try_execute(instruction: &Instruction, base: usize, parts: &mut Parts) -> bool {
+    parts.vm.store.try_execute(instruction, base, &mut parts.heap, &mut parts.output)
+}
+
 impl Parser {
     /// Runs from the next operation until it meets something that it cannot do.
     #[inline(never)]
     pub(super) fn run_quickly(&mut self, parts: &mut Parts) -> Halt {
-        let horizon = parts.lexer.horizon();
+        let horizon = Horizon::of(&parts.lexer.reader);
+        let mut lexer = Quick::new(&parts.lexer.vocabulary, horizon, &parts.heap);
         let (ops, sites) = (&self.code.ops[..], &self.code.sites[..]);
-        let mut rest = ops[self.text.next..].iter();
-        while let Some(op) = rest.next() {
+        let mut next = self.text.next;
+        loop {
+            let op = &ops[next];
+            next += 1;
             macro_rules! jump {
                 ($address:expr) => {{
-                    rest = ops[$address..].iter();
+                    next = $address;
                     continue;
                 }};
             }
@@ -77,7 +88,7 @@ impl Parser {
                 ($site:expr, $from:expr) => {{
                     let (site, from) = ($site, $from);
                     let is_sure = |it| surely_comes(site, it, &self.code, self.stack.chains());
-                    or_halt!(parts.lexer.try_token(site.start, from, horizon, &parts.heap, is_sure))
+                    or_halt!(lexer.token(&site.start, from, &parts.lexer.reader, is_sure))
                 }};
             }
             // Makes the next token the lookahead, and gives its terminal.
@@ -100,14 +111,22 @@ impl Parser {
                     }
                 };
             }
+            // For work that may move the heap.
+            macro_rules! allocating {
+                ($work:expr) => {{
+                    let result = $work;
+                    lexer = Quick::new(&parts.lexer.vocabulary, horizon, &parts.heap);
+                    result
+                }};
+            }
             macro_rules! last_value {
-                () => {
-                    parts.lexer.reader.value(
-                        parts.lexer.reader.last,
-                        parts.output.escape(),
-                        &mut parts.heap,
-                    )
-                };
+                () => {{
+                    let (reader, escape) = (&parts.lexer.reader, parts.output.escape());
+                    match lexer.value(reader.last, escape) {
+                        Some(value) => value,
+                        None => allocating!(reader.value(reader.last, &mut parts.heap)),
+                    }
+                }};
             }
             let is_done = match *op {
                 Op::Choose(site) => {
@@ -122,10 +141,16 @@ impl Parser {
                     continue;
                 }
                 Op::Expect { site, terminal } => {
-                    if look!(site) != terminal {
-                        break;
+                    if parts.lexer.reader.has_lookahead() {
+                        if parts.lexer.reader.ahead.terminal != terminal {
+                            break;
+                        }
+                        parts.lexer.reader.consume();
+                    } else {
+                        let token = token!(&sites[site as usize], parts.lexer.reader.cursor());
+                        parts.lexer.reader.last =
+                            or_halt!(Some(token).filter(|token| token.terminal == terminal));
                     }
-                    parts.lexer.reader.consume();
                     continue;
                 }
                 Op::Consume => {
@@ -216,6 +241,13 @@ impl Parser {
                     local!(slot) = last_value!();
                     continue;
                 }
+                Op::TakeAndCopy { slot, to } => {
+                    parts.lexer.reader.consume();
+                    let value = last_value!();
+                    local!(slot) = value;
+                    local!(to) = or_halt!(Some(value).filter(|value| value.is_simple()));
+                    continue;
+                }
                 Op::TakeAndPush(slot) => {
                     parts.lexer.reader.consume();
                     let value = last_value!();
@@ -223,9 +255,9 @@ impl Parser {
                     parts.vm.store.try_push(value)
                 }
                 Op::Fetch { pushes, to } => {
+                    let value = last_value!();
                     let (reader, store) = (&parts.lexer.reader, &mut parts.vm.store);
                     let is_next = store.queue.is_empty() && reader.last.end != reader.fetched_until;
-                    let value = reader.value(reader.last, parts.output.escape(), &mut parts.heap);
                     is_next
                         && value.is_simple()
                         && (!pushes || store.try_push(value))
@@ -262,7 +294,7 @@ impl Parser {
                     continue;
                 }
                 Op::CloseCapture(slot) => {
-                    local!(slot) = or_halt!(parts.output.try_capture(&mut parts.heap));
+                    local!(slot) = or_halt!(allocating!(parts.output.try_capture(&mut parts.heap)));
                     continue;
                 }
                 Op::Hold => {
@@ -270,7 +302,7 @@ impl Parser {
                     continue;
                 }
                 Op::TakeHead(slot) => {
-                    local!(slot) = or_halt!(parts.output.try_take(&mut parts.heap));
+                    local!(slot) = or_halt!(allocating!(parts.output.try_take(&mut parts.heap)));
                     continue;
                 }
                 Op::Release => {
@@ -278,7 +310,7 @@ impl Parser {
                     continue;
                 }
                 Op::Carry { to, from } => {
-                    local!(to) = local!(from);
+                    local!(to) = local!(from).by_words();
                     continue;
                 }
                 Op::Clear { first, count } => {
@@ -288,7 +320,7 @@ impl Parser {
                 }
                 Op::Tell { from, until } => {
                     if self.text.is_main {
-                        parts.tell(&self.code, from as usize..until as usize);
+                        allocating!(parts.tell(&self.code, from as usize..until as usize));
                     }
                     continue;
                 }
@@ -296,13 +328,26 @@ impl Parser {
                     local!(slot) = Value::LOST;
                     continue;
                 }
+                Op::WriteShort(text) => {
+                    parts.output.try_write_short(&self.code.shorts[text as usize])
+                }
+                Op::Fill { before, slot, after, spared } => {
+                    let [before, after] = [before, after].map(|it| &self.code.shorts[it as usize]);
+                    if parts.output.try_fill(before, local!(slot), after, &parts.heap) {
+                        next += usize::from(spared);
+                    }
+                    continue;
+                }
                 Op::Write(text) => parts.output.try_write_fixed(&self.code.texts, text),
                 Op::WriteApart(text) => {
                     parts.output.try_write_apart(&self.code.texts, text, &parts.heap)
                 }
-                Op::Emit(slot) => parts.output.try_write_value(local!(slot), &mut parts.heap),
+                Op::Emit(slot) => {
+                    allocating!(parts.output.try_write_value(local!(slot), &mut parts.heap))
+                }
                 Op::Copy { to, from } => {
-                    local!(to) = or_halt!(Some(local!(from)).filter(|value| value.is_simple()));
+                    local!(to) =
+                        or_halt!(Some(local!(from).by_words()).filter(|value| value.is_simple()));
                     continue;
                 }
                 Op::Set { to, number } => {
@@ -313,17 +358,22 @@ impl Parser {
                     local!(to) = or_halt!(try_compute(operator, local!(left), local!(right)));
                     continue;
                 }
-                Op::Do(index) => parts.vm.store.try_execute(
+                Op::Do(index) => allocating!(try_execute(
                     &self.code.instructions[index as usize],
                     self.stack.base,
-                    &mut parts.heap,
-                    &mut parts.output,
-                ),
+                    parts
+                )),
                 Op::Perform(id) => {
-                    match perform(id, self.stack.base, &self.code, &mut self.text.acting, parts) {
+                    match allocating!(perform(
+                        id,
+                        self.stack.base,
+                        &self.code,
+                        &mut self.text.acting,
+                        parts
+                    )) {
                         None => continue,
                         Some(outcome) => {
-                            self.text.next = ops.len() - rest.len();
+                            self.text.next = next;
                             return Halt::Acted(outcome);
                         }
                     }
@@ -350,7 +400,7 @@ impl Parser {
                 break;
             }
         }
-        Halt::At(ops.len() - rest.len() - 1)
+        Halt::At(next - 1)
     }
 
     /// The least level of an operator that the nonterminal at the end of this chain may go on with.

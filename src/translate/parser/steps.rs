@@ -124,6 +124,9 @@ impl Parser {
             Op::Write(text) | Op::WriteApart(text) => {
                 parts.output.write_fixed(&self.code.texts, text, &parts.heap)?
             }
+            Op::WriteShort(text) => {
+                parts.output.write_short(&self.code.shorts[text as usize], &parts.heap)?
+            }
             Op::Fetch { .. } => {
                 self.queue(parts)?;
                 self.leave_to_vm(address, parts);
@@ -133,6 +136,7 @@ impl Parser {
             | Op::Compute { .. }
             | Op::Emit(_)
             | Op::Combine { .. }
+            | Op::TakeAndCopy { .. }
             | Op::TakeAndPush(_) => self.leave_to_vm(address, parts),
             Op::KeepSkipped(slot) => {
                 let reader = &parts.lexer.reader;
@@ -162,6 +166,7 @@ impl Parser {
             | Op::Carry { .. }
             | Op::Clear { .. }
             | Op::Lose(_)
+            | Op::Fill { .. }
             | Op::Perform(_)
             | Op::Tell { .. }
             | Op::Observe(..) => {}

@@ -103,6 +103,14 @@ impl Class {
         let whole = Value::string(range);
         if self == Self::Text {
             return Ok(whole);
+        } else if let (Self::JsonString, [..0x80, inside @ .., ..0x80]) = (self, heap.get(whole))
+            && !inside.contains(&b'\\')
+        {
+            return Ok(if inside.is_empty() {
+                Value::EMPTY
+            } else {
+                whole.part(1..whole.len() - 1)
+            });
         }
         let text = heap.lossy(whole);
         let misfit =

@@ -123,6 +123,12 @@ impl Value {
         )
     }
 
+    /// Keeps a copy from reading both words at once, for a value that may just have been written.
+    #[inline(always)]
+    pub fn by_words(self) -> Self {
+        Self { word: std::hint::black_box(self.word), ..self }
+    }
+
     #[inline(always)]
     pub fn kind(self) -> Kind {
         use Kind::*;

@@ -58,12 +58,15 @@ pub(super) fn compare(left: Value, right: Value, heap: &Heap) -> Result<Ordering
 
 #[inline(always)]
 pub(super) fn checked(operator: Arithmetic, left: i64, right: i64) -> Option<i64> {
-    match operator {
-        Arithmetic::Add => left.checked_add(right),
-        Arithmetic::Mul => left.checked_mul(right),
-        Arithmetic::Sub => left.checked_sub(right),
-        _ => rarer(operator, left, right),
-    }
+    Some(match operator {
+        Arithmetic::Add => left.checked_add(right)?,
+        Arithmetic::Mul => left.checked_mul(right)?,
+        Arithmetic::Sub => left.checked_sub(right)?,
+        _ => {
+            std::hint::cold_path();
+            rarer(operator, left, right)?
+        }
+    })
 }
 
 #[inline(never)]

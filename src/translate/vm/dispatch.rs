@@ -30,7 +30,7 @@ impl Vm {
                 next += 1;
                 if !meter.try_tick() {
                     frame.next = next;
-                    meter.tick_slowly(*instruction == Instruction::End)?;
+                    meter.tick_slowly(matches!(instruction, Instruction::End))?;
                 }
                 'quickly: {
                     macro_rules! or_slowly {
@@ -186,7 +186,7 @@ impl Vm {
                                 store.locals[base] = result;
                             }
                             // Only instructions that were written count.
-                            meter.refund(*instruction == Instruction::End);
+                            meter.refund(matches!(instruction, Instruction::End));
                             frames.pop();
                             match caller {
                                 Caller::Outside => break 'frames,

@@ -117,8 +117,12 @@ impl Store {
     #[inline(always)]
     pub fn try_combine(&mut self, operator: Arithmetic, register: u8) -> bool {
         let [.., left, right] = &mut self.stack[..] else { return false };
-        let Some(result) = try_compute(operator, *left, *right) else { return false };
-        (*left, self.globals[usize::from(register)]) = (result, *right);
+        let (Some(first), Some(second)) = (left.as_integer(), right.as_integer()) else {
+            return false;
+        };
+        let Some(result) = arithmetic::checked(operator, first, second) else { return false };
+        (*left, self.globals[usize::from(register)]) =
+            (Value::integer(result), Value::integer(second));
         self.stack.pop().is_some()
     }
 }
