@@ -174,16 +174,22 @@ impl Span {
     }
 
     pub fn trim(&self) -> Span {
-        const BLANK: [char; 3] = [' ', '\t', '\n'];
-        let text = self.as_str();
-        let start = text.len() - text.trim_start_matches(BLANK).len();
-        self.part(start..start.max(text.trim_end_matches(BLANK).len()))
+        self.trimmed(0..self.range.len())
+    }
+
+    /// The same for a part of it.
+    pub fn trimmed(&self, range: Range<usize>) -> Span {
+        let is_filled = |byte: &u8| !matches!(byte, b' ' | b'\t' | b'\n');
+        let text = self.as_str().as_bytes().get(range.clone()).unwrap_or_default();
+        let start = text.iter().position(is_filled).unwrap_or(text.len());
+        let end = text.iter().rposition(is_filled).map_or(start, |last| last + 1);
+        self.part(range.start + start..range.start + end)
     }
 
     /// The trimmed parts on both sides of the first `separator`.
     pub fn split_once(&self, separator: &str) -> Option<(Span, Span)> {
         let at = self.as_str().find(separator)?;
-        Some((self.part(0..at).trim(), self.part(at + separator.len()..self.range.len()).trim()))
+        Some((self.trimmed(0..at), self.trimmed(at + separator.len()..self.range.len())))
     }
 }
 

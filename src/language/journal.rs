@@ -37,42 +37,72 @@ pub(super) use journal;
 #[derive(Debug, Clone)]
 pub(super) struct Log<T> {
     entries: Vec<T>,
-    save_points: Vec<u32>,
+    /// How many save points are open.
+    depth: u32,
+    /// Only those that have entries, since most tables take no part in a change.
+    marks: Vec<Mark>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Mark {
+    depth: u32,
+    first_entry: u32,
 }
 
 impl<T> Default for Log<T> {
     fn default() -> Self {
-        Self { entries: Vec::new(), save_points: Vec::new() }
+        Self { entries: Vec::new(), depth: 0, marks: Vec::new() }
     }
 }
 
 impl<T> Log<T> {
     pub fn record(&mut self, entry: impl FnOnce() -> T) {
-        if !self.save_points.is_empty() {
+        if self.depth > 0 {
+            self.mark(self.entries.len());
             self.entries.push(entry());
         }
     }
 
+    fn mark(&mut self, first_entry: usize) {
+        if self.latest_mark().is_none() {
+            self.marks.push(Mark { depth: self.depth, first_entry: first_entry as u32 });
+        }
+    }
+
+    /// Where the entries of the latest save point start, if it has any.
+    #[inline]
+    fn latest_mark(&self) -> Option<usize> {
+        self.marks.last().filter(|it| it.depth == self.depth).map(|it| it.first_entry as usize)
+    }
+
     pub fn can_undo(&self) -> bool {
-        !self.save_points.is_empty()
+        self.depth > 0
     }
 
     fn since_save(&self) -> &[T] {
-        self.save_points.last().map_or(&[], |&start| &self.entries[start as usize..])
+        self.latest_mark().map_or(&[], |start| &self.entries[start..])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, command: Command, undo: impl FnMut(T)) {
         if command == Command::Save {
-            self.save_points.push(self.entries.len() as u32);
-        } else if let Some(start) = self.save_points.pop() {
-            if self.entries.len() == start as usize {
-                // Most tables take no part in a change.
-            } else if command == Command::Undo {
-                self.entries.drain(start as usize..).rev().for_each(undo);
-            } else if self.save_points.is_empty() {
-                self.entries.clear();
-            }
+            self.depth += 1;
+            return;
+        }
+        let start = self.latest_mark();
+        self.depth = self.depth.saturating_sub(1);
+        if let Some(start) = start {
+            self.close(start, command, undo);
+        }
+    }
+
+    #[inline(never)]
+    fn close(&mut self, start: usize, command: Command, undo: impl FnMut(T)) {
+        self.marks.pop();
+        match command {
+            Command::Undo => self.entries.drain(start..).rev().for_each(undo),
+            _ if self.depth > 0 => self.mark(start),
+            _ => self.entries.clear(),
         }
     }
 }
@@ -80,8 +110,14 @@ impl<T> Log<T> {
 #[derive(Debug, Clone)]
 pub(crate) struct Table<T> {
     items: Vec<T>,
-    /// An item's earlier value, or `None` for a push.
-    log: Log<Option<(usize, T)>>,
+    log: Log<Earlier<T>>,
+}
+
+/// A save point's first entry is the length. What lies beyond that is dropped, and needs no entry.
+#[derive(Debug, Clone)]
+enum Earlier<T> {
+    Length(usize),
+    Item(usize, T),
 }
 
 impl<T> Default for Table<T> {
@@ -92,14 +128,26 @@ impl<T> Default for Table<T> {
 
 impl<T: Clone> Table<T> {
     pub(super) fn push(&mut self, item: T) -> usize {
-        self.log.record(|| None);
+        self.saved_length();
         self.items.push(item);
         self.items.len() - 1
     }
 
     pub(super) fn edit(&mut self, index: usize) -> &mut T {
-        self.log.record(|| Some((index, self.items[index].clone())));
+        if index < self.saved_length() {
+            self.log.record(|| Earlier::Item(index, self.items[index].clone()));
+        }
         &mut self.items[index]
+    }
+
+    /// Notes the length if nothing has been done since the latest save point, and gives that.
+    #[inline]
+    fn saved_length(&mut self) -> usize {
+        if let Some(&Earlier::Length(length)) = self.log.since_save().first() {
+            return length;
+        }
+        self.log.record(|| Earlier::Length(self.items.len()));
+        self.items.len()
     }
 }
 
@@ -112,10 +160,11 @@ impl<T> Deref for Table<T> {
 }
 
 impl<T> Journal for Table<T> {
+    #[inline]
     fn apply(&mut self, command: Command) {
         self.log.apply(command, |entry| match entry {
-            Some((index, earlier)) => self.items[index] = earlier,
-            None => drop(self.items.pop()),
+            Earlier::Length(length) => self.items.truncate(length),
+            Earlier::Item(index, item) => self.items[index] = item,
         });
     }
 }
@@ -162,6 +211,7 @@ impl<K, V> Deref for Map<K, V> {
 }
 
 impl<K: Eq + Hash, V> Journal for Map<K, V> {
+    #[inline]
     fn apply(&mut self, command: Command) {
         self.log.apply(command, |(key, earlier)| match earlier {
             Some(earlier) => drop(self.entries.insert(key, earlier)),
@@ -192,6 +242,7 @@ impl<T> Deref for Single<T> {
 }
 
 impl<T> Journal for Single<T> {
+    #[inline]
     fn apply(&mut self, command: Command) {
         self.log.apply(command, |earlier| self.value = earlier);
     }

@@ -10,6 +10,9 @@ fn error(message: impl Into<String>, span: &Span) -> Diagnostic {
 }
 
 pub(crate) fn name(span: Span) -> Result<Span, Diagnostic> {
+    if !span.range.is_empty() && span.as_str().bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return Ok(span);
+    }
     let span = span.trim();
     let is_barred = |character: char| match character {
         '[' | ']' | '(' | ')' | '{' | '}' | '<' | '>' | '=' | ':' | '#' | ';' | '\n' => true,
@@ -67,7 +70,7 @@ pub(crate) fn production(span: Span) -> Result<Production, Diagnostic> {
             return Err(error(format!("this `{opener}` has no `{closer}`"), &rest.part(0..1)));
         };
         symbols.push((kind, name(rest.part(1..end))?));
-        rest = rest.part(end + 1..rest.range.len()).trim();
+        rest = rest.trimmed(end + 1..rest.range.len());
     }
     Ok(Production { span, head, symbols })
 }

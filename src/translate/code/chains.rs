@@ -73,11 +73,9 @@ impl Compiler<'_> {
         // With an operand in the chain, it is known at once which operators end it.
         let is_operand =
             calls[self.call].floor > Precedence::LOOSEST && calls[self.call].inner_calls > 0;
-        // Code for a chain through a new rule would be made for each change, and go with it.
-        let is_added = calls[self.call].from.node.index() >= self.code.demands.loaded_nodes;
         // The depth limit counts frames, so a small one is only exact if every call has a frame.
         self.code.demands.most_depth < SMALL_DEPTH
-            || is_added
+            || self.is_added(calls[self.call].from.node)
             || calls[self.call].inner_calls > most_inner_calls
             || calls.chain(self.call).nth(LONGEST_CHAIN).is_some()
             || (!is_operand && calls.chain(self.call).any(is_inside_itself))

@@ -65,9 +65,13 @@ pub(super) fn compile(
     for _ in 0..LONGEST_RUN {
         let Some(node) = onward else { break };
         onward = compiler.step(node);
+        if onward.is_some_and(|next| compiler.is_added(node) && !compiler.is_added(next)) {
+            break;
+        }
     }
     if let Some(node) = onward {
-        compiler.end(Op::Goto(compiler.point(node)));
+        let point = compiler.point(node);
+        compiler.end(compiler.code.find(Run::At(point)).map_or(Op::Goto(point), Op::Jump));
     }
     compiler.shorten_writes();
     let Compiler { code, ops, .. } = compiler;
@@ -124,6 +128,12 @@ impl Compiler<'_> {
             self.emit(Op::VetPeeked(site));
         }
         self.take(point.node, branch)
+    }
+
+    /// Whether a change has made the node. Its code goes with that change, so it is kept short: it
+    /// joins the lasting runs as soon as it can.
+    pub fn is_added(&self, node: NodeId) -> bool {
+        node.index() >= self.code.demands.loaded_nodes
     }
 
     fn is_sure(&mut self, site: SiteId, terminal: Terminal) -> bool {
@@ -264,6 +274,7 @@ impl Compiler<'_> {
         if from == to {
             return self.leave(node.owner);
         } else if self.known.is_none()
+            && !self.is_added(to)
             && node.callee.is_some_and(|callee| self.starts_by_reading(callee))
         {
             return self.choose(from);

@@ -100,7 +100,7 @@ pub(crate) struct Code {
     demands: Demands,
     runs: HashMap<Run, Address>,
     site_ids: HashMap<SiteKey, SiteId>,
-    /// The sites whose `reach` or `start` is known, and the calls whose `Return` is filled in.
+    /// The sites whose `reach` is known, and the calls whose `Return` is filled in.
     prepared: Vec<SiteId>,
     returning: Vec<CallId>,
     /// Every run that is remembered, so that those of the newest graft are on top.
@@ -156,16 +156,19 @@ impl Code {
             self.by_terminal.pop();
             self.forget(run);
         }
-        self.forget_starts();
+        for site in self.prepared.drain(..) {
+            let site = &mut self.sites[site as usize];
+            site.reach = None;
+            if !site.starts_generally {
+                site.start = Default::default();
+            }
+        }
         self.epoch += 1;
     }
 
-    /// Forgets what can come at each site, and where the lexer starts there.
+    /// The lexer has a new automaton.
     pub fn forget_starts(&mut self) {
-        for site in self.prepared.drain(..) {
-            let site = &mut self.sites[site as usize];
-            (site.reach, site.start) = Default::default();
-        }
+        self.sites.iter_mut().for_each(|site| site.start = Default::default());
     }
 
     pub fn site(&mut self, point: Point) -> SiteId {
@@ -174,9 +177,7 @@ impl Code {
 
     pub fn site_of(&mut self, key: SiteKey) -> SiteId {
         *self.site_ids.entry(key).or_insert_with_key(|key| {
-            let (start, is_choosy, table, reach, leaving) = Default::default();
-            let key = key.clone();
-            self.sites.push(Site { start, is_choosy, table, reach, leaving, key });
+            self.sites.push(Site::new(key.clone()));
             self.sites.len() as SiteId - 1
         })
     }
@@ -204,16 +205,17 @@ impl Code {
         })
     }
 
-    pub fn set_start(&mut self, site: SiteId, start: crate::matching::Start) {
-        self.sites[site as usize].start = start;
-        self.prepared.push(site);
+    /// A start that is not the general one comes from the site's `reach`, and goes with it.
+    pub fn set_start(&mut self, id: SiteId, start: crate::matching::Start, is_general: bool) {
+        let site = &mut self.sites[id as usize];
+        (site.start, site.starts_generally) = (start, is_general);
     }
 
     /// Has a site lex from a start of its own from now on.
     pub fn make_choosy(&mut self, id: SiteId) {
         let site = &mut self.sites[id as usize];
-        if !std::mem::replace(&mut site.is_choosy, true) {
-            site.start = Default::default();
+        if std::mem::take(&mut site.starts_generally) {
+            (site.is_choosy, site.start) = (true, Default::default());
         }
     }
 

@@ -21,6 +21,8 @@ pub(crate) struct SiteKey {
 
 pub(crate) struct Site {
     pub start: Start,
+    /// That is the start at which all terminals compete.
+    pub starts_generally: bool,
     /// It has refused the longest match, so it is better off with a start of its own.
     pub is_choosy: bool,
     /// Where the parser goes on.
@@ -29,6 +31,13 @@ pub(crate) struct Site {
     /// At a tail root: where it goes on if the operator binds too loosely.
     pub leaving: Address,
     pub key: SiteKey,
+}
+
+impl Site {
+    pub(super) fn new(key: SiteKey) -> Self {
+        let (start, starts_generally, is_choosy, table, reach, leaving) = Default::default();
+        Self { start, starts_generally, is_choosy, table, reach, leaving, key }
+    }
 }
 
 /// Addresses by terminal.

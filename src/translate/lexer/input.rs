@@ -1,7 +1,7 @@
 //! A window on a text. Offsets count from the text's start, and lines and columns are worked out
 //! only when something needs them.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::str::Utf8Chunk;
@@ -37,6 +37,8 @@ pub(crate) struct Input<'a> {
     stream: Option<Box<(Decoder<'a>, String)>>,
     /// The offset located last. Most questions are about one just past it.
     located: Cell<(usize, LineAndColumn)>,
+    /// The latest excerpt's piece and its offset. The definitions that stand near each other share it.
+    excerpted: RefCell<Option<(usize, Arc<Text>)>>,
     origins: Option<Box<Origins>>,
 }
 
@@ -84,6 +86,7 @@ impl<'a> Input<'a> {
             offset: 0,
             stream: None,
             located: Cell::new((0, (1, 1))),
+            excerpted: RefCell::new(None),
             origins: None,
         }
     }
@@ -229,6 +232,7 @@ impl<'a> Input<'a> {
         origins.stretches.splice(index..index, [inserted, resumed]);
         origins.imports.push(import);
         self.located.set((at, inserted.start));
+        self.excerpted.take();
     }
 
     pub fn imports(&self) -> &[Import] {
@@ -304,6 +308,17 @@ impl<'a> Input<'a> {
         Text::piece(self.name_at(range.start).clone(), content, self.locate(range.start, heap))
     }
 
+    /// A piece that has at least this range, and its offset.
+    fn piece_with(&self, range: Range<usize>, heap: &Heap) -> (usize, Arc<Text>) {
+        let mut latest = self.excerpted.borrow_mut();
+        latest.take_if(|(start, it)| range.start < *start || *start + it.content.len() < range.end);
+        let made = || {
+            let end = (range.end + 2 * MARGIN).min(self.stretch(range.start).1);
+            (range.start, self.piece(range.start..self.floor(end, heap), heap))
+        };
+        latest.get_or_insert_with(made).clone()
+    }
+
     pub fn place(&self, range: Range<usize>, heap: &Heap) -> Place {
         self.excerpt(range.start..range.end.min(range.start + MARGIN), 0, heap).into()
     }
@@ -325,7 +340,7 @@ impl<'a> Input<'a> {
                 let earliest = range.end.saturating_sub(length.max(range.len().min(HISTORY)));
                 let around =
                     self.around(earliest.max(self.stretch(range.start).0.offset)..range.end, heap);
-                (around.start, self.piece(around, heap))
+                self.piece_with(around, heap)
             }
         };
         let [first, last] = [range.start, range.end]

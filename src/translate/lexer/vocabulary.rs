@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::builtin::{self, Outcome};
 use super::token::{TERMINAL_BITS, Token};
@@ -27,6 +28,9 @@ const MOST_LITERALS: usize = 2000;
 const FEW_PATTERNS: usize = 16;
 /// After this many look-ups with no change between, making the automaton anew has been paid for.
 const LOOKUPS_TO_ABSORB: usize = 20_000;
+
+/// The first bytes of the characters outside ASCII.
+const LEADS: std::ops::Range<u8> = 0xc2..0xf5;
 
 /// What a lexeme's match is.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,7 +62,7 @@ struct TokenKind {
 struct Added {
     index: usize,
     serial: u64,
-    first_bytes: Vec<u8>,
+    first_bytes: SmallVec<[u8; 3]>,
 }
 
 pub(crate) struct Vocabulary {
@@ -85,6 +89,8 @@ pub(crate) struct Vocabulary {
     /// By byte: how many of those start with it, and whether no symbol ever has.
     first_bytes: [u32; 256],
     pub(super) starts_only_keywords: [bool; 256],
+    /// A folded letter may start with any of the [`LEADS`], which are not worth switching each time.
+    distrusts_other_scripts: bool,
     pub(super) lookups: usize,
     pub(super) is_ordered: bool,
     takes_shortcuts: bool,
@@ -116,6 +122,7 @@ impl Vocabulary {
             added: Vec::new(),
             first_bytes: [u32::from(!takes_shortcuts); 256],
             starts_only_keywords: [takes_shortcuts; 256],
+            distrusts_other_scripts: false,
             lookups: 0,
             is_ordered: false,
             takes_shortcuts,
@@ -146,7 +153,17 @@ impl Vocabulary {
         let unlasting = unlasting.filter_map(|(index, it)| Some((index, it.as_ref()?)));
         for (index, literal) in unlasting.take_while(|(_, it)| it.serial > newest_seen) {
             self.newest_seen = self.newest_seen.max(literal.serial);
-            let first_bytes = first_bytes(literal, lexicon.folds(literal));
+            let folds = lexicon.folds(literal)
+                && literal
+                    .text
+                    .starts_with(|first: char| first.is_alphabetic() || !first.is_ascii());
+            if folds && !std::mem::replace(&mut self.distrusts_other_scripts, true) {
+                for byte in LEADS {
+                    self.first_bytes[usize::from(byte)] = 1;
+                    self.automaton.distrust(byte);
+                }
+            }
+            let first_bytes = first_bytes(literal, folds);
             for &byte in &first_bytes {
                 let count = &mut self.first_bytes[usize::from(byte)];
                 *count = count.saturating_add(1);
@@ -168,7 +185,6 @@ impl Vocabulary {
                 .is_none_or(|it| it.as_ref().is_some_and(|it| it.serial != added.serial))
         };
         while let Some(ended) = self.added.pop_if(has_ended) {
-            // A folded letter has fifty bytes outside ASCII, which are not worth switching each time.
             for byte in ended.first_bytes.into_iter().filter(u8::is_ascii) {
                 self.first_bytes[usize::from(byte)] -= 1;
                 if self.first_bytes[usize::from(byte)] == 0 {
@@ -460,16 +476,8 @@ pub(super) fn is_keyword_readable(text: &str, dialect: &Dialect, is_ordered: boo
     }
 }
 
-fn first_bytes(literal: &Literal, folds: bool) -> Vec<u8> {
-    let mut bytes = Vec::from_iter(literal.text.bytes().next());
-    if folds && literal.text.starts_with(|first: char| first.is_alphabetic() || !first.is_ascii()) {
-        let letter = literal.text.chars().flat_map(folded).next().filter(char::is_ascii);
-        bytes.extend(
-            letter
-                .into_iter()
-                .flat_map(|it| [it as u8, it.to_ascii_uppercase() as u8])
-                .chain(0xc2..0xf5),
-        );
-    }
-    bytes
+fn first_bytes(literal: &Literal, folds: bool) -> SmallVec<[u8; 3]> {
+    let letter = literal.text.chars().flat_map(folded).next().filter(|it| folds && it.is_ascii());
+    let cases = letter.into_iter().flat_map(|it| [it as u8, it.to_ascii_uppercase() as u8]);
+    literal.text.bytes().take(1).chain(cases).collect()
 }

@@ -241,7 +241,7 @@ impl Parser {
             || (vocabulary.suits_general_start() && !site.is_choosy);
         let terminals = (!is_general).then(|| self.outlook(&parts.language).possible(id));
         let start = vocabulary.start(&parts.language, terminals.as_ref());
-        self.code.set_start(id, start);
+        self.code.set_start(id, start, is_general);
         start
     }
 

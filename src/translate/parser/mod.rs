@@ -181,6 +181,9 @@ impl Parser {
             Some(graft) => self.code.prune(graft),
             None => self.drop_code(parts),
         }
+        if has_new_tokens {
+            self.code.forget_starts();
+        }
         self.forget_lookahead(parts);
     }
 

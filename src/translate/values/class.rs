@@ -103,6 +103,8 @@ impl Class {
         let whole = Value::string(range);
         if self == Self::Text {
             return Ok(whole);
+        } else if self == Self::Identifier {
+            return Ok(whole.retyped(Kind::Identifier));
         } else if let (Self::JsonString, [..0x80, inside @ .., ..0x80]) = (self, heap.get(whole))
             && !inside.contains(&b'\\')
         {
@@ -136,7 +138,6 @@ impl Class {
                     decode::decode_classic(&text).chars().next().unwrap_or(' '),
                 ));
             }
-            Self::Identifier => return Ok(whole.retyped(Kind::Identifier)),
             Self::JsonString => decode::decode_json(decode::inside(&text)),
             Self::ClassicString => decode::decode_classic(&text),
             _ => return Ok(whole),
