@@ -52,8 +52,12 @@ impl Start {
 }
 
 fn side_before(text: &[u8], origin: usize, at: usize) -> u32 {
-    let before = text.get(origin..at).and_then(|text| character_before(text, text.len()));
-    Side::of(before.map(|(character, _)| character)).behind() as u32
+    let before = match text.get(origin..at).unwrap_or_default() {
+        [] => None,
+        &[.., last @ ..0x80] => Some(last.into()),
+        text => character_before(text, text.len()).map(|(character, _)| character),
+    };
+    Side::of(before).behind() as u32
 }
 
 /// Where a run stopped, and why.

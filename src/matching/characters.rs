@@ -142,7 +142,7 @@ pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     match needle {
         [byte] => memchr::memchr(*byte, text),
         // Setting up a searcher takes longer than this.
-        [first, ..] if text.len() < 64 => {
+        [first, ..] if text.len() < 64 || (needle.len() <= 4 && text.len() < 1024) => {
             memchr::memchr_iter(*first, text).find(|&at| text[at..].starts_with(needle))
         }
         _ => memchr::memmem::find(text, needle),

@@ -78,7 +78,8 @@ pub(crate) struct Nfa {
     few_first_bytes: Option<[u8; 3]>,
 }
 
-const MATCH: NodeIndex = 0;
+/// The only [`Node::Match`].
+pub(super) const MATCH: NodeIndex = 0;
 
 impl Nfa {
     pub fn of_regex(regex: &Hir) -> Self {

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use smallvec::SmallVec;
 use wide::i8x16;
 
 use super::verdict::Verdict;
@@ -56,16 +57,16 @@ impl Row {
 
     /// Picks the ranges for `leave` to pass over. `state` is the row's own.
     pub fn note_loops(&mut self, state: u32) {
-        let (mut ranges, mut first) = (Vec::new(), 0);
-        for same in self.entries.chunk_by(|a, b| a == b) {
-            let bytes = first as u8..=(first + same.len() - 1) as u8;
-            first += same.len();
-            if same[0] == Verdict(state) {
-                ranges.push((Reverse(bytes.clone().map(likelihood).sum::<u32>()), bytes));
-            }
+        let (mut ranges, mut first) = (SmallVec::<[_; 16]>::new(), 0);
+        let stays = |entry: &Verdict| *entry == Verdict(state);
+        while let Some(gap) = self.entries[first..].iter().position(stays) {
+            let start = first + gap;
+            first = start + self.entries[start..].iter().take_while(|it| stays(it)).count();
+            let likelihood = LIKELIHOOD_BELOW[first] - LIKELIHOOD_BELOW[start];
+            ranges.push((Reverse(likelihood), (start as u8, (first - 1) as u8)));
         }
         ranges.sort_by_key(|range| range.0);
-        let nth = |rank: usize| ranges[rank % ranges.len()].1.clone().into_inner();
+        let nth = |rank: usize| ranges[rank % ranges.len()].1;
         self.looping = (!ranges.is_empty()).then(|| Ranges::new(std::array::from_fn(nth)));
     }
 
@@ -125,16 +126,22 @@ impl Row {
     }
 }
 
-/// Roughly how common a byte is in a source.
-fn likelihood(byte: u8) -> u32 {
-    match byte {
-        b' ' => 32,
-        b'a'..=b'z' => 8,
-        b'0'..=b'9' | b'A'..=b'Z' | b'\n' | b'_' | b',' | b'.' => 2,
-        b'!'..=b'~' | 0xc0.. => 1,
-        _ => 0,
+/// By byte: roughly how common those below it are in a source, all together.
+const LIKELIHOOD_BELOW: [u16; 257] = {
+    let (mut sums, mut byte) = ([0; 257], 0);
+    while byte < 256 {
+        sums[byte + 1] = sums[byte]
+            + match byte as u8 {
+                b' ' => 32,
+                b'a'..=b'z' => 8,
+                b'0'..=b'9' | b'A'..=b'Z' | b'\n' | b'_' | b',' | b'.' => 2,
+                b'!'..=b'~' | 0xc0.. => 1,
+                _ => 0,
+            };
+        byte += 1;
     }
-}
+    sums
+};
 
 /// Ranges of bytes that a whole block is tested against at once, so that the processor need not
 /// guess how long a number or a word is.

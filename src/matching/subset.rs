@@ -16,7 +16,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::characters::{Side, holds};
-use super::nfa::{Nfa, Node, NodeIndex};
+use super::nfa::{MATCH, Nfa, Node, NodeIndex};
 use super::verdict::Verdict;
 
 /// By ASCII character: a bit for each that an assertion cannot tell from it.
@@ -115,17 +115,13 @@ impl Lexemes {
 
     /// Whether nothing is left to do but to match.
     pub fn is_finished(&self, threads: &[Thread]) -> bool {
-        threads
-            .iter()
-            .all(|&it| matches!(self.node(it), Node::Match) || self.all[it.0 as usize].is_witness)
+        threads.iter().all(|&it| it.1 == MATCH || self.all[it.0 as usize].is_witness)
     }
 
     pub fn matched(&self, threads: &[Thread]) -> Matched {
-        threads
-            .iter()
-            .filter(|&&thread| matches!(self.node(thread), Node::Match))
-            .map(|it| it.0)
-            .collect()
+        let mut matched = Matched::new();
+        threads.iter().filter(|it| it.1 == MATCH).for_each(|it| matched.push(it.0));
+        matched
     }
 
     /// Follows threads as far as they go without reading. With `around`, they pass assertions too.
@@ -174,7 +170,7 @@ impl Lexemes {
         let mut witnesses = threads.split_off(first_witness);
         let reads_on = |it| matches!(self.node(it), Node::Character(..) | Node::Class(..));
         witnesses.retain(|&witness| {
-            let has_matched = matches!(self.node(witness), Node::Match);
+            let has_matched = witness.1 == MATCH;
             threads.iter().any(|&it| {
                 self.all[it.0 as usize].witness == Some(witness.0) && !(has_matched && reads_on(it))
             })

@@ -58,6 +58,12 @@ impl Compiler<'_> {
         let Some(body) = body else {
             // It may drop the lookahead.
             self.known = None;
+            if let Instruction::JumpIf { wanted, value, target } = program.code[start]
+                && program.code.get(target as usize) == Some(&Instruction::End)
+                && !self.code.demands().is_observed
+            {
+                self.emit(Op::SkipIf { wanted, value: value.shifted(shift) });
+            }
             return self.emit(Op::Perform(id));
         };
         let may_fail = body.iter().any(|it| !matches!(it, Instruction::Write { .. }));

@@ -113,6 +113,11 @@ pub(crate) enum Op {
         after: u32,
         spared: u8,
     },
+    /// Skips the next operation if the value's truth is as wanted, since that action would end at once.
+    SkipIf {
+        wanted: bool,
+        value: Operand,
+    },
     /// Runs a whole action in the VM, which may switch the language.
     Perform(ActionId),
     /// One instruction of a short action. If its quick case does not apply, the VM runs the rest.

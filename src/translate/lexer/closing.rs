@@ -198,10 +198,10 @@ impl Scanner<'_, '_> {
     fn next_candidate(&self, first_bytes: &[bool; 256], after: usize) -> (usize, bool) {
         let (input, landmark) = (&self.reader.input, (after + 1).next_multiple_of(STRIDE));
         let bytes = input.bytes(after + 1..usize::MAX, self.heap);
-        let is_stop = |(&byte, at): (&u8, usize)| {
-            (first_bytes[usize::from(byte)] || at >= landmark) && !is_continuation(byte)
-        };
-        let at = after + 1 + bytes.iter().zip(after + 1..).position(is_stop).unwrap_or(bytes.len());
+        let (near, far) = bytes.split_at(bytes.len().min(landmark - (after + 1)));
+        let next_character = || far.iter().take_while(|&&byte| is_continuation(byte)).count();
+        let passed = near.iter().position(|&byte| first_bytes[usize::from(byte)]);
+        let at = after + 1 + passed.unwrap_or_else(|| near.len() + next_character());
         (at, at >= landmark)
     }
 

@@ -49,6 +49,9 @@ impl Scanner<'_, '_> {
     /// The first token from `from` on. Nothing if it has let go of much skipped text, and the heap
     /// should be collected before it goes on.
     pub fn next(&mut self, start: Start, from: usize) -> Lexed<Option<Token>> {
+        if from == self.reader.input.end() && !self.reader.input.is_streaming() {
+            return Ok(Some(self.end_of_input(from)));
+        }
         let (mut at, mut gap_start) = (from, from);
         loop {
             let scanned = match self.by_table(start, &mut at)? {
@@ -81,6 +84,10 @@ impl Scanner<'_, '_> {
                 Scanned::Token(token) => return Ok(Some(token)),
             }
         }
+    }
+
+    fn end_of_input(&self, at: usize) -> Token {
+        Token::new(self.dialect.setup().eof(), Class::Text, at..at)
     }
 
     fn may_forget_gap(&self) -> bool {
@@ -135,7 +142,7 @@ impl Scanner<'_, '_> {
     pub fn scan(&mut self, start: Start, at: usize) -> Lexed<Scanned> {
         self.token_start = at;
         let Some((_, first_length)) = self.character(at)? else {
-            return Ok(Scanned::Token(Token::new(self.dialect.setup().eof(), Class::Text, at..at)));
+            return Ok(Scanned::Token(self.end_of_input(at)));
         };
         let mut matches = Matches::new();
         for (lexeme, end) in self.walk(start, at)?.found {

@@ -153,12 +153,8 @@ impl<'a> Output<'a> {
             if marks.0 & self.plain != 0 || self.escape == Escape::None {
                 return self.try_copy(heap.bytes(), value.range());
             }
-        } else if value.is(Kind::Output) && value.len() <= COPIED && !self.guards_attribute() {
-            let is_written = self.try_copy(heap.bytes(), value.range());
-            if is_written && marks != Marks::NONE {
-                self.follow_output(marks);
-            }
-            return is_written;
+        } else if value.is(Kind::Output) && !self.guards_attribute() {
+            return self.try_write_output(value, heap);
         } else if let Some(number) = value.as_integer() {
             return self.try_write_integer(number);
         }
@@ -172,8 +168,15 @@ impl<'a> Output<'a> {
 
     #[inline(never)]
     fn try_write_with_care(&mut self, value: Value, heap: &mut Heap) -> bool {
-        value.is_flat()
-            && value.len() <= COPIED
+        let is_short = value.is_flat() && value.len() <= COPIED;
+        if is_short
+            && self.escape != Escape::Latex
+            && value.marks().escaped() == Escape::None
+            && escape::is_plain(heap.get(value), self.escape)
+        {
+            return self.try_copy(heap.bytes(), value.range());
+        }
+        is_short
             && self.has_room_for(value.len())
             && self.write_value(value, Escaping::Language, heap).is_ok()
     }
@@ -190,10 +193,26 @@ impl<'a> Output<'a> {
         match escaping {
             Escaping::Language => self.try_write_value(value, heap),
             Escaping::Off | Escaping::Filter(Escape::None) => {
-                value.is(Kind::String) && self.try_copy(heap.bytes(), value.range())
+                if value.is(Kind::String) {
+                    return self.try_copy(heap.bytes(), value.range());
+                }
+                self.try_write_output(value, heap)
             }
+            Escaping::Dropped => true,
             _ => false,
         }
+    }
+
+    /// Short output, as it is.
+    #[inline(always)]
+    fn try_write_output(&mut self, value: Value, heap: &Heap) -> bool {
+        let is_written = value.is(Kind::Output)
+            && value.len() <= COPIED
+            && self.try_copy(heap.bytes(), value.range());
+        if is_written && value.marks() != Marks::NONE {
+            self.follow_output(value.marks());
+        }
+        is_written
     }
 
     #[inline(never)]

@@ -363,6 +363,13 @@ impl Parser {
                     self.stack.base,
                     parts
                 )),
+                Op::SkipIf { wanted, value } => {
+                    let value = parts.vm.store.peek(value, self.stack.base);
+                    if value.is_ready() && parts.heap.is_true(value) == wanted {
+                        next += 1;
+                    }
+                    continue;
+                }
                 Op::Perform(id) => {
                     match allocating!(perform(
                         id,

@@ -167,6 +167,7 @@ impl Parser {
             | Op::Clear { .. }
             | Op::Lose(_)
             | Op::Fill { .. }
+            | Op::SkipIf { .. }
             | Op::Perform(_)
             | Op::Tell { .. }
             | Op::Observe(..) => {}

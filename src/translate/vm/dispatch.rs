@@ -4,12 +4,15 @@
 
 use super::execute::Transfer;
 use super::executor::{Done, Executor};
-use super::meter::cost;
+use super::meter::{Meter, cost};
 use super::quick::try_compute;
+use super::quick_filters::{LONGEST, try_filter};
 use super::{Caller, Frame, Request, Surroundings, Vm};
-use crate::bytecode::{Instruction, Operand, Test};
+use crate::bytecode::{Escaping, Instruction, Operand, Test};
 use crate::limits::Limit;
-use crate::notation::{Comparison, Escape, Filter};
+use crate::matching::find;
+use crate::notation::{Comparison, Filter};
+use crate::translate::output::Output;
 use crate::translate::values::{Heap, Kind, Value};
 
 /// A longer text is left to the code that counts the work on it.
@@ -75,7 +78,8 @@ impl Vm {
                         }
                         Instruction::JumpOn { test, wanted, left, right, target } => {
                             let (left, right) = (read!(left), read!(right));
-                            jump_if(or_slowly!(try_test(test, left, right, heap)) == wanted, target)
+                            let holds = or_slowly!(try_test(test, left, right, heap, meter));
+                            jump_if(holds == wanted, target)
                         }
                         Instruction::JumpOnEntry { wanted, map, key, target } => {
                             let key = heap.get(read!(key, is_short_text));
@@ -117,19 +121,23 @@ impl Vm {
                             set!(to, heap.share(value));
                             meter.add(cost::ALLOCATION);
                         }
-                        Instruction::Filter { filter: Filter::Length, to, subject, .. } => {
-                            set!(
-                                to,
-                                Value::integer(heap.items(read!(subject, is_list)).len() as i64)
-                            )
-                        }
-                        Instruction::Filter {
-                            filter: Filter::Escape(Escape::None),
-                            to,
-                            subject,
-                            ..
-                        } => {
-                            set!(to, read!(subject, |it| it.is(Kind::Output)))
+                        Instruction::Filter { filter, has_two, to, subject, argument } => {
+                            let subject = read!(subject);
+                            if filter == Filter::Length && subject.is(Kind::List) {
+                                set!(to, Value::integer(heap.items(subject).len() as i64))
+                            } else if macro_uses.fresh_hole.is_some() {
+                                break 'quickly;
+                            } else {
+                                let first = store.peek_in(argument, base, first_constant);
+                                let second = match has_two {
+                                    true => read!(argument.shifted(1)),
+                                    false => Value::UNSET,
+                                };
+                                let result = try_filter(filter, subject, [first, second], heap);
+                                set!(to, or_slowly!(result));
+                                meter.add(cost::FILTER);
+                                meter.note_handled(2 * subject.len());
+                            }
                         }
                         Instruction::Write { text }
                             if output.try_write_in_turn(&program.texts, text) =>
@@ -174,8 +182,14 @@ impl Vm {
                             if let Caller::Template { writes, captures } = caller {
                                 let has_saved =
                                     store.saved.last().is_some_and(|it| it.depth >= *nesting);
-                                if has_saved || (writes.is_some() && result.is_some()) {
+                                if has_saved {
                                     break 'quickly;
+                                } else if let (Some(escaping), Some(value)) = (writes, result) {
+                                    if !try_emit_apart(value, escaping, heap, output) {
+                                        break 'quickly;
+                                    }
+                                    meter.note_handled(value.len());
+                                    result = None;
                                 } else if captures {
                                     result = Some(or_slowly!(output.try_capture(heap)));
                                 }
@@ -223,6 +237,12 @@ impl Vm {
     }
 }
 
+/// A second copy of it inside the loop would slow the rest down.
+#[inline(never)]
+fn try_emit_apart(value: Value, escaping: Escaping, heap: &mut Heap, output: &mut Output) -> bool {
+    output.try_emit(value, escaping, heap)
+}
+
 fn is_list(value: &Value) -> bool {
     value.is(Kind::List)
 }
@@ -233,10 +253,18 @@ fn is_short_text(value: &Value) -> bool {
 
 /// Compares two integers, or a text with a short one.
 #[inline(always)]
-fn try_test(test: Test, left: Value, right: Value, heap: &Heap) -> Option<bool> {
+fn try_test(test: Test, left: Value, right: Value, heap: &Heap, meter: &mut Meter) -> Option<bool> {
     let (Test::Compare(comparison) | Test::CompareAlike(comparison)) = test else {
-        let applies = test == Test::Starts && left.is_flat() && is_short_text(&right);
-        return applies.then(|| heap.get(left).starts_with(heap.get(right)));
+        return match test {
+            _ if !left.is_flat() || !is_short_text(&right) => None,
+            Test::Starts => Some(heap.get(left).starts_with(heap.get(right))),
+            Test::Contains if left.len() <= LONGEST => {
+                meter.add(cost::FILTER);
+                meter.note_handled(left.len());
+                Some(find(heap.get(left), heap.get(right)).is_some())
+            }
+            _ => None,
+        };
     };
     if let (Some(left), Some(right)) = (left.as_integer(), right.as_integer()) {
         return Some(comparison.holds(left.cmp(&right)));

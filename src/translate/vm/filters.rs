@@ -13,6 +13,7 @@ use std::ops::Range;
 use super::arithmetic::{self, integer};
 use super::executor::{Done, Executor};
 use super::meter::cost;
+use super::quick_filters::{ascii_offset, is_lower_ascii, trimmed};
 use crate::bytecode::Operand;
 use crate::diagnostic::closest;
 use crate::escape::holes::{self, Deferred, Piece};
@@ -64,14 +65,11 @@ impl<'a> Characters<'a> {
 
     /// The offset of a character. A negative index counts from the end.
     fn offset(&self, index: i64) -> usize {
-        let (length, distance) = (self.bytes.len(), index.unsigned_abs() as usize);
-        let at = if index < 0 { length.saturating_sub(distance) } else { distance.min(length) };
-        let passed = if index < 0 { &self.bytes[at..] } else { &self.bytes[..at] };
-        if self.sequences.is_empty() && passed.is_ascii() {
+        if let Some(at) = ascii_offset(self.bytes, index).filter(|_| self.sequences.is_empty()) {
             return at;
         }
-        let mut starts =
-            (0..length).filter(|&at| !is_continuation(self.bytes[at]) && self.cut_by(at).is_none());
+        let mut starts = (0..self.bytes.len())
+            .filter(|&at| !is_continuation(self.bytes[at]) && self.cut_by(at).is_none());
         match usize::try_from(index) {
             Ok(index) => starts.nth(index).unwrap_or(self.bytes.len()),
             Err(_) => {
@@ -179,15 +177,7 @@ impl Executor<'_, '_> {
                 let is_cut = own.get(same).is_some_and(|&byte| is_continuation(byte));
                 count(Characters::of(text, self.heap).count_before(same) - usize::from(is_cut))
             }
-            Filter::Trim => {
-                let (bytes, is_filled) = (self.heap.get(text), |byte: &u8| {
-                    !matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
-                });
-                part(
-                    bytes.iter().position(is_filled).unwrap_or(0)
-                        ..bytes.iter().rposition(is_filled).map_or(0, |last| last + 1),
-                )
-            }
+            Filter::Trim => part(trimmed(self.heap.get(text))),
             Filter::Slice => {
                 let (from, to) = self.bounds(argument, has_two)?;
                 let characters = Characters::of(text, self.heap);
@@ -197,11 +187,7 @@ impl Executor<'_, '_> {
                     .handle(2 * start.min(text.len() - start) + 2 * end.min(text.len() - end))?;
                 part(start.min(end)..end)
             }
-            Filter::Lower
-                if self.heap.get(text).iter().all(|byte| matches!(byte, ..b'A' | b'['..0x80)) =>
-            {
-                part(0..text.len())
-            }
+            Filter::Lower if is_lower_ascii(self.heap.get(text)) => part(0..text.len()),
             Filter::Lower => {
                 self.rewritten(text, Some(Deferred::Lower), |it| it.to_lowercase().into())
             }

@@ -17,6 +17,7 @@ mod mathematics;
 mod meter;
 mod postponed;
 mod quick;
+mod quick_filters;
 mod regexes;
 mod searches;
 mod store;

@@ -78,7 +78,7 @@ impl Store {
 
     /// What an operand holds, as it lies there. A constant, or a slot that the stack lacks, is unset.
     #[inline(always)]
-    pub(super) fn peek(&self, operand: Operand, base: usize) -> Value {
+    pub fn peek(&self, operand: Operand, base: usize) -> Value {
         let found = match operand.location() {
             Location::Local(index) => self.locals.get(base + index as usize),
             Location::Global(index) => self.globals.get(index as usize),
@@ -94,6 +94,11 @@ impl Store {
     /// The same, with the constants that are kept for a program.
     #[inline(always)]
     pub(super) fn peek_in(&self, operand: Operand, base: usize, first_constant: usize) -> Value {
+        if let Some(index) = operand.as_local() {
+            return self.locals.get(base + index).copied().unwrap_or(Value::UNSET);
+        }
+        // Keeps the test above from being merged into a jump table.
+        std::hint::cold_path();
         match operand.location() {
             Location::Constant(index) => {
                 self.constants.get(first_constant + index as usize).copied().unwrap_or(Value::UNSET)
