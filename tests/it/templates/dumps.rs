@@ -79,6 +79,52 @@ fn a_page_that_loops_is_named_and_the_others_are_kept() {
 }
 
 #[test]
+fn any_page_can_be_included() {
+    let long = "word ".repeat(1000);
+    let dump = export(&[
+        ("A", "{{:B|x}}; {{:old}}; {{User:Ann/box}}; {{:C}}; {{:D}}; {{:Nowhere}}"),
+        ("B", "b &amp; {{{1|y}}}<noinclude>not</noinclude>"),
+        ("Old", "#REDIRECT [[B]]"),
+        ("User:Ann/box", "box"),
+        ("C", &format!("{long}<onlyinclude>part</onlyinclude>")),
+        ("D", &long),
+    ]);
+    let folder = Folder::new().with("dump.xml", dump);
+    let wanted = "b & x; b & y; box; part; D; Nowhere";
+    let run = folder.extra("-q dump2jsonl dump.xml").exits(0);
+    assert_eq!(fields(&run.stdout, "text")[0], wanted);
+    run.says("2 calls of unknown templates: :D, :Nowhere");
+    folder.pipe("-q wiki2txt --set templates=dump.xml", "{{:A}}").prints(&format!("{wanted}\n"));
+    let run = folder.extra("-q dump2jsonl dump.xml --set max-kept-size=5000");
+    assert!(fields(&run.stdout, "text")[0].contains("part; word word"));
+}
+
+#[test]
+fn a_message_is_the_wikis_or_ours_or_its_name() {
+    let dump = export(&[
+        ("A", "{{int:hello|Ann}} {{int:parentheses|a}}{{int:colon-separator}}{{int:tide-table}}"),
+        ("B", "{{int:loop}}"),
+        ("MediaWiki:Hello", "Hello, $1!"),
+        ("MediaWiki:Loop", "{{int:loop}}"),
+    ]);
+    let run = Folder::new().with("dump.xml", dump).extra("-q dump2jsonl dump.xml").exits(0);
+    assert_eq!(fields(&run.stdout, "text")[0], "Hello, Ann! (a): Tide table");
+    run.says("calls itself").says("1 call of unknown templates: int:tide-table");
+}
+
+#[test]
+fn only_so_many_titles_are_kept_but_every_template() {
+    let asks = "{{#ifexist:Template:T|t}}{{#ifexist:B|b}}{{#ifexist:D|d}}";
+    let dump = export(&[("Template:T", ""), ("B", ""), ("C", asks), ("D", "")]);
+    let folder = Folder::new().with("dump.xml", dump);
+    let run = folder.extra("-q dump2jsonl dump.xml").says_nothing();
+    assert_eq!(fields(&run.stdout, "text")[1], "tbd");
+    let run = folder.extra("-q dump2jsonl dump.xml --set max-kept-pages=2");
+    assert_eq!(fields(&run.stdout, "text")[1], "td");
+    run.says("1 call of unknown templates: #ifexist");
+}
+
+#[test]
 fn what_is_no_export_is_refused() {
     let folder = Folder::new().with("page.wiki", "a < b");
     folder.extra("-q dump2xml page.wiki").exits(1).says("no export");
