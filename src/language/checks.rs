@@ -10,8 +10,6 @@ use crate::notation::{Definition, Kind, Special};
 pub(crate) const FRESH: &str = "fresh";
 /// Another that needs none. It gives the time.
 pub(crate) const NOW: &str = "now";
-/// And one that gives the number of the record being read.
-pub(crate) const RECORD: &str = "record";
 
 pub(super) fn bad_call(
     dialect: &Dialect,
@@ -27,7 +25,7 @@ pub(super) fn bad_call(
             let message = format!("the function {shown} has {count} parameter(s), not {given}");
             return (count != given).then(|| Diagnostic::new(codes::TEMPLATE, message).at(name));
         }
-        (![FRESH, NOW, RECORD].contains(&name.as_str()) || given > 0).then_some(())?;
+        (![FRESH, NOW].contains(&name.as_str()) || given > 0).then_some(())?;
         let message = format!("unknown template {}", quote(name.as_str()));
         let known = templates.values().map(|known| known.name.as_str());
         let known = known.chain(functions.keys().map(String::as_str));

@@ -30,7 +30,7 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 
 pub(crate) use self::analysis::{Analysis, Choice, Explorer, Fault, Next, Position, TerminalSet};
-pub(crate) use self::checks::{FRESH, NOW, RECORD};
+pub(crate) use self::checks::{FRESH, NOW};
 pub(crate) use self::edge::{
     Edge, FIRST_ITEM_SLOT, Floor, Group, HEAD_SLOT, ITEM_SLOTS, OPERATOR_SLOT,
 };

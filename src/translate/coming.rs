@@ -13,7 +13,6 @@ impl Basis {
         let (options, mut coming) = (&options.clone().keep_going(true), None);
         let variables = &variables(&self.dialect, options).ok()?;
         let run = Run {
-            record: 0,
             basis: self,
             options,
             passes: self.dialect.setup().passes.get(pass..=pass)?,

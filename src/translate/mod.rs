@@ -116,7 +116,7 @@ impl Job<'_> {
         let target = &mut Bounded::new(target, &options.limits);
         let audience = Audience { target, notify, watchers: watchers.again() };
         let variables = if surveyed.has_set_variables { &[] } else { &variables[..] };
-        let run = Run { basis: &basis, options, passes: &setup.passes, variables, record: 0 };
+        let run = Run { basis: &basis, options, passes: &setup.passes, variables };
         let (summary, result) = if setup.records.cuts_source {
             (records::translate(run, decoder, surveyed.faults, &workers, audience)?, None)
         } else {

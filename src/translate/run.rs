@@ -116,8 +116,6 @@ pub(super) struct Run<'a> {
     pub passes: &'a [Nonterminal],
     /// First values that the dialect does not have.
     pub variables: &'a [(usize, Constant)],
-    /// Which record of its file the text is, from 1. Any other text has 0.
-    pub record: usize,
 }
 
 impl Basis {
@@ -150,8 +148,7 @@ impl<'a> Run<'a> {
         ending: Option<&'a mut Option<Coming>>,
         harvest: impl FnOnce(&Parts, Value) -> Result<T, Diagnostic>,
     ) -> Ran<(Summary, T)> {
-        let Self { basis: Basis { dialect, spare_engines }, options, passes, variables, record } =
-            self;
+        let Self { basis: Basis { dialect, spare_engines }, options, passes, variables } = self;
         let limits = options.limits;
         let is_observed = options.trace || observer.is_some();
         let demands = Demands {
@@ -176,7 +173,6 @@ impl<'a> Run<'a> {
             limits,
         };
         parts.output.set_escape(dialect.settings().escape);
-        parts.vm.record = record;
         parts.vm.meter.budget.clone_from(&options.budget);
         for (id, value) in variables {
             parts.vm.store.globals[REGISTERS as usize + id] = parts.heap.constant(value);

@@ -17,8 +17,6 @@ pub(super) struct Piece {
     /// In bytes of the file's text.
     pub offset: usize,
     pub line_and_column: (usize, usize),
-    /// Among the records, from 1. A header or a footer has 0.
-    pub number: usize,
 }
 
 pub(super) enum Cut {
@@ -295,8 +293,7 @@ impl<'a> Cutter<'a> {
     fn take(&mut self, range: std::ops::Range<usize>) -> Piece {
         self.advance(range.start);
         let text = self.rest()[..range.len()].to_owned();
-        let piece =
-            Piece { text, offset: self.offset, line_and_column: self.line_and_column, number: 0 };
+        let piece = Piece { text, offset: self.offset, line_and_column: self.line_and_column };
         self.advance(range.len());
         piece
     }

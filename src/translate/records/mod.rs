@@ -37,7 +37,7 @@ const BUFFER: usize = 64 << 10;
 
 /// Translates a source of records. `faults` are what its first reading has to report.
 pub(super) fn translate(
-    Run { basis, options, passes, variables, .. }: Run,
+    Run { basis, options, passes, variables }: Run,
     decoder: Decoder,
     faults: Faults,
     workers: &Workers,

@@ -69,13 +69,10 @@ impl<'a> Pipeline<'a> {
     /// Reads all records, and gives the footer.
     pub fn run(mut self, cutter: &mut Cutter, consumer: &mut dyn Consumer) -> Done<Piece> {
         let is_watched = self.reading.options.trace || consumer.audience().watchers.are_there();
-        let (mut latest_read, mut number) = (0, 0);
+        let mut latest_read = 0;
         loop {
             let item = match cutter.cut()? {
-                Some(Cut::Record(record) | Cut::Header(record)) => {
-                    number += 1;
-                    Ok(Piece { number, ..record })
-                }
+                Some(Cut::Record(record) | Cut::Header(record)) => Ok(record),
                 Some(Cut::Fault(fault)) => Err(fault),
                 Some(Cut::Footer(footer)) => return self.finish(consumer).map(|()| footer),
                 None => {

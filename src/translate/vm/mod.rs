@@ -38,7 +38,7 @@ use crate::bytecode::{Escaping, Operand, Origin, Program};
 use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::escape::holes;
 use crate::grammar::Nonterminal;
-use crate::language::{Dialect, FRESH, NOW, RECORD};
+use crate::language::{Dialect, FRESH, NOW};
 use crate::limits::{Limit, Limits};
 use crate::notation::{self, Opcode};
 
@@ -125,8 +125,6 @@ pub(crate) struct Vm {
     pub meter: Meter,
     pub library: Library,
     pub macro_uses: MacroUses,
-    /// The number of the record that the run reads, or zero.
-    pub record: usize,
     regexes: Regexes,
     frames: Vec<Frame>,
     /// How many named templates and translations are running inside one another.
@@ -142,17 +140,8 @@ impl Vm {
     ) -> Self {
         let mut store = Store { most_values: limits.get(Limit::Values), ..Store::default() };
         store.adopt(dialect, heap, true);
-        let (macro_uses, record, frames, nesting) = Default::default();
-        Self {
-            store,
-            meter: Meter::new(limits),
-            library,
-            macro_uses,
-            record,
-            regexes,
-            frames,
-            nesting,
-        }
+        let (macro_uses, frames, nesting) = Default::default();
+        Self { store, meter: Meter::new(limits), library, macro_uses, regexes, frames, nesting }
     }
 
     pub fn into_learnt(mut self) -> Learnt {
@@ -369,7 +358,6 @@ impl Vm {
                 Ok(Value::text(Kind::Output, Marks::NONE, around.heap.add(&holes::mark(number))))
             }
             (FRESH, None) => Ok(Value::EMPTY),
-            (RECORD, _) => Ok(Value::integer(self.record as i64)),
             (NOW, _) => clock::now().map(Value::integer),
             _ => Err(template_is_gone()),
         }
