@@ -1,10 +1,12 @@
 //! Writes the tables that `src/bundled.rs` includes: of `examples/*/*.lng`, and of those files as the
-//! first release had them.
+//! first release had them. Also orders the code of a release binary, where the linker can.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs, io};
 
 const FIRST_RELEASE: &str = "tests/data/release/languages";
+const LINKER_SCRIPT: &str = "src/rare-code.ld";
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=examples");
@@ -23,8 +25,30 @@ fn main() -> io::Result<()> {
         }
     }
     let out_dir = env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR");
+    order_code(Path::new(&out_dir))?;
     fs::write(Path::new(&out_dir).join("bundled.rs"), format!("&[\n{rows}]"))?;
     fs::write(Path::new(&out_dir).join("first_release.rs"), format!("&[\n{}]", first_release()))
+}
+
+/// Not every linker reads such a script, so it is first tried on an empty program.
+fn order_code(out_dir: &Path) -> io::Result<()> {
+    println!("cargo::rerun-if-changed={LINKER_SCRIPT}");
+    let told = |name| env::var(name).unwrap_or_default();
+    if told("PROFILE") != "release" || told("CARGO_CFG_TARGET_OS") != "linux" {
+        return Ok(());
+    }
+    let argument = format!("-T{}", std::path::absolute(LINKER_SCRIPT)?.display());
+    fs::write(out_dir.join("empty.rs"), "fn main() {}")?;
+    let trial = Command::new(told("RUSTC"))
+        .current_dir(out_dir)
+        .args(["empty.rs", "--target", &told("TARGET"), &format!("-Clink-arg={argument}")])
+        .args(told("CARGO_ENCODED_RUSTFLAGS").split('\x1f').filter(|flag| !flag.is_empty()))
+        .args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")))
+        .output();
+    if trial.is_ok_and(|trial| trial.status.success()) {
+        println!("cargo::rustc-link-arg-bins={argument}");
+    }
+    Ok(())
 }
 
 fn first_release() -> String {
