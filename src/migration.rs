@@ -1,12 +1,15 @@
 //! Keeps a language working that builds on a bundled file as the first release had it.
 //!
 //! A bundled file may be rewritten, and an includer may name any of its rules or templates. So the
-//! first release's files are kept too. They are taken if the language does not load with today's, or
-//! if it defines anew something that only they would use.
+//! first release's files are kept too. They are taken if the language does not load with today's, if
+//! it defines anew something that only they would use, or if today's have taken the name of a
+//! template of its own.
 
 use std::cell::RefCell;
 use std::path::Path;
 use std::sync::Arc;
+
+use foldhash::HashSet;
 
 use crate::diagnostic::{Diagnostic, Span, Text, codes, quote};
 use crate::matching::is_word_character;
@@ -26,10 +29,13 @@ pub(crate) fn load<T>(
         return today.map(|loaded| (loaded, None));
     }
     let warning = match &today {
-        Ok(_) => opened.lost_override().map(|name| {
-            let note = format!("today's have no {}", quote(name.as_str()));
-            outdated().at(name).note(note)
-        }),
+        Ok(_) => {
+            let noted = |name: Span, note: &str| {
+                outdated().note(format!("{note} {}", quote(name.as_str()))).at(name)
+            };
+            let lost = opened.lost_override().map(|name| noted(name, "today's have no"));
+            lost.or_else(|| opened.taken_name().map(|name| noted(name, "today's have their own")))
+        }
         Err(error) => error.diagnostics().iter().find(|it| it.is_error()).map(|first| {
             let is_own = |at: &&crate::Place| opened.own.iter().any(|text| text.name == at.file());
             let warning =
@@ -73,17 +79,47 @@ impl Opened {
 
     /// A name that the user's files define and do not use, and that only the released files have.
     fn lost_override(&self) -> Option<Span> {
-        let released = self.bundled.iter().filter_map(|text| bundled::first_release(&text.name));
-        let mut retired: foldhash::HashSet<_> = released.flat_map(defined).map(|it| it.1).collect();
-        let today = self.bundled.iter().flat_map(|text| lines(&text.content));
-        today.flat_map(|(_, line)| words(line)).for_each(|word| _ = retired.remove(word));
+        let mut retired: HashSet<_> = self.released().flat_map(defined).map(|it| it.1).collect();
+        self.today().flat_map(all_words).for_each(|word| _ = retired.remove(word));
+        self.used().for_each(|used| _ = retired.remove(used));
+        self.own_definition(|name, _| retired.contains(name))
+    }
+
+    /// A template that the user's files define and call, and that would replace a newer one.
+    fn taken_name(&self) -> Option<Span> {
+        let mut new: HashSet<_> = self.today().flat_map(defined).map(|it| it.1).collect();
+        self.released().flat_map(all_words).for_each(|word| _ = new.remove(word));
+        let taken: HashSet<_> = self.used().filter(|used| new.contains(used)).collect();
+        self.own_definition(|name, rest| taken.contains(name) && rest.starts_with('('))
+    }
+
+    fn today(&self) -> impl Iterator<Item = &str> {
+        self.bundled.iter().map(|text| &*text.content)
+    }
+
+    fn released(&self) -> impl Iterator<Item = &str> {
+        self.bundled.iter().filter_map(|text| bundled::first_release(&text.name))
+    }
+
+    /// The words of the user's files, but for the name that a line defines.
+    fn used(&self) -> impl Iterator<Item = &str> {
         let own = self.own.iter().flat_map(|text| lines(&text.content));
-        own.flat_map(|(_, line)| words(line).skip(1)).for_each(|used| _ = retired.remove(used));
+        own.flat_map(|(_, line)| words(line).skip(1))
+    }
+
+    /// `is_sought` gets a name, and the text after it.
+    fn own_definition(&self, is_sought: impl Fn(&str, &str) -> bool) -> Option<Span> {
         self.own.iter().find_map(|text| {
-            let (at, name) = defined(&text.content).find(|(_, name)| retired.contains(name))?;
+            let is_found =
+                |&(at, name): &(usize, &str)| is_sought(name, &text.content[at + name.len()..]);
+            let (at, name) = defined(&text.content).find(is_found)?;
             Some(text.span(at..at + name.len()))
         })
     }
+}
+
+fn all_words(text: &str) -> impl Iterator<Item = &str> {
+    lines(text).flat_map(|(_, line)| words(line))
 }
 
 /// The lines that are no comments, each with its offset.
