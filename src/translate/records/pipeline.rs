@@ -11,11 +11,11 @@ use crate::diagnostic::Diagnostic;
 use crate::workers::{Pending, Workers};
 
 /// Enough text that handing it over costs little beside reading it.
-const BATCH: usize = 64 << 10;
+const BATCH: usize = 32 << 10;
 /// What a record costs besides its text, in bytes.
 const OVERHEAD: usize = 128;
 /// For each worker. The others go on for this long while one is at a slow record.
-const BATCHES_AHEAD: usize = 16;
+const BATCHES_AHEAD: usize = 32;
 /// No more is read while the records that wait are this long together.
 const MOST_TEXT_AHEAD: usize = 64 << 20;
 /// A worker that holds this much leaves the rest of its batch to be read when its turn has come.
@@ -99,16 +99,24 @@ impl<'a> Pipeline<'a> {
         if self.batch_size < BATCH {
             return Ok(());
         }
-        let (batch, reading) = (std::mem::take(&mut self.batch), self.reading.clone());
-        let pending = self.workers.start(move || read_batch(&reading, batch));
-        self.ahead.push_back((pending, std::mem::take(&mut self.batch_size)));
+        self.start_batch();
         let most = BATCHES_AHEAD * self.workers.count();
         self.deliver(consumer, |ahead| {
             ahead.len() > most || ahead.iter().map(|it| it.1).sum::<usize>() > MOST_TEXT_AHEAD
         })
     }
 
+    fn start_batch(&mut self) {
+        let (batch, reading) = (std::mem::take(&mut self.batch), self.reading.clone());
+        let pending = self.workers.start(move || read_batch(&reading, batch));
+        self.ahead.push_back((pending, std::mem::take(&mut self.batch_size)));
+    }
+
+    /// A last batch that would be alone is not worth a thread.
     fn finish(&mut self, consumer: &mut dyn Consumer) -> Done {
+        if !self.ahead.is_empty() && !self.batch.is_empty() {
+            self.start_batch();
+        }
         self.deliver(consumer, |_| true)?;
         self.batch_size = 0;
         self.batch.drain(..).try_for_each(|item| read_now(&self.reading, item, consumer))
