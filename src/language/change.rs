@@ -234,10 +234,16 @@ impl Change<'_> {
             Definition::Variable { name, value } => {
                 dialect.programs.variables.entry(name.as_str()).initial = Some(value.clone());
             }
-            Definition::MapEntry { map, key, value } => {
+            Definition::MapEntries { map, keys, value } => {
                 let entries = Arc::make_mut(&mut dialect.programs.maps.entry(map.as_str()).initial);
-                let rank = entries.get(key.as_bytes()).map_or(entries.len(), |entry| entry.0);
-                entries.insert(key.as_bytes().into(), (rank, value.clone()));
+                entries.reserve(keys.len());
+                for key in keys {
+                    let rank = entries.len();
+                    let entry = entries.entry(key.as_bytes().into());
+                    entry
+                        .and_modify(|it| it.1 = value.clone())
+                        .or_insert_with(|| (rank, value.clone()));
+                }
             }
             Definition::Remove(removal) => self.remove(removal)?,
             _ => {}

@@ -361,6 +361,9 @@ pub(super) fn unquote(
     quoted: &str,
     escape: impl Fn(char, &mut String) -> bool,
 ) -> Result<String, usize> {
+    if !quoted.contains('\\') {
+        return Ok(quoted.get(1..quoted.len() - 1).unwrap_or_default().to_owned());
+    }
     let mut text = String::new();
     let mut characters = quoted[..quoted.len() - 1].char_indices().skip(1);
     while let Some((at, character)) = characters.next() {

@@ -45,9 +45,9 @@ pub(crate) enum Definition {
         name: Span,
         value: Constant,
     },
-    MapEntry {
+    MapEntries {
         map: Span,
-        key: SmolStr,
+        keys: Vec<SmolStr>,
         value: Constant,
     },
     Remove(Removal),

@@ -344,8 +344,7 @@ fn maps(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagno
                 true => line_value(cursor)?,
                 false => cursor.end_line().map(|()| Constant::Integer(1))?,
             };
-            let entry = |key| Definition::MapEntry { map: map.clone(), key, value: value.clone() };
-            into.extend(keys.into_iter().map(entry));
+            into.extend((!keys.is_empty()).then_some(Definition::MapEntries { map, keys, value }));
             Ok(())
         },
     );
