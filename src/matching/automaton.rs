@@ -12,8 +12,9 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
-use super::characters::{Side, character_before};
+use super::characters::Side;
 use super::row::Row;
+use super::runner::{Start, Stop};
 use super::subset::{Lexeme, Lexemes, Matched, State};
 use super::verdict::Verdict;
 
@@ -24,63 +25,8 @@ const FARTHEST_BACK: usize = 64;
 /// Following a thread counts as this many bytes of table.
 const THREAD_COST: usize = 2;
 
-/// The state of the start that was made first.
-const FIRST_START: u32 = 1;
-
 /// The automaton keeps outgrowing its limit. This lexeme has the most threads.
 pub(crate) struct Overflow(pub u32);
-
-/// Where the runs of one set of lexemes begin. The default gives up at once.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Start {
-    state: u32,
-    /// It has a state for each of [`Side::BEHIND`].
-    looks_behind: bool,
-    /// Its only state is [`FIRST_START`].
-    is_first: bool,
-}
-
-impl Start {
-    pub fn is_set(self) -> bool {
-        self.state != 0
-    }
-
-    #[inline(always)]
-    pub(super) fn state_at(self, text: &[u8], origin: usize, at: usize) -> u32 {
-        if self.looks_behind { self.state + side_before(text, origin, at) } else { self.state }
-    }
-}
-
-fn side_before(text: &[u8], origin: usize, at: usize) -> u32 {
-    let before = match text.get(origin..at).unwrap_or_default() {
-        [] => None,
-        &[.., last @ ..0x80] => Some(last.into()),
-        text => character_before(text, text.len()).map(|(character, _)| character),
-    };
-    Side::of(before).behind() as u32
-}
-
-/// Where a run stopped, and why.
-#[derive(Clone, Copy)]
-pub(crate) struct Stop {
-    pub verdict: Verdict,
-    pub start: usize,
-    pub end: usize,
-    pub(super) state: u32,
-}
-
-impl Stop {
-    /// With the byte that it stopped at, if that belongs to the match.
-    #[inline(always)]
-    fn inclusive(self) -> Self {
-        Self { end: self.end + usize::from(self.verdict.has(Verdict::INCLUSIVE)), ..self }
-    }
-
-    #[inline(always)]
-    fn is_skipped(self) -> bool {
-        self.verdict.has(Verdict::SKIP) && !self.verdict.has(Verdict::OVERSHOOT)
-    }
-}
 
 pub(super) struct Known {
     pub state: State,
@@ -164,7 +110,7 @@ impl Automaton {
             lexemes.iter().chain(&witnesses).map(|&it| (it, all[it as usize].nfa.start)).collect();
         let threads: Box<[_]> = self.lexemes.follow(&firsts, None).into();
         let (state, looks_behind) = (self.states.len() as u32, self.lexemes.waits(&threads));
-        let start = Start { state, looks_behind, is_first: state == FIRST_START && !looks_behind };
+        let start = Start::new(state, looks_behind);
         for behind in Side::BEHIND.into_iter().take(if looks_behind { usize::MAX } else { 1 }) {
             self.add(State { threads: threads.clone(), behind, ..State::default() }, true);
         }
@@ -197,57 +143,6 @@ impl Automaton {
 
     pub fn distrusts(&self, byte: u8) -> bool {
         self.distrusted[usize::from(byte / 128)] >> (byte % 128) & 1 == 1
-    }
-
-    /// Finds the next match that is not skipped, as far as the table tells.
-    #[inline]
-    pub fn run(&self, from: Start, text: &[u8], at: usize) -> Stop {
-        self.runner().run(&from, text, || 0, at)
-    }
-
-    #[inline(always)]
-    pub fn runner(&self) -> Runner<'_> {
-        let first = self.table.get(FIRST_START as usize).unwrap_or(&self.table[0]);
-        Runner { automaton: self, first }
-    }
-
-    #[inline(never)]
-    fn run_looking_behind(
-        &self,
-        from: &Start,
-        text: &[u8],
-        origin: usize,
-        mut at: usize,
-    ) -> (Verdict, u32, [usize; 2]) {
-        loop {
-            let state = from.state_at(text, origin, at);
-            let verdict = self.leave(state, text, &mut at);
-            let stop = self.go_on(Stop { verdict, start: at, end: at, state }, text);
-            if !stop.is_skipped() {
-                return (stop.verdict, stop.state, [stop.start, stop.end]);
-            }
-            at = stop.end;
-        }
-    }
-
-    /// Follows the entry that `stop` holds, and all after it.
-    #[inline(always)]
-    pub(super) fn go_on(&self, stop: Stop, text: &[u8]) -> Stop {
-        self.follow(stop, text).inclusive()
-    }
-
-    #[inline(always)]
-    fn follow(&self, Stop { mut verdict, start, mut end, mut state }: Stop, text: &[u8]) -> Stop {
-        while !verdict.has(Verdict::STOP) {
-            (state, end) = (verdict.0, end + 1);
-            verdict = self.leave(state, text, &mut end);
-        }
-        Stop { verdict, start, end, state }
-    }
-
-    #[inline(always)]
-    pub(super) fn leave(&self, state: u32, text: &[u8], at: &mut usize) -> Verdict {
-        self.table[state as usize].leave(state, text, at)
     }
 
     /// Takes a run as far as it can go, learning the entries that it lacks.
@@ -443,60 +338,6 @@ impl Automaton {
             }
         }
         Ok(if self.states[id as usize].is_start { id } else { self.id(kept) })
-    }
-}
-
-/// An automaton that is about to find many matches.
-#[derive(Clone, Copy)]
-pub(crate) struct Runner<'a> {
-    automaton: &'a Automaton,
-    first: &'a Row,
-}
-
-impl Runner<'_> {
-    /// [`Automaton::run`], for a text that begins at `origin` of these bytes.
-    #[inline(always)]
-    pub fn run(
-        self,
-        from: &Start,
-        text: &[u8],
-        origin: impl FnOnce() -> usize,
-        mut at: usize,
-    ) -> Stop {
-        let automaton = self.automaton;
-        // The processor can guess a branch, and then lex on while it finds out where the parser is.
-        let (state, row) = if from.is_first {
-            (FIRST_START, self.first)
-        } else if from.looks_behind {
-            std::hint::cold_path();
-            let (verdict, state, [start, end]) =
-                automaton.run_looking_behind(from, text, origin(), at);
-            return Stop { verdict, start, end, state };
-        } else {
-            std::hint::cold_path();
-            (from.state, &automaton.table[from.state as usize])
-        };
-        while let Some(&byte) = text.get(at) {
-            let verdict = row.get(byte);
-            if verdict.is_whole_byte() {
-                return Stop { verdict, start: at, end: at + 1, state };
-            } else if verdict == Verdict(state) {
-                // A start leads back to itself only on white space.
-                at += 1;
-                continue;
-            }
-            // By branches, the next token need not wait for this one's verdict.
-            let stop = automaton.follow(Stop { verdict, start: at, end: at, state }, text);
-            if !stop.verdict.has(Verdict::INCLUSIVE | Verdict::SKIP) {
-                return stop;
-            } else if !stop.verdict.has(Verdict::SKIP) {
-                return Stop { end: stop.end + 1, ..stop };
-            } else if !stop.is_skipped() {
-                return stop.inclusive();
-            }
-            at = stop.inclusive().end;
-        }
-        Stop { verdict: Verdict::OUT_OF_TEXT, start: at, end: at, state }
     }
 }
 

@@ -9,17 +9,19 @@ mod automaton;
 mod characters;
 mod nfa;
 mod row;
+mod runner;
 mod search;
 mod subset;
 mod verdict;
 mod walk;
 
-pub(crate) use self::automaton::{Automaton, Overflow, Runner, Start, Stop};
+pub(crate) use self::automaton::{Automaton, Overflow};
 pub(crate) use self::characters::{
     character_at, character_before, count_characters, find, folded, is_continuation,
     is_word_character, lossy,
 };
 pub(crate) use self::nfa::Nfa;
+pub(crate) use self::runner::{Runner, Start, Stop};
 pub(crate) use self::search::Searcher;
 pub(crate) use self::subset::Lexeme;
 pub(crate) use self::verdict::Verdict;

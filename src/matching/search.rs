@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::automaton::{Automaton, Overflow, Start};
+use super::automaton::{Automaton, Overflow};
 use super::nfa::Nfa;
+use super::runner::Start;
 use super::subset::Lexeme;
 use super::verdict::Verdict;
 use super::walk::{Notes, Window};

@@ -9,8 +9,9 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::automaton::{Automaton, Overflow, Start, Stop};
+use super::automaton::{Automaton, Overflow};
 use super::characters::{Side, character_at, is_continuation};
+use super::runner::{Start, Stop};
 use super::verdict::Verdict;
 
 /// Notes are left at the first character from each multiple of this offset on.
