@@ -14,7 +14,7 @@ use foldhash::HashMap;
 
 use super::characters::Side;
 use super::row::Row;
-use super::runner::{Start, Stop};
+use super::stop::{Start, Stop};
 use super::subset::{Lexeme, Lexemes, Matched, State};
 use super::verdict::Verdict;
 

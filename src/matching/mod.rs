@@ -11,6 +11,7 @@ mod nfa;
 mod row;
 mod runner;
 mod search;
+mod stop;
 mod subset;
 mod verdict;
 mod walk;
@@ -21,8 +22,9 @@ pub(crate) use self::characters::{
     is_word_character, lossy,
 };
 pub(crate) use self::nfa::Nfa;
-pub(crate) use self::runner::{Runner, Start, Stop};
+pub(crate) use self::runner::Runner;
 pub(crate) use self::search::Searcher;
+pub(crate) use self::stop::{Start, Stop};
 pub(crate) use self::subset::Lexeme;
 pub(crate) use self::verdict::Verdict;
 pub(crate) use self::walk::{Notes, Walk, Window};

@@ -4,68 +4,9 @@
 //! start or offset depends on is decided by a branch, which the processor guesses, and not computed.
 
 use super::automaton::Automaton;
-use super::characters::{Side, character_before};
 use super::row::Row;
+use super::stop::{FIRST_START, Start, Stop};
 use super::verdict::Verdict;
-
-/// The state of the start that was made first. Most languages need no other.
-const FIRST_START: u32 = 1;
-
-/// Where the runs of one set of lexemes begin. The default gives up at once.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Start {
-    state: u32,
-    /// It has a state for each of [`Side::BEHIND`].
-    looks_behind: bool,
-    /// Its only state is [`FIRST_START`].
-    is_first: bool,
-}
-
-impl Start {
-    pub(super) fn new(state: u32, looks_behind: bool) -> Self {
-        Self { state, looks_behind, is_first: state == FIRST_START && !looks_behind }
-    }
-
-    pub fn is_set(self) -> bool {
-        self.state != 0
-    }
-
-    #[inline(always)]
-    pub(super) fn state_at(self, text: &[u8], origin: usize, at: usize) -> u32 {
-        if self.looks_behind { self.state + side_before(text, origin, at) } else { self.state }
-    }
-}
-
-fn side_before(text: &[u8], origin: usize, at: usize) -> u32 {
-    let before = match text.get(origin..at).unwrap_or_default() {
-        [] => None,
-        &[.., last @ ..0x80] => Some(last.into()),
-        text => character_before(text, text.len()).map(|(character, _)| character),
-    };
-    Side::of(before).behind() as u32
-}
-
-/// Where a run stopped, and why.
-#[derive(Clone, Copy)]
-pub(crate) struct Stop {
-    pub verdict: Verdict,
-    pub start: usize,
-    pub end: usize,
-    pub(super) state: u32,
-}
-
-impl Stop {
-    /// With the byte that it stopped at, if that belongs to the match.
-    #[inline(always)]
-    fn inclusive(self) -> Self {
-        Self { end: self.end + usize::from(self.verdict.has(Verdict::INCLUSIVE)), ..self }
-    }
-
-    #[inline(always)]
-    fn is_skipped(self) -> bool {
-        self.verdict.has(Verdict::SKIP) && !self.verdict.has(Verdict::OVERSHOOT)
-    }
-}
 
 impl Automaton {
     /// Finds the next match that is not skipped, as far as the table tells.

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::automaton::{Automaton, Overflow};
 use super::nfa::Nfa;
-use super::runner::Start;
+use super::stop::Start;
 use super::subset::Lexeme;
 use super::verdict::Verdict;
 use super::walk::{Notes, Window};

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::automaton::{Automaton, Overflow};
 use super::characters::{Side, character_at, is_continuation};
-use super::runner::{Start, Stop};
+use super::stop::{Start, Stop};
 use super::verdict::Verdict;
 
 /// Notes are left at the first character from each multiple of this offset on.
