@@ -21,6 +21,7 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::Nonterminal;
 use crate::language::{Dialect, LanguageStack};
 use crate::limits::{Limit, Limits};
+use crate::notation::Kind;
 
 /// The error that ended a run comes last.
 pub(super) type Ran<T> = Result<T, Vec<Diagnostic>>;
@@ -157,6 +158,7 @@ impl<'a> Run<'a> {
             is_heard: listener.is_some(),
             most_instructions: limits.get(Limit::Instructions),
             most_depth: limits.get(Limit::Depth),
+            loaded_terminals: dialect.names(Kind::Terminal).len(),
             loaded_nodes: dialect.forest.len(),
         };
         let Engine { made_for, code, vocabulary, vm, mut heap } =

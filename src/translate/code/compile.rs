@@ -34,7 +34,8 @@ pub(crate) struct Demands {
     pub keeps_going: bool,
     pub most_instructions: usize,
     pub most_depth: usize,
-    /// How many nodes the language has before any change.
+    /// How many terminals and nodes the language has before any change.
+    pub loaded_terminals: usize,
     pub loaded_nodes: usize,
 }
 
@@ -59,7 +60,8 @@ pub(super) fn compile(
     library: &mut Library,
     run: Run,
 ) -> Address {
-    let (ops, known, call, unpushed) = (Vec::new(), None, CallId::root(false), SmallVec::new());
+    let (ops, known, call, unpushed) =
+        (Vec::with_capacity(16), None, CallId::root(false), SmallVec::new());
     let mut compiler = Compiler { dialect, code, library, ops, known, call, unpushed };
     let mut onward = compiler.begin(run);
     for _ in 0..LONGEST_RUN {
@@ -274,7 +276,6 @@ impl Compiler<'_> {
         if from == to {
             return self.leave(node.owner);
         } else if self.known.is_none()
-            && !self.is_added(to)
             && node.callee.is_some_and(|callee| self.starts_by_reading(callee))
         {
             return self.choose(from);

@@ -103,7 +103,7 @@ pub(crate) struct Code {
     /// The sites whose `reach` is known, and the calls whose `Return` is filled in.
     prepared: Vec<SiteId>,
     returning: Vec<CallId>,
-    /// Every run that is remembered, so that those of the newest graft are on top.
+    /// The runs that depend on a change, with those of the newest graft on top.
     by_node: BinaryHeap<(NodeId, Run)>,
     by_terminal: BinaryHeap<(Terminal, Run)>,
     forgotten: usize,
@@ -246,11 +246,16 @@ impl Code {
                 (self.calls[call].from, None, [Some(terminal), None])
             }
         };
+        let Demands { loaded_terminals, loaded_nodes, .. } = self.demands;
         if dialect.programs.changes_language {
-            self.by_node
-                .push((branch.into_iter().fold(self.calls.newest_node(point), NodeId::max), run));
-            self.by_terminal
-                .extend(terminals.into_iter().flatten().max().map(|terminal| (terminal, run)));
+            let node = branch.into_iter().fold(self.calls.newest_node(point), NodeId::max);
+            if node.index() >= loaded_nodes {
+                self.by_node.push((node, run));
+            }
+            let terminal = terminals.into_iter().flatten().max();
+            if let Some(terminal) = terminal.filter(|it| it.index() >= loaded_terminals) {
+                self.by_terminal.push((terminal, run));
+            }
         }
         self.runs.insert(run, address);
         self.set_shortcut(run, address);

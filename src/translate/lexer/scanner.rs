@@ -117,7 +117,7 @@ impl Scanner<'_, '_> {
         let completed = automaton.complete(start, near, is_final, stop).and_then(|stop| {
             Ok(self
                 .vocabulary
-                .despite_keywords(self.dialect, start, near, is_final, stop)?
+                .word_at_distrusted(self.dialect, start, near, is_final, stop)?
                 .unwrap_or(stop))
         });
         let Stop { verdict, start, end, .. } =

@@ -396,8 +396,8 @@ impl Vocabulary {
         })
     }
 
-    /// The table's token at a distrusted byte, if the word there is none of the added keywords.
-    pub(super) fn despite_keywords(
+    /// The token at a distrusted byte, if the table finds a whole word there: that, or a keyword.
+    pub(super) fn word_at_distrusted(
         &mut self,
         dialect: &Dialect,
         start: Start,
@@ -422,10 +422,12 @@ impl Vocabulary {
         if !is_word {
             return Ok(None);
         }
-        let keyword = dialect.lexicon.keyword(&lossy(&text[found.start..found.end]));
-        let is_right = keyword.is_none_or(|it| it.0 == found.verdict.bits() & TERMINAL_BITS);
-        self.lookups += usize::from(is_right);
-        Ok(is_right.then_some(found))
+        self.lookups += 1;
+        let word = lossy(&text[found.start..found.end]);
+        let Some(keyword) = dialect.lexicon.keyword(&word) else { return Ok(Some(found)) };
+        let bits = Token::verdict_bits(keyword, Class::Text)
+            .filter(|_| is_keyword_readable(&word, dialect, self.is_ordered));
+        Ok(bits.map(|bits| found.judged(Verdict::found(bits | Verdict::RIVALLED))))
     }
 
     /// The start for one pattern by itself.
@@ -477,7 +479,11 @@ pub(super) fn is_keyword_readable(text: &str, dialect: &Dialect, is_ordered: boo
 }
 
 fn first_bytes(literal: &Literal, folds: bool) -> SmallVec<[u8; 3]> {
-    let letter = literal.text.chars().flat_map(folded).next().filter(|it| folds && it.is_ascii());
-    let cases = letter.into_iter().flat_map(|it| [it as u8, it.to_ascii_uppercase() as u8]);
-    literal.text.bytes().take(1).chain(cases).collect()
+    let mut bytes = SmallVec::from_slice(literal.text.as_bytes().get(..1).unwrap_or_default());
+    let first = literal.text.chars().next().filter(|_| folds);
+    let letter = first.and_then(|it| if it.is_ascii() { Some(it) } else { folded(it).next() });
+    if let Some(letter) = letter.filter(char::is_ascii).map(|it| it as u8) {
+        bytes.extend_from_slice(&[letter.to_ascii_lowercase(), letter.to_ascii_uppercase()]);
+    }
+    bytes
 }

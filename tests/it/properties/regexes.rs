@@ -110,6 +110,34 @@ fn a_token_is_the_longest_match_and_has_its_groups() {
     }
 }
 
+/// Such runs are passed over in blocks, by as many of the class's ranges as there is room for.
+#[test]
+fn a_long_run_of_a_class_ends_where_the_class_does() {
+    let all: Vec<_> = (' '..='~').chain("\t\néж—😀".chars()).collect();
+    for mut rng in seeds(40) {
+        let gaps = rng.usize(1..12);
+        let (inside, outside): (Vec<char>, Vec<_>) =
+            all.iter().partition(|_| rng.usize(..128) >= gaps);
+        let listed = outside.iter().map(|&it| format!(r"\x{{{:x}}}", u32::from(it)));
+        let pattern = format!(r"[^\x00{}]+", listed.collect::<String>());
+        let file = one_token(&format!("/{pattern}/"), "[${x|length}]");
+        let language = load(&file).unwrap();
+        for _ in 0..4 {
+            let mut next = |_| {
+                let from = if rng.u8(..25) == 0 { &all } else { &inside };
+                pick(&mut rng, from)
+            };
+            let source: String = (0..300).map(&mut next).collect();
+            let wanted = scanned(&source, |at| {
+                let run = source[at..].split(&outside[..]).next().filter(|run| !run.is_empty())?;
+                Some((at + run.len(), format!("[{}]", run.chars().count())))
+            });
+            let outcome = agreed(&WAYS, &language, &file, &source);
+            assert_eq!(outcome.target, Some(wanted), "/{pattern}/ on {source:?}");
+        }
+    }
+}
+
 #[test]
 fn a_match_may_be_longer_than_the_window() {
     let file = one_token(r"/(?s)\bbegin.*end\b/", "${x|length}");
