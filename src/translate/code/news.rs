@@ -3,6 +3,7 @@
 
 use foldhash::HashMap;
 
+use super::Source;
 use super::compile::Compiler;
 use super::op::{Op, Step};
 use crate::event::Tag;
@@ -84,32 +85,53 @@ impl Compiler<'_> {
         )
     }
 
-    /// One operation tells all that comes in a row, or has only such operations in between as
-    /// neither read a token nor can lead out of the run.
+    /// One operation tells as much as can be. News joins the news before it, across operations that
+    /// neither read a token nor can fail. A `Close` may also pass an action that can, since an error
+    /// would close the rule all the same. And the news before a token waits until that is consumed.
     fn add_news(&mut self, news: News) {
-        let is_aside = |op: &Op| {
-            use Op::*;
-            matches!(
-                op,
-                Enter { .. }
-                    | Ended { .. }
-                    | Bound(_)
-                    | Carry { .. }
-                    | Clear { .. }
-                    | Set { .. }
-                    | Write(_)
-                    | OpenCapture
-                    | CloseCapture(_)
-                    | Hold
-                    | TakeHead(_)
-                    | Release
-            )
-        };
         let index = self.code.news.len() as u32;
         self.code.news.push(news);
-        match self.ops.iter_mut().rfind(|(op, _)| !is_aside(op)) {
-            Some((Op::Tell { until, .. }, _)) => *until = index + 1,
-            _ => self.emit(Op::Tell { from: index, until: index + 1 }),
+        let latest_before = |end: usize| {
+            let may_pass = |(op, source): &(Op, Source)| {
+                is_aside(op) || (matches!(news, News::Close) && source.is_some())
+            };
+            let at = self.ops[..end].iter().rposition(|it| !may_pass(it))?;
+            if let Op::Tell { from, .. } = self.ops[at].0 { Some((at, from)) } else { None }
+        };
+        let (length, until) = (self.ops.len(), index + 1);
+        if let Some((at, from)) = latest_before(length) {
+            self.ops[at].0 = Op::Tell { from, until };
+        } else if self.last_op().is_some_and(|op| consumes(&op))
+            && let Some((at, from)) = latest_before(length - 1)
+        {
+            self.ops.remove(at);
+            self.emit(Op::Tell { from, until });
+        } else {
+            self.emit(Op::Tell { from: index, until });
         }
     }
+}
+
+/// Of a token that is known to be there.
+fn consumes(op: &Op) -> bool {
+    matches!(op, Op::Consume | Op::Take(_))
+}
+
+fn is_aside(op: &Op) -> bool {
+    use Op::*;
+    matches!(
+        op,
+        Enter { .. }
+            | Ended { .. }
+            | Bound(_)
+            | Carry { .. }
+            | Clear { .. }
+            | Set { .. }
+            | Write(_)
+            | OpenCapture
+            | CloseCapture(_)
+            | Hold
+            | TakeHead(_)
+            | Release
+    )
 }

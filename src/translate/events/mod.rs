@@ -86,6 +86,7 @@ impl<'a> Teller<'a> {
                     self.unplaced.push(news);
                     self.unplaced_depth += 1;
                 }
+                News::Close if self.unplaced_depth == 0 => self.deliver(News::Close, scene),
                 _ if self.unplaced_depth == 0 => self.deliver(news, scene),
                 News::Close => {
                     self.unplaced.push(news);
@@ -137,10 +138,18 @@ impl<'a> Teller<'a> {
     #[inline(always)]
     fn place(&mut self, scene: &Scene) {
         for index in 0..self.unplaced.len() {
-            self.deliver(self.unplaced[index], scene);
+            match self.unplaced[index] {
+                News::Open(tag) => self.deliver(News::Open(tag), scene),
+                other => self.deliver_apart(other, scene),
+            }
         }
         self.unplaced.clear();
         self.unplaced_depth = 0;
+    }
+
+    #[inline(never)]
+    fn deliver_apart(&mut self, news: News, scene: &Scene) {
+        self.deliver(news, scene);
     }
 
     #[inline(never)]
@@ -183,10 +192,12 @@ impl<'a> Teller<'a> {
         scene: &Scene,
     ) {
         let import = (file > 0).then(|| import_name(scene.reader.input.imports(), file)).flatten();
-        let event = Event { kind, tag: &scene.tags[tag as usize], text, range, import };
+        let tag = &scene.tags[tag as usize];
+        // The event is made in each branch, or it would be copied for the call.
         if self.waiting.is_idle() {
-            (self.listener.hear)(event)
+            (self.listener.hear)(Event { kind, tag, text, range, import })
         } else {
+            let event = Event { kind, tag, text, range, import };
             self.waiting.hold(&event, self.listener.patience, self.listener.hear)
         }
     }
