@@ -166,7 +166,7 @@ impl Code {
         self.epoch += 1;
     }
 
-    /// The lexer has a new automaton.
+    /// Makes the inner loop halt at each site, until its start has been found again.
     pub fn forget_starts(&mut self) {
         self.sites.iter_mut().for_each(|site| site.start = Default::default());
     }
