@@ -79,6 +79,21 @@ fn a_page_that_loops_is_named_and_the_others_are_kept() {
 }
 
 #[test]
+fn the_arguments_of_a_template_in_lua_are_expanded_once() {
+    let nested =
+        |name: &str| format!("{{{{{name}|some ").repeat(18) + "{{reef|rock}}" + &"}}".repeat(18);
+    let dump = export(&[
+        ("A", &nested("Lu")),
+        ("B", &nested("Old")),
+        ("Template:Lu", "{{#invoke:a|b}}"),
+        ("Template:Old", "#REDIRECT [[Template:Lu]]"),
+    ]);
+    let run = Folder::new().with("dump.xml", dump).extra("-q dump2jsonl dump.xml").exits(0);
+    assert!(fields(&run.stdout, "text").iter().all(|text| text.ends_with("some rock")));
+    run.says("Reef (2)");
+}
+
+#[test]
 fn any_page_can_be_included() {
     let long = "word ".repeat(1000);
     let dump = export(&[
