@@ -79,18 +79,22 @@ impl Opened {
 
     /// A name that the user's files define and do not use, and that only the released files have.
     fn lost_override(&self) -> Option<Span> {
-        let mut retired: HashSet<_> = self.released().flat_map(defined).map(|it| it.1).collect();
-        self.today().flat_map(all_words).for_each(|word| _ = retired.remove(word));
-        self.used().for_each(|used| _ = retired.remove(used));
+        let mut unused: HashSet<_> = self.own().flat_map(defined).map(|it| it.1).collect();
+        self.used().for_each(|used| _ = unused.remove(used));
+        let retired = only_defined_in(&unused, self.released(), self.today());
         self.own_definition(|name, _| retired.contains(name))
     }
 
     /// A template that the user's files define and call, and that would replace a newer one.
     fn taken_name(&self) -> Option<Span> {
-        let mut new: HashSet<_> = self.today().flat_map(defined).map(|it| it.1).collect();
-        self.released().flat_map(all_words).for_each(|word| _ = new.remove(word));
-        let taken: HashSet<_> = self.used().filter(|used| new.contains(used)).collect();
+        let own: HashSet<_> = self.own().flat_map(defined).map(|it| it.1).collect();
+        let called = self.used().filter(|used| own.contains(used)).collect();
+        let taken = only_defined_in(&called, self.today(), self.released());
         self.own_definition(|name, rest| taken.contains(name) && rest.starts_with('('))
+    }
+
+    fn own(&self) -> impl Iterator<Item = &str> {
+        self.own.iter().map(|text| &*text.content)
     }
 
     fn today(&self) -> impl Iterator<Item = &str> {
@@ -103,8 +107,7 @@ impl Opened {
 
     /// The words of the user's files, but for the name that a line defines.
     fn used(&self) -> impl Iterator<Item = &str> {
-        let own = self.own.iter().flat_map(|text| lines(&text.content));
-        own.flat_map(|(_, line)| words(line).skip(1))
+        self.own().flat_map(lines).flat_map(|(_, line)| words(line).skip(1))
     }
 
     /// `is_sought` gets a name, and the text after it.
@@ -118,8 +121,19 @@ impl Opened {
     }
 }
 
-fn all_words(text: &str) -> impl Iterator<Item = &str> {
-    lines(text).flat_map(|(_, line)| words(line))
+/// Those of the names that `these` files define, and that the `others` do not mention.
+fn only_defined_in<'t>(
+    names: &HashSet<&str>,
+    these: impl Iterator<Item = &'t str>,
+    others: impl Iterator<Item = &'t str>,
+) -> HashSet<&'t str> {
+    let defined = these.flat_map(defined).map(|it| it.1);
+    let mut found: HashSet<_> = defined.filter(|name| names.contains(name)).collect();
+    // Most languages share no name, and start without a look at each word.
+    if !found.is_empty() {
+        others.flat_map(lines).flat_map(|it| words(it.1)).for_each(|word| _ = found.remove(word));
+    }
+    found
 }
 
 /// The lines that are no comments, each with its offset.

@@ -43,8 +43,9 @@ pub fn assist(
         Edited::File(name) => {
             let opener = &|from: &File, name: &Path| includes.open(from, name);
             let roots = [request.language.file()];
-            let whole = Family::new(&roots[0], &[], opener);
-            let file = whole.member_named(name).map_or(&roots[0], |member| &member.file);
+            let whole = (roots[0].text.name != *name).then(|| Family::new(&roots[0], &[], opener));
+            let member = whole.as_ref().and_then(|whole| whole.member_named(name));
+            let file = member.map_or(&roots[0], |member| &member.file);
             let page = Offsets::new(&file.text.content);
             match request.cursor {
                 Some(at) => {
