@@ -166,10 +166,8 @@ impl<'a> Cursor<'a> {
 
     #[inline(never)]
     fn lex_anew(&self) -> Lexed {
-        let mut lexer = Token::lexer(self.rest());
-        let token = lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Unknown));
-        let start = self.at + lexer.span().start;
-        let found = (token, start, self.text.ceil_char_boundary(self.at + lexer.span().end));
+        let (token, Range { start, end }) = token_at(self.text, self.at);
+        let found = (token, start, end);
         self.peeked.set(Some((self.at, found)));
         found
     }
@@ -396,4 +394,11 @@ pub(super) fn literal(cursor: &mut Cursor) -> Result<String, Diagnostic> {
             .at(span.part(at..at + 2))
             .help(r#"the escapes are `\"`, `\\`, `\n` and `\t`"#)
     })
+}
+
+/// The first token from `at` on.
+pub(crate) fn token_at(text: &str, at: usize) -> (Token, Range<usize>) {
+    let mut lexer = Token::lexer(&text[at..]);
+    let token = lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Unknown));
+    (token, at + lexer.span().start..text.ceil_char_boundary(at + lexer.span().end))
 }

@@ -1,22 +1,11 @@
 //! The notation's tokens and its own words, for an editor.
 
-use std::ops::Range;
-
-use logos::Logos;
-
 use super::code::Filter;
-pub(crate) use super::cursor::Token;
+pub(crate) use super::cursor::{Token, token_at};
 pub(crate) use super::file::split_include;
 use super::opcode::{Role, TABLE};
 pub(crate) use super::token::WORDS as TOKEN_WORDS;
 use super::{action, expression, file};
-
-/// The first token from `at` on.
-pub(crate) fn token_at(text: &str, at: usize) -> (Token, Range<usize>) {
-    let mut lexer = Token::lexer(&text[at..]);
-    let token = lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Unknown));
-    (token, at + lexer.span().start..text.ceil_char_boundary(at + lexer.span().end))
-}
 
 pub(crate) fn sections() -> impl Iterator<Item = &'static str> {
     file::SECTIONS.into_iter().map(|(name, _)| name)

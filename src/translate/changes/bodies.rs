@@ -73,11 +73,8 @@ impl Cutter {
     /// What gives this value, of the same type.
     fn value(&mut self, value: Value, depth: usize, parts: &mut Parts) -> Changed<Expression> {
         self.descend(depth, parts)?;
-        if let Some(number) = (value.as_integer().map(Constant::Integer))
-            .or(value.as_real().map(Constant::Real))
-            .or(value.as_character().map(Constant::Character))
-        {
-            return Ok(Expression::Constant(number));
+        if let Some(scalar) = value.as_scalar() {
+            return Ok(Expression::Constant(scalar));
         } else if value.is(Kind::List) {
             let items = parts.heap.items(value).clone().into_iter();
             let items = items.map(|item| self.value(item, depth + 1, parts));

@@ -47,10 +47,7 @@ impl<'a> Freezer<'a> {
                 let pieces: Vec<_> = heap.pieces(value).map(|piece| &heap.bytes()[piece]).collect();
                 Constant::Output(pieces.concat().into())
             }
-            _ => (value.as_integer().map(Constant::Integer))
-                .or(value.as_real().map(Constant::Real))
-                .or(value.as_character().map(Constant::Character))
-                .unwrap_or_else(|| Constant::string(heap.lossy(value))),
+            _ => value.as_scalar().unwrap_or_else(|| Constant::string(heap.lossy(value))),
         })
     }
 }

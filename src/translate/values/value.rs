@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::constant::Constant;
 use crate::escape;
 use crate::notation::Escape;
 
@@ -235,6 +236,13 @@ impl Value {
 
     pub fn as_character(self) -> Option<char> {
         char::from_u32(self.word as u32).filter(|_| self.is(Kind::Character))
+    }
+
+    /// A number or a character, which needs no heap.
+    pub fn as_scalar(self) -> Option<Constant> {
+        (self.as_integer().map(Constant::Integer))
+            .or(self.as_real().map(Constant::Real))
+            .or(self.as_character().map(Constant::Character))
     }
 
     pub fn type_name(self) -> &'static str {
