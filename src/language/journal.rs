@@ -40,39 +40,42 @@ pub(super) struct Log<T> {
     /// How many save points are open.
     depth: u32,
     /// Only those that have entries, since most tables take no part in a change.
-    marks: Vec<Mark>,
+    save_points: Vec<SavePoint>,
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Mark {
+struct SavePoint {
     depth: u32,
     first_entry: u32,
 }
 
 impl<T> Default for Log<T> {
     fn default() -> Self {
-        Self { entries: Vec::new(), depth: 0, marks: Vec::new() }
+        Self { entries: Vec::new(), depth: 0, save_points: Vec::new() }
     }
 }
 
 impl<T> Log<T> {
     pub fn record(&mut self, entry: impl FnOnce() -> T) {
         if self.depth > 0 {
-            self.mark(self.entries.len());
+            self.note_start(self.entries.len());
             self.entries.push(entry());
         }
     }
 
-    fn mark(&mut self, first_entry: usize) {
-        if self.latest_mark().is_none() {
-            self.marks.push(Mark { depth: self.depth, first_entry: first_entry as u32 });
+    fn note_start(&mut self, first_entry: usize) {
+        if self.latest_start().is_none() {
+            self.save_points.push(SavePoint { depth: self.depth, first_entry: first_entry as u32 });
         }
     }
 
     /// Where the entries of the latest save point start, if it has any.
     #[inline]
-    fn latest_mark(&self) -> Option<usize> {
-        self.marks.last().filter(|it| it.depth == self.depth).map(|it| it.first_entry as usize)
+    fn latest_start(&self) -> Option<usize> {
+        self.save_points
+            .last()
+            .filter(|it| it.depth == self.depth)
+            .map(|it| it.first_entry as usize)
     }
 
     pub fn can_undo(&self) -> bool {
@@ -80,7 +83,7 @@ impl<T> Log<T> {
     }
 
     fn since_save(&self) -> &[T] {
-        self.latest_mark().map_or(&[], |start| &self.entries[start..])
+        self.latest_start().map_or(&[], |start| &self.entries[start..])
     }
 
     #[inline(always)]
@@ -89,7 +92,7 @@ impl<T> Log<T> {
             self.depth += 1;
             return;
         }
-        let start = self.latest_mark();
+        let start = self.latest_start();
         self.depth = self.depth.saturating_sub(1);
         if let Some(start) = start {
             self.close(start, command, undo);
@@ -98,10 +101,10 @@ impl<T> Log<T> {
 
     #[inline(never)]
     fn close(&mut self, start: usize, command: Command, undo: impl FnMut(T)) {
-        self.marks.pop();
+        self.save_points.pop();
         match command {
             Command::Undo => self.entries.drain(start..).rev().for_each(undo),
-            _ if self.depth > 0 => self.mark(start),
+            _ if self.depth > 0 => self.note_start(start),
             _ => self.entries.clear(),
         }
     }
@@ -110,12 +113,12 @@ impl<T> Log<T> {
 #[derive(Debug, Clone)]
 pub(crate) struct Table<T> {
     items: Vec<T>,
-    log: Log<Earlier<T>>,
+    log: Log<Former<T>>,
 }
 
 /// A save point's first entry is the length. What lies beyond that is dropped, and needs no entry.
 #[derive(Debug, Clone)]
-enum Earlier<T> {
+enum Former<T> {
     Length(usize),
     Item(usize, T),
 }
@@ -135,7 +138,7 @@ impl<T: Clone> Table<T> {
 
     pub(super) fn edit(&mut self, index: usize) -> &mut T {
         if index < self.saved_length() {
-            self.log.record(|| Earlier::Item(index, self.items[index].clone()));
+            self.log.record(|| Former::Item(index, self.items[index].clone()));
         }
         &mut self.items[index]
     }
@@ -143,10 +146,10 @@ impl<T: Clone> Table<T> {
     /// Notes the length if nothing has been done since the latest save point, and gives that.
     #[inline]
     fn saved_length(&mut self) -> usize {
-        if let Some(&Earlier::Length(length)) = self.log.since_save().first() {
+        if let Some(&Former::Length(length)) = self.log.since_save().first() {
             return length;
         }
-        self.log.record(|| Earlier::Length(self.items.len()));
+        self.log.record(|| Former::Length(self.items.len()));
         self.items.len()
     }
 }
@@ -163,8 +166,8 @@ impl<T> Journal for Table<T> {
     #[inline]
     fn apply(&mut self, command: Command) {
         self.log.apply(command, |entry| match entry {
-            Earlier::Length(length) => self.items.truncate(length),
-            Earlier::Item(index, item) => self.items[index] = item,
+            Former::Length(length) => self.items.truncate(length),
+            Former::Item(index, item) => self.items[index] = item,
         });
     }
 }

@@ -55,15 +55,15 @@ struct Token {
 
 /// The upper entries of a stack, the top one first.
 #[derive(Serialize)]
-struct Top<Entry> {
-    top: Vec<Entry>,
+struct Top<Shown> {
+    top: Vec<Shown>,
     count: usize,
 }
 
-impl<Entry> Top<Entry> {
+impl<Shown> Top<Shown> {
     fn of<Raw>(
         stack: impl DoubleEndedIterator<Item = Raw> + ExactSizeIterator,
-        show: impl FnMut(Raw) -> Entry,
+        show: impl FnMut(Raw) -> Shown,
     ) -> Self {
         Self { count: stack.len(), top: stack.rev().take(MOST_ENTRIES).map(show).collect() }
     }

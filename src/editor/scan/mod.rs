@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use self::walk::Walk;
-pub(crate) use self::words::{Entry, Name, Role, Section, Space, Standing, Topic, Word};
+pub(crate) use self::words::{Name, Role, Section, SectionEntry, Space, Standing, Topic, Word};
 use crate::diagnostic::Text;
 
 pub(crate) struct Scan {
@@ -64,7 +64,7 @@ impl Scan {
         sections.chain(self.entries().map(|entry| entry.range.clone())).collect()
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+    pub fn entries(&self) -> impl Iterator<Item = &SectionEntry> {
         self.sections.iter().flat_map(|section| &section.entries)
     }
 }

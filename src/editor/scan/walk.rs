@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::words::{Entry, Name, Role, Section, Space, Standing, Word};
+use super::words::{Name, Role, Section, SectionEntry, Space, Standing, Word};
 use crate::editor::answers::Colour;
 use crate::notation::words::{self, Token};
 
@@ -162,12 +162,12 @@ impl<'a> Walk<'a> {
         self.add(name.clone(), self.name(space, standing));
         self.begin_scope();
         let text = self.text;
-        let is_same = |last: &Entry| text[last.name.clone()] == text[name.clone()];
+        let is_same = |last: &SectionEntry| text[last.name.clone()] == text[name.clone()];
         if let Some(Section { entries, .. }) = self.sections.last_mut()
             && !name.is_empty()
             && !entries.last().is_some_and(is_same)
         {
-            entries.push(Entry { range: name.clone(), name, space });
+            entries.push(SectionEntry { range: name.clone(), name, space });
         }
     }
 }

@@ -106,12 +106,12 @@ pub(crate) enum Standing {
 pub(crate) struct Section {
     pub name: Range<usize>,
     pub range: Range<usize>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<SectionEntry>,
 }
 
 /// A rule with all its alternatives, a token, a named template, a program.
 #[derive(Debug, Clone)]
-pub(crate) struct Entry {
+pub(crate) struct SectionEntry {
     pub name: Range<usize>,
     pub space: Space,
     pub range: Range<usize>,

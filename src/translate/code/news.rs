@@ -18,7 +18,7 @@ pub(crate) enum News {
     Wrap(TagId),
     Close,
     /// The label of the next of those is not settled yet.
-    Doubt(Item),
+    Unsettled(Item),
     /// The end of a rule or a group, which may settle labels.
     End(NodeId),
 }
@@ -67,7 +67,7 @@ impl Compiler<'_> {
         let label = match self.dialect.forest.label(item, &[]) {
             Label::Known(label) => label,
             Label::Unsettled => {
-                self.add_news(News::Doubt(item));
+                self.add_news(News::Unsettled(item));
                 None
             }
         };

@@ -103,7 +103,7 @@ pub(crate) enum Op {
     Write(FixedText),
     /// The same for a text that could form a ligature with a value before it.
     WriteApart(FixedText),
-    /// The same for a short text.
+    /// `Write` for a short text.
     WriteShort(u32),
     /// Writes a value between two short texts if that is simple, and then skips the operations
     /// that would have.

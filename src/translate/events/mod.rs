@@ -169,7 +169,7 @@ impl<'a> Teller<'a> {
                 (EventKind::Wrap, self.open.last().map(|&rule| OpenRule { tag, ..rule }))
             }
             News::Close => (EventKind::Close, self.open.pop()),
-            News::Doubt(item) => return self.waiting.doubt(item, self.open.len()),
+            News::Unsettled(item) => return self.waiting.expect_label(item, self.open.len()),
             News::End(end) => {
                 return self.waiting.settle(end, self.open.len(), scene.forest, self.listener.hear);
             }

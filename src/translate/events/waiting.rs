@@ -16,12 +16,12 @@ type Hear<'h> = &'h mut dyn FnMut(Event<'_>);
 #[derive(Default)]
 pub(super) struct Waiting {
     /// Innermost last.
-    doubts: Vec<Doubt>,
+    unsettled: Vec<Unsettled>,
     events: Vec<Held>,
     texts: Vec<u8>,
 }
 
-struct Doubt {
+struct Unsettled {
     item: Item,
     /// The index of its event.
     event: usize,
@@ -41,13 +41,13 @@ struct Held {
 impl Waiting {
     #[inline(always)]
     pub fn is_idle(&self) -> bool {
-        self.doubts.is_empty()
+        self.unsettled.is_empty()
     }
 
     /// It is about the next event.
     #[inline(never)]
-    pub fn doubt(&mut self, item: Item, depth: usize) {
-        self.doubts.push(Doubt {
+    pub fn expect_label(&mut self, item: Item, depth: usize) {
+        self.unsettled.push(Unsettled {
             item,
             event: self.events.len(),
             depth,
@@ -55,7 +55,7 @@ impl Waiting {
         });
     }
 
-    /// Past its `patience` it gives up, and the labels in doubt are left out.
+    /// Past its `patience` it gives up, and the unsettled labels are left out.
     #[inline(never)]
     pub fn hold(&mut self, event: &Event, patience: usize, hear: Hear) {
         let text = self.texts.len()..self.texts.len() + event.text.len();
@@ -71,14 +71,14 @@ impl Waiting {
     #[inline(never)]
     pub fn settle(&mut self, end: NodeId, depth: usize, forest: &Forest, hear: Hear) {
         let is_concerned =
-            |it: &Doubt| it.depth == depth && forest.is_end_for(end, it.item, &it.ends_passed);
-        let first = self.doubts.iter().rposition(|it| !is_concerned(it)).map_or(0, |at| at + 1);
-        let settled = self.doubts.extract_if(first.., |doubt| {
-            doubt.ends_passed.push(end);
-            let Label::Known(label) = forest.label(doubt.item, &doubt.ends_passed) else {
+            |it: &Unsettled| it.depth == depth && forest.is_end_for(end, it.item, &it.ends_passed);
+        let first = self.unsettled.iter().rposition(|it| !is_concerned(it)).map_or(0, |at| at + 1);
+        let settled = self.unsettled.extract_if(first.., |it| {
+            it.ends_passed.push(end);
+            let Label::Known(label) = forest.label(it.item, &it.ends_passed) else {
                 return false;
             };
-            if let Some(held) = self.events.get_mut(doubt.event) {
+            if let Some(held) = self.events.get_mut(it.event) {
                 held.tag.label = label.map(SmolStr::from);
             }
             true
@@ -99,7 +99,7 @@ impl Waiting {
                 import: import.as_ref(),
             });
         }
-        self.doubts.clear();
+        self.unsettled.clear();
         self.texts.clear();
     }
 }

@@ -405,11 +405,11 @@ impl Vocabulary {
         is_final: bool,
         stop: Stop,
     ) -> Result<Option<Stop>, Overflow> {
-        let is_in_doubt = |&byte: &u8| {
+        let is_uncertain = |&byte: &u8| {
             self.automaton.distrusts(byte) && self.starts_only_keywords[usize::from(byte)]
         };
         let applies = stop.verdict == Verdict::UNDECIDED && stop.start == stop.end;
-        if !applies || !text.get(stop.start).is_some_and(is_in_doubt) {
+        if !applies || !text.get(stop.start).is_some_and(is_uncertain) {
             return Ok(None);
         }
         let Some(begun) = self.automaton.trusting(text, stop)? else { return Ok(None) };

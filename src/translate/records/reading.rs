@@ -6,7 +6,7 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 
 use super::cutter::Piece;
-use super::sharing::{self, Entry, Harvest};
+use super::sharing::{self, Contribution, Harvest};
 use super::{Audience, Basis, Notice, Ran, Run, Summary};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::grammar::Nonterminal;
@@ -35,7 +35,7 @@ pub(super) struct Outcome {
     /// Of the piece.
     pub offset: usize,
     pub output: Vec<u8>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Contribution>,
     pub summary: Summary,
     /// What ended the run, if it failed.
     pub errors: Vec<Diagnostic>,

@@ -23,7 +23,7 @@ pub(super) enum Harvest {
 }
 
 /// What a run has left in a variable, or under a key of a map.
-pub(super) struct Entry {
+pub(super) struct Contribution {
     owner: Total,
     key: Box<[u8]>,
     value: Constant,
@@ -67,7 +67,7 @@ pub(super) fn left_by(parts: &Parts, basis: &Basis) -> Done<Basis> {
     Ok(left)
 }
 
-pub(super) fn entries(parts: &Parts, harvest: &Harvest) -> Done<Vec<Entry>> {
+pub(super) fn entries(parts: &Parts, harvest: &Harvest) -> Done<Vec<Contribution>> {
     let (store, mut entries) = (&parts.vm.store, Vec::new());
     let mut freezer = Freezer::new(&parts.heap, &parts.limits);
     let mut gather = |owner| {
@@ -79,7 +79,7 @@ pub(super) fn entries(parts: &Parts, harvest: &Harvest) -> Done<Vec<Entry>> {
             let before = freezer.size();
             let value = freezer.freeze(value)?;
             let size = key.len() + freezer.size() - before;
-            entries.push(Entry { owner, key: key.into(), value, size });
+            entries.push(Contribution { owner, key: key.into(), value, size });
             Done::Ok(())
         })
     };
@@ -113,7 +113,7 @@ impl Gathering {
     }
 
     /// Integers are added up. Of other values the first stays.
-    pub fn add(&mut self, entries: Vec<Entry>) -> Done {
+    pub fn add(&mut self, entries: Vec<Contribution>) -> Done {
         self.take(entries, |old, new| {
             match (&mut *old, new) {
                 (Constant::Integer(sum), Constant::Integer(more)) => {
@@ -129,17 +129,17 @@ impl Gathering {
     }
 
     /// The last value stays.
-    pub fn set(&mut self, entries: Vec<Entry>) -> Done {
+    pub fn set(&mut self, entries: Vec<Contribution>) -> Done {
         self.take(entries, |old, new| Ok(std::mem::replace(old, new) != *old))
     }
 
     /// `merge` tells whether the new value has to be counted.
     fn take(
         &mut self,
-        entries: Vec<Entry>,
+        entries: Vec<Contribution>,
         merge: fn(&mut Constant, Constant) -> Done<bool>,
     ) -> Done {
-        for Entry { owner, key, value, size } in entries {
+        for Contribution { owner, key, value, size } in entries {
             let values = self.basis.values_mut();
             let is_counted = match owner {
                 Total::Variable(id) => {
