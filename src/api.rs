@@ -110,8 +110,7 @@ impl Loader {
                     .filter(|_| self.encoding.is_none());
                 text::decode_file_in_locale(&name, &bytes, &locale.ok_or(error)?)
             })?;
-        let location = Location::Disk(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
-        Ok(File { text: Text::new(name, content), location })
+        Ok(File { text: Text::new(name, content), location: Location::of(path) })
     }
 
     pub(crate) fn include(&self, from: &File, name: &Path) -> Result<File, Diagnostic> {
@@ -120,7 +119,7 @@ impl Loader {
             let message = format!("{} is not a bundled file", quote(&name.to_string_lossy()));
             return bundled().ok_or_else(|| Diagnostic::new(codes::INCLUDE, message));
         }
-        let path = Path::new(from.text.name.as_str()).with_file_name("").join(name);
+        let path = from.beside(name);
         (!path.exists()).then(bundled).flatten().map_or_else(|| self.open(&path), Ok)
     }
 
@@ -143,10 +142,8 @@ impl Loader {
     fn load_files(&self, file: &File, opener: file::Opener) -> Result<Language, Error> {
         let contents = file::read_for(file, opener, &self.limits, self.given.clone());
         let (files, mut diagnostics) = (contents.files, contents.errors);
-        let lacks_a_file =
-            |error: &Diagnostic| error.is(codes::INCLUDE) || error.is(codes::ENCODING);
         cut_short(&mut diagnostics);
-        if diagnostics.len() <= MOST_ERRORS && !diagnostics.iter().any(lacks_a_file) {
+        if diagnostics.len() <= MOST_ERRORS && !diagnostics.iter().any(Diagnostic::lacks_a_file) {
             let (functions, is_incomplete) = (self.functions.clone(), !diagnostics.is_empty());
             let (dialect, mut more) =
                 Dialect::load_with(functions, contents.definitions, is_incomplete, &self.limits);

@@ -2,7 +2,6 @@
 
 pub(crate) mod codes;
 mod io;
-#[cfg(feature = "lsp")]
 mod parts;
 mod place;
 mod render;
@@ -94,7 +93,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn places(&self) -> impl Iterator<Item = &Place> {
-        self.0.place.iter().chain(self.0.related.iter().map(|(place, _)| place))
+        self.marks().map(|(place, _)| place)
     }
 
     pub(crate) fn mentions(&self, file: &str) -> bool {
@@ -178,6 +177,11 @@ impl Diagnostic {
         self.0.code == code
     }
 
+    /// Whether it says that a file of a language is missing or cannot be decoded.
+    pub(crate) fn lacks_a_file(&self) -> bool {
+        self.is(codes::INCLUDE) || self.is(codes::ENCODING)
+    }
+
     /// The stable code, such as `E201`.
     pub fn code(&self) -> &str {
         self.0.code.0
@@ -254,6 +258,20 @@ pub(crate) fn clip(text: &str, limit: usize) -> String {
         }
     }
     clipped
+}
+
+/// As in "a, b or c".
+pub(crate) fn choice(mut words: Vec<String>) -> String {
+    const MOST_LISTED: usize = 60;
+    if words.len() > MOST_LISTED {
+        let more = words.split_off(MOST_LISTED).len();
+        words.push(format!("one of {more} more"));
+    }
+    match words.split_last() {
+        Some((last, rest @ [_, ..])) => format!("{} or {last}", rest.join(", ")),
+        Some((only, _)) => only.clone(),
+        None => "nothing".to_owned(),
+    }
 }
 
 /// The name of a character that word processors put in place of a plain one, and that plain one.

@@ -1,4 +1,4 @@
-//! The parts of a diagnostic, for an editor, which shows each in its own way.
+//! The parts of a diagnostic, which a terminal and an editor each show in their own way.
 
 use super::{Diagnostic, Place};
 
@@ -10,6 +10,7 @@ impl Diagnostic {
     }
 
     /// Each note and help, after the word for its kind.
+    #[cfg(feature = "lsp")]
     pub(crate) fn remarks(&self) -> impl Iterator<Item = (&str, &str)> {
         let notes = self.0.notes.iter().map(|note| ("note", note.as_str()));
         notes.chain(self.0.help.iter().map(|help| ("help", help.as_str())))

@@ -22,10 +22,8 @@ impl Diagnostic {
         let details = &*self.0;
         let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
         let title = Group::with_title(level.primary_title(&details.message).id(self.code()));
-        let main = details.place.iter().map(|place| (place, &details.label));
-        let related = details.related.iter().map(|(place, label)| (place, label));
         let mut snippets = Vec::<Vec<Mark>>::new();
-        for (index, (place, label)) in main.chain(related).enumerate() {
+        for (index, (place, label)) in self.marks().enumerate() {
             let mark = Mark { place, label, is_main: index == 0 };
             let can_join =
                 |marks: &&mut Vec<Mark>| marks.iter().all(|it| go_together(it.place, place));

@@ -1,11 +1,12 @@
 //! A dialect in words, and as a plain grammar.
 
 use super::{Dialect, Edge, NodeId, TerminalSet};
-use crate::diagnostic::{Span, clip, quote};
+use crate::diagnostic::{Span, choice, clip, quote};
 use crate::grammar::{Cfg, Nonterminal, Symbol, Terminal};
-use crate::notation::Special;
 
 const LONGEST_RULE: usize = 100;
+
+pub(crate) type Spellings<'d> = foldhash::HashMap<Terminal, &'d str>;
 
 fn one_line(span: Option<&Span>) -> String {
     let words: Vec<_> =
@@ -28,7 +29,7 @@ impl Dialect {
     }
 
     /// The first keyword or symbol of each terminal that has one.
-    pub fn spellings(&self) -> foldhash::HashMap<Terminal, &str> {
+    pub fn spellings(&self) -> Spellings<'_> {
         let mut literals: Vec<_> = self.lexicon.literals().collect();
         literals
             .sort_by_key(|literal| std::cmp::Reverse((literal.span.range.start, &literal.text)));
@@ -38,28 +39,22 @@ impl Dialect {
     /// Terminals as a reader of the source knows them: by their shape, or else by their name.
     pub fn show_terminals(&self, terminals: impl IntoIterator<Item = Terminal>) -> Vec<String> {
         let spellings = self.spellings();
-        let show = |terminal| match spellings.get(&terminal) {
+        terminals.into_iter().map(|terminal| self.show_terminal(&spellings, terminal)).collect()
+    }
+
+    pub fn show_terminal(&self, spellings: &Spellings, terminal: Terminal) -> String {
+        match spellings.get(&terminal) {
             Some(text) => quote(text),
-            None if self.setup.special(terminal) == Some(Special::Eof) => {
-                self.terminal_name(Terminal::END).to_owned()
-            }
+            None if terminal == self.setup.eof() => self.terminal_name(Terminal::END).to_owned(),
             None => clip(self.terminal_name(terminal), LONGEST_RULE),
-        };
-        terminals.into_iter().map(show).collect()
+        }
     }
 
     /// As in "`+`, `*` or number".
     pub fn show_choice(&self, terminals: &TerminalSet) -> String {
-        const MOST: usize = 60;
         let mut all: Vec<_> = terminals.iter().collect();
         all.sort_by_key(|&terminal| terminal == self.setup.eof());
-        let mut shown = self.show_terminals(all.iter().copied().take(MOST));
-        shown.extend((all.len() > MOST).then(|| format!("one of {} more", all.len() - MOST)));
-        match shown.split_last() {
-            Some((last, rest @ [_, ..])) => format!("{} or {last}", rest.join(", ")),
-            Some((only, _)) => only.clone(),
-            None => "nothing".to_owned(),
-        }
+        choice(self.show_terminals(all))
     }
 
     /// The rule or alternative that ends at a node, on one line, as its author wrote it.

@@ -31,6 +31,7 @@ use smol_str::SmolStr;
 
 pub(crate) use self::analysis::{Analysis, Choice, Explorer, Fault, Next, Position, TerminalSet};
 pub(crate) use self::checks::{FRESH, NOW};
+pub(crate) use self::describe::Spellings;
 pub(crate) use self::edge::{
     Edge, FIRST_ITEM_SLOT, Floor, Group, HEAD_SLOT, ITEM_SLOTS, OPERATOR_SLOT,
 };

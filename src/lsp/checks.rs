@@ -35,11 +35,11 @@ impl Report<'_> {
             Ok(language) => language.diagnostics().to_vec(),
             Err(error) => error.diagnostics().to_vec(),
         };
-        let lacks_a_file = |it: &Diagnostic| it.is(codes::INCLUDE) || it.is(codes::ENCODING);
         let roots = family.roots(0);
         let mut outcomes = roots.iter().filter(|root| root.location != file.location).map(load);
-        let found =
-            outcomes.find(|all| !all.iter().any(lacks_a_file)).unwrap_or_else(|| load(file));
+        let found = outcomes
+            .find(|all| !all.iter().any(Diagnostic::lacks_a_file))
+            .unwrap_or_else(|| load(file));
         let shown = found.iter().filter_map(|diagnostic| {
             let through_include = || {
                 let include = family.include_of(diagnostic.place()?.file())?;
@@ -88,8 +88,7 @@ impl Report<'_> {
 
     /// The first of its places that is in this text.
     fn own_range(&self, diagnostic: &Diagnostic) -> Option<lsp::Range> {
-        let mut places = diagnostic.marks().map(|(place, _)| place);
-        places.find(|place| self.is_own(place)).map(|place| self.ruler.place(place))
+        diagnostic.places().find(|place| self.is_own(place)).map(|place| self.ruler.place(place))
     }
 
     fn is_own(&self, place: &Place) -> bool {

@@ -65,11 +65,6 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The same for every way to name a file.
-fn location(path: &Path) -> Location {
-    Location::Disk(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
-}
-
 impl Workspace {
     pub fn new(setup: Setup, unit: Unit) -> Self {
         let (last_good, stamps, shelf) = Default::default();
@@ -88,9 +83,9 @@ impl Workspace {
         let bare = content.strip_prefix('\u{feff}');
         let text =
             Text::new(name, bare.unwrap_or(content).replace("\r\n", "\n").replace('\r', "\n"));
-        let file = File { text, location: path.as_deref().map_or(Location::Memory, location) };
+        let file = File { text, location: path.as_deref().map_or(Location::Memory, Location::of) };
         let is_language = match &self.setup().language {
-            Some(Lang::File(path)) if location(path) == file.location => true,
+            Some(Lang::File(path)) if Location::of(path) == file.location => true,
             Some(_) => file.text.name.to_lowercase().ends_with(".lng"),
             None => true,
         };
@@ -121,7 +116,7 @@ impl Workspace {
 
     /// The editor's text of a file, if it has one. Otherwise the file is watched from now on.
     fn unsaved(&self, path: &Path) -> Option<File> {
-        let location = location(path);
+        let location = Location::of(path);
         let open = self.documents.values().find(|document| document.file.location == location);
         if open.is_none() {
             lock(&self.shared.stamps).entry(path.to_owned()).or_insert_with(|| stamp(path));
@@ -142,7 +137,7 @@ impl Workspace {
     }
 
     pub fn include(&self, from: &File, name: &Path) -> Result<File, Diagnostic> {
-        let path = Path::new(from.text.name.as_str()).with_file_name("").join(name);
+        let path = from.beside(name);
         match from.location {
             Location::Disk(_) if self.unsaved(&path).is_some() || path.exists() => self.open(&path),
             _ => self.loader().include(from, name),

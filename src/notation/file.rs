@@ -50,6 +50,20 @@ pub(crate) enum Location {
     Memory,
 }
 
+impl File {
+    /// The path that an `Include` in this file stands for.
+    pub fn beside(&self, name: &Path) -> PathBuf {
+        Path::new(self.text.name.as_str()).with_file_name("").join(name)
+    }
+}
+
+impl Location {
+    /// The same for every way to name a file.
+    pub fn of(path: &Path) -> Self {
+        Self::Disk(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
+    }
+}
+
 /// Finds the file that an `Include` in the given file names.
 pub(crate) type Opener<'a> = &'a dyn Fn(&File, &Path) -> Result<File, Diagnostic>;
 

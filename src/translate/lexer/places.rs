@@ -3,15 +3,16 @@
 use std::ops::Range;
 
 use super::input::HISTORY;
-use super::{Input, Lexer};
+use super::{Input, Lexer, Token};
 use crate::diagnostic::{Diagnostic, Place, Span, codes};
 use crate::matching::character_at;
 use crate::translate::values::{Heap, Kind, Value};
 
 impl Input<'_> {
-    /// The end of the character that starts at this offset.
-    pub fn after_character(&self, at: usize, heap: &Heap) -> usize {
-        at + character_at(self.bytes(at..self.end(), heap), 0).map_or(0, |(_, length)| length)
+    /// The end of a token. For an empty one it is that of the next character, so that reading moves on.
+    pub fn past(&self, token: Token, heap: &Heap) -> usize {
+        let first = character_at(self.bytes(token.start..self.end(), heap), 0);
+        token.end.max(token.start + first.map_or(0, |(_, length)| length))
     }
 }
 

@@ -148,7 +148,7 @@ impl Parser {
             is_litter || (!is_more_junk && self.text.aftermath.is_news(found.start, is_again));
         let (mut fault, mut effort) = (Fault { cursor, found, meant: None }, Effort::Least);
         let line_end = line_end(found.start, parts);
-        if !is_news && self.text.aftermath.outlasts_doubt(found.start) {
+        if !is_news && self.text.aftermath.outlasts_uncertainty(found.start) {
             effort = Effort::Thorough;
         } else if is_news && parts.reporter.errors_left() == 0 {
             parts.reporter.summary.errors += 1;
@@ -175,10 +175,7 @@ impl Parser {
             // One insertion at a place is enough.
             || (is_again && parts.lexer.reader.last.range().is_empty())
         {
-            Edit::skipping(
-                found,
-                parts.lexer.reader.input.after_character(found.start, &parts.heap),
-            )
+            Edit::skipping_to(parts.lexer.reader.input.past(found, &parts.heap))
         } else {
             self.search(point, &fault, effort, parts)?
         };
@@ -187,9 +184,9 @@ impl Parser {
             let text = lexer.reader.input.bytes(found.range(), heap);
             output.write_escaped(text, language.settings().escape, heap)?;
         }
-        // A parser that still stumbles keeps its doubt, even if this one edit looks good.
-        if is_news || edit.doubt.is_some() {
-            self.text.aftermath.doubt = edit.doubt;
+        // A parser that still stumbles stays uncertain, even if this one edit looks good.
+        if is_news || edit.uncertainty.is_some() {
+            self.text.aftermath.uncertainty = edit.uncertainty;
         }
         self.apply(&edit, found, line_end, parts);
         self.text.aftermath.edited_at = (!is_litter).then_some(parts.lexer.reader.cursor());
@@ -206,11 +203,7 @@ impl Parser {
     ) -> Parsed<Edit> {
         let fuel = self.repairs.fuel(fault.cursor);
         if fuel < LEAST_FUEL {
-            let input = &parts.lexer.reader.input;
-            return Ok(Edit::skipping(
-                fault.found,
-                input.after_character(fault.found.start, &parts.heap),
-            ));
+            return Ok(Edit::skipping_to(parts.lexer.reader.input.past(fault.found, &parts.heap)));
         }
         let (edit, failure) = self.on_trial(parts, |outlook, tokens, repairs| {
             outlook.explore(point, |explorer, start| {
@@ -228,7 +221,7 @@ impl Parser {
         let terminal =
             self.repairs.endings.first_terminal(&parts.language, epoch, node, returns)?;
         let resume = parts.lexer.reader.cursor();
-        Some(Edit { resume, inserted: vec![terminal], doubt: None })
+        Some(Edit { resume, inserted: vec![terminal], uncertainty: None })
     }
 
     fn apply(&mut self, edit: &Edit, found: Token, line_end: usize, parts: &mut Parts) {

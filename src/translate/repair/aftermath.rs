@@ -9,7 +9,7 @@ const STUMBLING_DISTANCE: usize = 1000;
 
 /// A syntax error before `until` may come of an edit that guessed wrong, and not of the source.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Doubt {
+pub(crate) struct Uncertainty {
     pub until: usize,
     /// There is surely an error there. Otherwise the search merely looked no further.
     pub ends_at_error: bool,
@@ -22,7 +22,7 @@ pub(crate) struct Aftermath {
     /// Where the latest edit left the cursor.
     pub edited_at: Option<usize>,
     /// Left by the latest thorough search, if its edit may be wrong.
-    pub doubt: Option<Doubt>,
+    pub uncertainty: Option<Uncertainty>,
     /// The end of the line in which a token was last inserted.
     pub invented_until: Option<usize>,
 }
@@ -30,12 +30,13 @@ pub(crate) struct Aftermath {
 impl Aftermath {
     /// Whether a syntax error at this offset is worth telling. `is_again` if nothing was read since the last.
     pub fn is_news(&self, offset: usize, is_again: bool) -> bool {
-        self.doubt.map_or(!is_again, |doubt| offset >= doubt.until && !self.outlasts_doubt(offset))
+        self.uncertainty
+            .map_or(!is_again, |it| offset >= it.until && !self.outlasts_uncertainty(offset))
     }
 
     /// Whether the parser is still stumbling where the search stopped looking, and needs another.
-    pub fn outlasts_doubt(&self, offset: usize) -> bool {
-        self.doubt.is_some_and(|doubt| !doubt.ends_at_error && offset >= doubt.until)
+    pub fn outlasts_uncertainty(&self, offset: usize) -> bool {
+        self.uncertainty.is_some_and(|it| !it.ends_at_error && offset >= it.until)
             && self.edited_at.is_some_and(|at| offset < at + STUMBLING_DISTANCE)
     }
 

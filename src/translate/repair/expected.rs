@@ -1,16 +1,15 @@
 //! Sums up the terminals that can come: "`end`, an operator or Statement", and not forty tokens.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use crate::diagnostic::{clip, quote};
+use crate::diagnostic::{self, clip};
 use crate::grammar::{Nonterminal, Symbol, Terminal};
-use crate::language::{Dialect, Edge, NodeId, TerminalSet};
+use crate::language::{Dialect, Edge, NodeId, Spellings, TerminalSet};
 use crate::notation::{Kind, Repeat};
 
 /// Up to this many operators are listed, and so are the starts of a nonterminal that has no description.
 const FEW_OPERATORS: usize = 4;
 const FEW_STARTS: usize = 8;
-const MOST_LISTED: usize = 60;
 const LONGEST_NAME: usize = 100;
 /// How many nodes are looked at for nonterminals and operators.
 const MOST_NODES: usize = 20_000;
@@ -85,14 +84,12 @@ impl Expected {
 /// A terminal by its description, its spelling or its name.
 pub(crate) fn terminal_words(
     dialect: &Dialect,
-    spellings: &HashMap<Terminal, &str>,
+    spellings: &Spellings,
     terminal: Terminal,
 ) -> String {
-    match (dialect.description(Kind::Terminal, terminal.0), spellings.get(&terminal)) {
-        (Some(words), _) => clip(words, LONGEST_NAME),
-        (None, Some(spelling)) => quote(spelling),
-        _ if terminal == dialect.setup().eof() => dialect.terminal_name(Terminal::END).to_owned(),
-        _ => clip(dialect.terminal_name(terminal), LONGEST_NAME),
+    match dialect.description(Kind::Terminal, terminal.0) {
+        Some(words) => clip(words, LONGEST_NAME),
+        None => dialect.show_terminal(spellings, terminal),
     }
 }
 
@@ -109,15 +106,7 @@ fn choice(mut words: Vec<String>) -> String {
     // Several tokens may share one description.
     let mut seen = HashSet::default();
     words.retain(|word| seen.insert(word.clone()));
-    if words.len() > MOST_LISTED {
-        let more = words.split_off(MOST_LISTED).len();
-        words.push(format!("one of {more} more"));
-    }
-    match words.split_last() {
-        Some((last, rest @ [_, ..])) => format!("{} or {last}", rest.join(", ")),
-        Some((only, _)) => only.clone(),
-        None => "nothing".to_owned(),
-    }
+    diagnostic::choice(words)
 }
 
 /// Goes from the parser's positions to all that can be read first, outermost nonterminals first.

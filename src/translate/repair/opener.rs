@@ -7,20 +7,18 @@
 
 use std::ops::Range;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::trial::{Course, State};
 use super::{Repairs, Tokens, Trial};
 use crate::grammar::Terminal;
-use crate::language::{Dialect, Edge, Explorer, NodeId, Position, TerminalSet};
+use crate::language::{Dialect, Edge, Explorer, NodeId, Position, Spellings, TerminalSet};
 
 const BRACKETS: [(char, char); 4] = [('(', ')'), ('[', ']'), ('{', '}'), ('<', '>')];
 /// How many constructs are closed on trial.
 const MOST_CLOSED: usize = 16;
 /// A line longer than this is not lexed to tell whether an opener lies in a string or a comment.
 const LONGEST_LINE: usize = 1000;
-
-type Spellings<'d> = HashMap<Terminal, &'d str>;
 
 /// An open rule that has read an opener, and waits for its closer.
 #[derive(Debug, Clone, Copy)]
@@ -31,6 +29,7 @@ pub(crate) struct Construct {
     pub node: NodeId,
     /// The closer need not be the next thing that the rule lacks.
     is_at_end: bool,
+    has_bracket: bool,
 }
 
 impl Construct {
@@ -86,7 +85,8 @@ impl Construct {
                     && opener.is_some_and(|it| spelling(it).is_none() && only_opens(dialect, it))
             }),
         };
-        opener.and_then(|(node, opener)| Some(Self { opener: opener?, closer, node, is_at_end }))
+        let ((node, opener), has_bracket) = (opener?, is_bracket(spellings, closer));
+        Some(Self { opener: opener?, closer, node, is_at_end, has_bracket })
     }
 
     /// Whether closing it, and perhaps some around it, lets the text from `cursor` fit up to `horizon`.
@@ -177,7 +177,7 @@ impl Construct {
     /// Text that has a repair in it, or that was read under another syntax, does not parse again.
     /// Brackets can still be counted.
     fn outnumbers_closers(&self, trial: &mut Trial, text: Range<usize>) -> bool {
-        if !is_bracket(&trial.tokens.dialect.spellings(), self.closer) {
+        if !self.has_bracket {
             return false;
         }
         let (mut at, mut open) = (text.start, 1);
@@ -187,7 +187,7 @@ impl Construct {
         {
             open += i32::from(token.terminal == self.opener);
             open -= i32::from(token.terminal == self.closer);
-            at = token.end.max(trial.tokens.after_character(token.start));
+            at = trial.tokens.past(token);
         }
         at == text.end && open == 1
     }
@@ -202,7 +202,7 @@ fn starts_token(trial: &mut Trial, offset: usize) -> bool {
         if token.end > offset || token.start >= offset {
             return token.start == offset;
         }
-        at = token.end.max(trial.tokens.after_character(token.start));
+        at = trial.tokens.past(token);
     }
     true
 }

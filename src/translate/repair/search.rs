@@ -13,7 +13,7 @@
 
 use foldhash::HashSet;
 
-use super::aftermath::Doubt;
+use super::aftermath::Uncertainty;
 use super::trial::{Course, State, Trial};
 use crate::grammar::Terminal;
 use crate::language::{Edge, Position};
@@ -21,7 +21,7 @@ use crate::translate::lexer::Token;
 
 /// How many tokens must fit after an edit.
 const ENOUGH_TOKENS: usize = 3;
-/// An edit that costs no more than this, and after which this many tokens fit, is not doubted.
+/// An edit that costs no more than this, and after which this many tokens fit, is trusted.
 const CHEAP: usize = 2;
 const CONVINCING_TOKENS: usize = 5;
 /// How far a thorough search reads ahead, in bytes.
@@ -61,13 +61,12 @@ pub(crate) struct Edit {
     /// The text from the cursor up to here is deleted.
     pub resume: usize,
     pub inserted: Vec<Terminal>,
-    pub doubt: Option<Doubt>,
+    pub uncertainty: Option<Uncertainty>,
 }
 
 impl Edit {
-    /// Deletes a token, and at least the character that ends at `least_end`.
-    pub fn skipping(token: Token, least_end: usize) -> Self {
-        Self { resume: token.end.max(least_end), inserted: Vec::new(), doubt: None }
+    pub fn skipping_to(resume: usize) -> Self {
+        Self { resume, inserted: Vec::new(), uncertainty: None }
     }
 }
 
@@ -81,7 +80,7 @@ struct Candidate {
 /// The best edit. If none lets any token fit, it deletes the one found.
 pub(crate) fn search(trial: &mut Trial, start: Position, fault: &Fault, effort: Effort) -> Edit {
     let Fault { cursor, found, .. } = *fault;
-    let past_found = found.end.max(trial.tokens.after_character(found.start));
+    let past_found = trial.tokens.past(found);
     let horizon = match effort {
         Effort::Least => past_found + 1,
         Effort::UpTo(offset) => offset.max(past_found),
@@ -91,16 +90,16 @@ pub(crate) fn search(trial: &mut Trial, start: Position, fault: &Fault, effort: 
     let (resumes, limit, best) = (vec![cursor, past_found], None, None);
     let mut search = Search { trial, fault, effort, horizon, insertions, resumes, limit, best };
     search.run();
-    let is_doubtful = search.best.as_ref().is_none_or(|best| {
+    let is_uncertain = search.best.as_ref().is_none_or(|best| {
         best.course.stop != Course::CLEAR
             && (best.cost > CHEAP || best.course.tokens < CONVINCING_TOKENS)
     });
-    let limit = (is_doubtful && effort == Effort::Thorough).then(|| search.limit());
+    let limit = (is_uncertain && effort == Effort::Thorough).then(|| search.limit());
     let ends_at_error = limit < Some(horizon) && search.trial.has_fuel();
-    let doubt = limit.map(|until| Doubt { until, ends_at_error });
+    let uncertainty = limit.map(|until| Uncertainty { until, ends_at_error });
     match search.best {
-        Some(Candidate { resume, inserted, .. }) => Edit { resume, inserted, doubt },
-        None => Edit { resume: past_found, inserted: Vec::new(), doubt },
+        Some(Candidate { resume, inserted, .. }) => Edit { resume, inserted, uncertainty },
+        None => Edit { resume: past_found, inserted: Vec::new(), uncertainty },
     }
 }
 
@@ -208,7 +207,7 @@ impl Search<'_, '_, '_, '_, '_> {
             && from < self.horizon
             && let Some(token) = self.trial.any_token(from).filter(|it| it.terminal != eof)
         {
-            self.resumes.push(token.end.max(self.trial.tokens.after_character(token.start)));
+            self.resumes.push(self.trial.tokens.past(token));
         }
     }
 

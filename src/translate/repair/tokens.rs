@@ -50,8 +50,8 @@ impl Tokens<'_, '_> {
         self.lexer.reader.input.bytes(range, self.heap)
     }
 
-    pub(super) fn after_character(&self, at: usize) -> usize {
-        self.lexer.reader.input.after_character(at, self.heap)
+    pub(super) fn past(&self, token: Token) -> usize {
+        self.lexer.reader.input.past(token, self.heap)
     }
 }
 
