@@ -1,4 +1,5 @@
 //! Spells an integer, eight digits at a time and with no branch on how many of those there are.
+//! `itoa` branches on that, which slows a source of many numbers measurably.
 
 /// The most that is written: a sign, and three words.
 const ROOM: usize = 25;
