@@ -20,7 +20,7 @@ pub fn quoted(path: &Path) -> String {
 /// Whether writing to `path` means writing to stdout.
 pub fn is_stdout(path: &Path) -> bool {
     let aliases = ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"];
-    is_standard(path) || aliases.iter().any(|alias| follow_links(path) == Path::new(alias))
+    is_standard(path) || aliases.map(Path::new).contains(&&*follow_links(path))
 }
 
 /// The file that writing to `path` reaches, whether or not it exists yet.
