@@ -9,13 +9,14 @@
 //! within a character.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::characters::Side;
 use super::row::Row;
 use super::stop::{Start, Stop};
-use super::subset::{Lexeme, Lexemes, Matched, State};
+use super::subset::{Lexeme, Lexemes, Matched, State, Thread};
 use super::verdict::Verdict;
 
 /// How often the table may fill up and be emptied, with no progress between.
@@ -96,8 +97,7 @@ impl Automaton {
     }
 
     pub fn add_lexeme(&mut self, lexeme: Lexeme) -> u32 {
-        self.lexemes.all.push(lexeme);
-        self.lexemes.all.len() as u32 - 1
+        self.lexemes.add(lexeme)
     }
 
     /// A start for these lexemes, of which the first wins a tie.
@@ -108,7 +108,7 @@ impl Automaton {
         witnesses.sort_unstable();
         let firsts: Vec<_> =
             lexemes.iter().chain(&witnesses).map(|&it| (it, all[it as usize].nfa.start)).collect();
-        let threads: Box<[_]> = self.lexemes.follow(&firsts, None).into();
+        let threads: Arc<[_]> = self.lexemes.follow(&firsts, None).into();
         let (state, looks_behind) = (self.states.len() as u32, self.lexemes.waits(&threads));
         let start = Start::new(state, looks_behind);
         for behind in Side::BEHIND.into_iter().take(if looks_behind { usize::MAX } else { 1 }) {
@@ -202,7 +202,7 @@ impl Automaton {
     fn verdict_at_end(&mut self, id: u32) -> Verdict {
         let known = &mut self.states[id as usize];
         if known.at_end == Verdict::UNLEARNT {
-            let threads = self.lexemes.resolve(&known.state, Side::Edge);
+            let threads = self.lexemes.resolve(&known.state, None);
             let matched = self.lexemes.matched(&threads);
             let grows = matched.iter().any(|&it| self.lexemes.all[it as usize].grows);
             known.at_end = if grows {
@@ -219,56 +219,67 @@ impl Automaton {
         let id = self.make_room(id)?;
         let (from, is_start) =
             (self.states[id as usize].state.clone(), self.states[id as usize].is_start);
-        let mut partial = from.partial.clone();
-        partial.push(byte);
-        let characters = characters_starting(&partial);
-        // Most patterns tell no two characters beyond ASCII apart.
-        let serves_all = !is_start
-            && !byte.is_ascii()
-            && from.partial.is_empty()
-            && self.lexemes.treats_alike(&from, &('\u{80}'..=char::MAX));
-        let mut alike = 0;
-        let verdict = if is_start && self.distrusts(byte) {
-            Verdict::UNDECIDED
-        } else if serves_all
-            || characters.start() == characters.end()
-            || self.lexemes.treats_alike(&from, &characters)
-        {
-            self.step(id, &from, *characters.start(), &mut alike)
-        } else {
-            Verdict(self.id(State { partial, ..from }))
+        let verdict = match byte {
+            _ if is_start && self.distrusts(byte) => Verdict::UNDECIDED,
+            ..0x80 if from.partial.is_empty() => self.learn_ascii(id, &from, byte),
+            _ => self.learn_other(id, from, byte),
         };
         let row = &mut self.table[id as usize];
         row.set(byte, verdict);
-        row.set_ascii(if is_start { alike & !self.distrusted[0] } else { alike }, verdict);
-        if serves_all {
-            row.set_beyond_ascii(verdict);
-        }
         if verdict == Verdict(id) && !is_start {
             row.note_loops(id);
         }
         Ok((id, verdict))
     }
 
-    fn step(&mut self, id: u32, from: &State, character: char, alike: &mut u128) -> Verdict {
-        let threads = self.lexemes.resolve(from, Side::of(Some(character)));
-        let next = self.lexemes.step(from, &threads, character);
-        let (lexemes, known) = (&self.lexemes, &self.states[id as usize]);
-        if character.is_ascii() {
-            *alike = lexemes.ascii_like(
-                &threads,
-                character as u8,
-                known.waits || lexemes.waits(&next.threads),
-            );
+    fn learn_ascii(&mut self, id: u32, from: &State, byte: u8) -> Verdict {
+        let threads = self.lexemes.resolve(from, Some(byte.into()));
+        let next = self.lexemes.step(from, &threads, byte.into());
+        let known = &self.states[id as usize];
+        let sees_sides = known.waits || self.lexemes.waits(&next.threads);
+        let distrusted = if known.is_start { self.distrusted[0] } else { 0 };
+        let alike = self.lexemes.ascii_like(&threads, byte, sees_sides) & !distrusted;
+        let verdict = self.entry(id, from, &threads, next, true);
+        self.table[id as usize].set_ascii(alike, verdict);
+        verdict
+    }
+
+    /// Most patterns tell few characters beyond ASCII apart, so one entry serves many bytes.
+    fn learn_other(&mut self, id: u32, from: State, byte: u8) -> Verdict {
+        let characters = characters_starting(&from.partial, byte);
+        let first = *characters.start();
+        let threads = self.lexemes.resolve(&from, Some(first));
+        let alike = self.lexemes.others_like(&from, &threads, first);
+        if first != *characters.end() && !alike.contains(&u32::from(*characters.end())) {
+            let partial = from.partial.iter().copied().chain([byte]).collect();
+            return Verdict(self.id(State { partial, ..from.clone() }));
         }
-        let (matched, matched_next) = (lexemes.matched(&threads), lexemes.matched(&next.threads));
+        let next = self.lexemes.step(&from, &threads, first);
+        let verdict = self.entry(id, &from, &threads, next, false);
+        if !self.states[id as usize].is_start || self.distrusted[1] == 0 {
+            self.table[id as usize].set_all(bytes_within(&from.partial, byte, &alike), verdict);
+        }
+        verdict
+    }
+
+    /// What the table holds for a character that leads from the resolved `threads` to `next`.
+    fn entry(
+        &mut self,
+        id: u32,
+        from: &State,
+        threads: &[Thread],
+        next: State,
+        is_ascii: bool,
+    ) -> Verdict {
+        let (lexemes, known) = (&self.lexemes, &self.states[id as usize]);
+        let (matched, matched_next) = (lexemes.matched(threads), lexemes.matched(&next.threads));
         if matched.iter().chain(&matched_next).any(|&it| lexemes.all[it as usize].grows) {
             return Verdict::UNDECIDED;
         } else if next.threads.is_empty() {
             let (verdict, overshoot) =
                 (lexemes.verdict(&matched, from.earlier), from.partial.len() as u32);
             return Verdict(verdict.0 | overshoot << Verdict::OVERSHOOT_SHIFT);
-        } else if !lexemes.is_finished(&next.threads) || !character.is_ascii() {
+        } else if !lexemes.is_finished(&next.threads) || !is_ascii {
             return Verdict(self.id(next));
         }
         match lexemes.verdict(&matched_next, next.earlier) {
@@ -341,8 +352,29 @@ impl Automaton {
     }
 }
 
-/// The characters whose UTF-8 starts with these bytes.
-fn characters_starting(bytes: &[u8]) -> RangeInclusive<char> {
+/// The bytes around `byte` that, after those `before`, start only characters with these codes.
+fn bytes_within(before: &[u8], byte: u8, codes: &RangeInclusive<u32>) -> RangeInclusive<u8> {
+    const LEADS: RangeInclusive<u8> = 0xc2..=0xf4;
+    let peers = if before.is_empty() { LEADS } else { 0x80..=0xbf };
+    if before.is_empty() && *codes == (0x80..=char::MAX.into()) {
+        return 0xc0..=0xff;
+    } else if !peers.contains(&byte) {
+        return byte..=byte;
+    }
+    let is_within = |&peer: &u8| {
+        let characters = characters_starting(before, peer);
+        [characters.start(), characters.end()].iter().all(|&&it| codes.contains(&it.into()))
+    };
+    let first = (*peers.start()..byte).rev().take_while(is_within).last();
+    let last = (byte + 1..=*peers.end()).take_while(is_within).last();
+    first.unwrap_or(byte)..=last.unwrap_or(byte)
+}
+
+/// The characters whose UTF-8 starts with the bytes `before`, and then this one.
+fn characters_starting(before: &[u8], byte: u8) -> RangeInclusive<char> {
+    let mut bytes = [byte; 4];
+    bytes.iter_mut().zip(before).for_each(|(own, byte)| *own = *byte);
+    let bytes = &bytes[..bytes.len().min(before.len() + 1)];
     let (length, least) = match bytes[0] {
         ascii @ ..0x80 => return ascii.into()..=ascii.into(),
         0xc0..0xe0 => (2, 0x80),

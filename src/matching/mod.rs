@@ -21,7 +21,7 @@ pub(crate) use self::characters::{
     character_at, character_before, count_characters, find, folded, is_continuation,
     is_word_character, lossy,
 };
-pub(crate) use self::nfa::Nfa;
+pub(crate) use self::nfa::{Nfa, Regex};
 pub(crate) use self::runner::Runner;
 pub(crate) use self::search::Searcher;
 pub(crate) use self::stop::{Start, Stop};

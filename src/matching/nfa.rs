@@ -1,10 +1,33 @@
 //! Thompson's construction (1968), over characters.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use regex_syntax::hir::{self, Hir, HirKind, Look};
+use regex_syntax::hir::{self, Hir, HirKind, Look, LookSet};
 
-use super::characters::{folded, is_word_character};
+use super::characters::{folded, is_word_character, lossy};
+
+/// A regex, some of whose groups may stand for other regexes.
+#[derive(Debug)]
+pub(crate) struct Regex {
+    pub hir: Hir,
+    /// Each with the index of its group.
+    pub parts: Vec<(u32, Arc<Regex>)>,
+}
+
+impl From<Hir> for Regex {
+    fn from(hir: Hir) -> Self {
+        Self { hir, parts: Vec::new() }
+    }
+}
+
+impl Regex {
+    /// As if its parts were spelt out.
+    pub fn group_count(&self) -> usize {
+        let own = self.hir.properties().explicit_captures_len().saturating_sub(self.parts.len());
+        own + self.parts.iter().map(|(_, part)| part.group_count()).sum::<usize>()
+    }
+}
 
 /// An index of [`Nfa::nodes`].
 pub(super) type NodeIndex = u32;
@@ -53,11 +76,15 @@ impl Class {
         }
     }
 
-    /// Whether it has all of these characters, or none.
-    pub fn treats_alike(&self, characters: &RangeInclusive<char>) -> bool {
-        let (first, last) = (*characters.start(), *characters.end());
-        self.range_from(first)
-            .is_none_or(|range| range.0 > last || (range.0 <= first && last <= range.1))
+    /// The codes around `character` that it has all of, or none.
+    pub fn alike(&self, character: char) -> RangeInclusive<u32> {
+        let index = self.ranges.partition_point(|range| range.1 < character);
+        let gap_start = self.ranges[..index].last().map_or(0, |range| u32::from(range.1) + 1);
+        match self.ranges.get(index) {
+            Some(&(first, last)) if first <= character => first.into()..=last.into(),
+            Some(&(first, _)) => gap_start..=u32::from(first) - 1,
+            None => gap_start..=char::MAX.into(),
+        }
     }
 }
 
@@ -82,17 +109,12 @@ pub(crate) struct Nfa {
 pub(super) const MATCH: NodeIndex = 0;
 
 impl Nfa {
-    pub fn of_regex(regex: &Hir) -> Self {
-        let mut builder = Builder { nfa: Self::empty(), class_ids: Default::default() };
-        let start = builder.regex(regex, MATCH);
-        let properties = regex.properties();
-        let (sees_words, is_anchored) = (
-            properties.look_set().contains_word_unicode(),
-            properties.look_set_prefix().contains(Look::Start),
-        );
-        Self { start, sees_words, is_anchored, ..builder.nfa }
-            .with_first_bytes()
-            .with_few_first_bytes()
+    pub fn of_regex(regex: &Regex) -> Self {
+        let (nfa, class_ids) = (Self::empty(), Default::default());
+        let mut builder = Builder { nfa, class_ids, parts: &regex.parts };
+        let start = builder.regex(&regex.hir, MATCH);
+        let is_anchored = regex.hir.properties().look_set_prefix().contains(Look::Start);
+        Self { start, is_anchored, ..builder.nfa }.with_first_bytes().with_few_first_bytes()
     }
 
     /// With `respects_words`, a literal that ends in a word character does not match before another.
@@ -201,19 +223,21 @@ impl Nfa {
     }
 }
 
-struct Builder {
+struct Builder<'r> {
     nfa: Nfa,
+    /// Those of the regex that it is in.
+    parts: &'r [(u32, Arc<Regex>)],
     /// `\w{1000}` needs its class once.
     class_ids: foldhash::HashMap<*const hir::Class, u32>,
 }
 
-impl Builder {
+impl Builder<'_> {
     /// The node from which `regex` is matched, and then whatever starts at `next`.
     fn regex(&mut self, regex: &Hir, next: NodeIndex) -> NodeIndex {
         match regex.kind() {
             HirKind::Empty => next,
             HirKind::Literal(literal) => {
-                let text = String::from_utf8_lossy(&literal.0);
+                let text = lossy(&literal.0);
                 text.chars()
                     .rev()
                     .fold(next, |next, character| self.nfa.add(Node::Character(character, next)))
@@ -233,7 +257,18 @@ impl Builder {
                 });
                 self.nfa.add(Node::Class(id, next))
             }
-            HirKind::Look(look) => self.nfa.add(Node::Look(*look, next)),
+            HirKind::Look(look) => {
+                self.nfa.sees_words |= LookSet::singleton(*look).contains_word_unicode();
+                self.nfa.add(Node::Look(*look, next))
+            }
+            HirKind::Capture(group)
+                if let Some((_, part)) = self.parts.iter().find(|it| it.0 == group.index) =>
+            {
+                let outer = std::mem::replace(&mut self.parts, &part.parts);
+                let start = self.regex(&part.hir, next);
+                self.parts = outer;
+                start
+            }
             HirKind::Capture(group) => self.regex(&group.sub, next),
             HirKind::Concat(parts) => {
                 parts.iter().rev().fold(next, |next, part| self.regex(part, next))
@@ -269,7 +304,7 @@ impl Builder {
                 self.nfa.nodes[again as usize] = choice(round, next);
                 match min {
                     // If a round can be empty, only `(x+)?` prefers what a backtracker would.
-                    0 if sub.properties().minimum_len() == Some(0) => {
+                    0 if sub.properties().minimum_len() == Some(0) || !self.parts.is_empty() => {
                         (self.nfa.add(choice(round, next)), 0)
                     }
                     0 => (again, 0),

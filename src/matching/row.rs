@@ -1,6 +1,7 @@
 //! One state's entries in the automaton's table.
 
 use std::cmp::Reverse;
+use std::ops::{Range, RangeInclusive};
 
 use smallvec::SmallVec;
 use wide::i8x16;
@@ -17,11 +18,13 @@ pub(super) struct Row {
     entries: [Verdict; 256],
     /// The likeliest of the bytes that lead back here, once any has been learnt.
     looping: Option<Ranges>,
+    /// The next likeliest, if there are more. Only a longer stay is worth testing for them.
+    more_looping: Option<Box<Ranges>>,
 }
 
 impl Row {
     pub fn filled(with: Verdict) -> Self {
-        Self { entries: [with; 256], looping: None }
+        Self { entries: [with; 256], looping: None, more_looping: None }
     }
 
     /// A row of a state between characters, which lets the rest of a character pass.
@@ -42,32 +45,28 @@ impl Row {
 
     /// The same for each ASCII character that has a bit in `characters`.
     pub fn set_ascii(&mut self, characters: u128, entry: Verdict) {
-        for (first, mut bits) in [(0, characters as u64), (64, (characters >> 64) as u64)] {
-            while bits != 0 {
-                self.set(first + bits.trailing_zeros() as u8, entry);
-                bits &= bits - 1;
-            }
-        }
+        runs(characters).for_each(|run| self.entries[run].fill(entry));
     }
 
-    /// The same for the first byte of every other character.
-    pub fn set_beyond_ascii(&mut self, entry: Verdict) {
-        self.entries[0xc0..].fill(entry);
+    pub fn set_all(&mut self, bytes: RangeInclusive<u8>, entry: Verdict) {
+        self.entries[usize::from(*bytes.start())..=usize::from(*bytes.end())].fill(entry);
     }
 
     /// Picks the ranges for `leave` to pass over. `state` is the row's own.
     pub fn note_loops(&mut self, state: u32) {
-        let (mut ranges, mut first) = (SmallVec::<[_; 16]>::new(), 0);
-        let stays = |entry: &Verdict| *entry == Verdict(state);
-        while let Some(gap) = self.entries[first..].iter().position(stays) {
-            let start = first + gap;
-            first = start + self.entries[start..].iter().take_while(|it| stays(it)).count();
-            let likelihood = LIKELIHOOD_BELOW[first] - LIKELIHOOD_BELOW[start];
-            ranges.push((Reverse(likelihood), (start as u8, (first - 1) as u8)));
+        let mut ranges = SmallVec::<[Range<usize>; 16]>::new();
+        for (first, entries) in (0..).step_by(32).zip(self.entries.as_chunks::<32>().0) {
+            let stays = |bit: usize| u32::from(entries[bit] == Verdict(state)) << bit;
+            for run in runs((0..32).map(stays).fold(0, |all, bit| all | bit).into()) {
+                match ranges.last_mut() {
+                    Some(last) if last.end == first + run.start => last.end = first + run.end,
+                    _ => ranges.push(first + run.start..first + run.end),
+                }
+            }
         }
-        ranges.sort_by_key(|range| range.0);
-        let nth = |rank: usize| ranges[rank % ranges.len()].1;
-        self.looping = (!ranges.is_empty()).then(|| Ranges::new(std::array::from_fn(nth)));
+        ranges.sort_by_key(|it| Reverse(LIKELIHOOD_BELOW[it.end] - LIKELIHOOD_BELOW[it.start]));
+        let mut groups = ranges.chunks(RANGES).map(Ranges::new);
+        (self.looping, self.more_looping) = (groups.next(), groups.next().map(Box::new));
     }
 
     /// Finds the first byte that leads out of the state.
@@ -99,31 +98,61 @@ impl Row {
 
     #[inline(never)]
     fn leave_later(&self, state: u32, text: &[u8], mut at: usize) -> (usize, Verdict) {
-        let stays = |byte: &u8| self.get(*byte) == Verdict(state);
-        if let (Some(looping), Some(last)) = (&self.looping, text.last_chunk()) {
-            loop {
-                let rest = &text[at..];
-                let outside = match rest.first_chunk() {
-                    Some(block) => looping.outside(block),
-                    None => (looping.outside(last) | 1 << BLOCK) >> (BLOCK - rest.len()),
-                };
-                if outside == 0 {
-                    at += BLOCK;
-                    continue;
-                }
-                at += outside.trailing_zeros() as usize;
-                if !text.get(at).is_some_and(stays) {
-                    break;
-                }
-                // A script that the ranges lack would stop every block at its first byte.
-                at +=
-                    1 + text[at + 1..].iter().take_while(|it| !it.is_ascii() && stays(it)).count();
+        at = match (&self.looping, &self.more_looping) {
+            (Some(ranges), None) => self.pass(state, text, at, |block| ranges.outside(block)),
+            (Some(ranges), Some(more)) => {
+                self.pass(state, text, at, |block| ranges.outside(block) & more.outside(block))
             }
-        } else {
-            at += text[at..].iter().take_while(|byte| stays(byte)).count();
-        }
+            (None, _) => at + self.count_staying(state, &text[at..], |_| true),
+        };
         (at, text.get(at).map_or(Verdict::OUT_OF_TEXT, |&byte| self.get(byte)))
     }
+
+    /// The offset of the first byte that leads out. Only those that are `outside` can.
+    #[inline(always)]
+    fn pass(
+        &self,
+        state: u32,
+        text: &[u8],
+        mut at: usize,
+        outside: impl Fn(&[u8; BLOCK]) -> u32,
+    ) -> usize {
+        let Some(last) = text.last_chunk() else {
+            return at + self.count_staying(state, &text[at..], |_| true);
+        };
+        loop {
+            let rest = &text[at..];
+            let suspects = match rest.first_chunk() {
+                Some(block) => outside(block),
+                None => (outside(last) | 1 << BLOCK) >> (BLOCK - rest.len()),
+            };
+            if suspects == 0 {
+                at += BLOCK;
+                continue;
+            }
+            at += suspects.trailing_zeros() as usize;
+            if text.get(at).is_none_or(|&byte| self.get(byte) != Verdict(state)) {
+                return at;
+            }
+            // A script that the ranges lack would stop every block at its first byte.
+            at += 1 + self.count_staying(state, &text[at + 1..], |byte| !byte.is_ascii());
+        }
+    }
+
+    #[inline(always)]
+    fn count_staying(&self, state: u32, text: &[u8], is_wanted: fn(u8) -> bool) -> usize {
+        text.iter().take_while(|&&byte| is_wanted(byte) && self.get(byte) == Verdict(state)).count()
+    }
+}
+
+/// Where the bits are set, as ranges.
+fn runs(mut bits: u128) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let start = Some(bits.trailing_zeros()).filter(|_| bits != 0)?;
+        let end = start + (bits >> start).trailing_ones();
+        bits &= u128::MAX.unbounded_shl(end);
+        Some(start as usize..end as usize)
+    })
 }
 
 /// By byte: roughly how common those below it are in a source, all together.
@@ -153,7 +182,12 @@ struct Ranges {
 }
 
 impl Ranges {
-    fn new(ranges: [(u8, u8); RANGES]) -> Self {
+    /// There must be at least one.
+    fn new(given: &[Range<usize>]) -> Self {
+        let ranges: [_; RANGES] = std::array::from_fn(|index| {
+            let range = &given[index % given.len()];
+            (range.start as u8, (range.end - 1) as u8)
+        });
         Self {
             shifts: ranges.map(|(first, _)| i8x16::splat(i8::MIN.wrapping_sub_unsigned(first))),
             limits: ranges

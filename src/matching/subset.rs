@@ -9,6 +9,7 @@
 //! see that no letter follows, and the name both matches and can read on. On `(` both match, the
 //! keyword first, and no thread survives. On `x` only the name matches, and it goes on alone.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, LazyLock};
 
@@ -83,7 +84,7 @@ impl Earlier {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct State {
     /// In order of preference.
-    pub threads: Box<[Thread]>,
+    pub threads: Arc<[Thread]>,
     /// It matters only while a thread waits.
     pub behind: Side,
     pub earlier: Earlier,
@@ -98,11 +99,19 @@ pub(super) struct Lexemes {
     visits: Vec<Vec<u64>>,
     follows: u64,
     pending: Vec<NodeIndex>,
+    /// What the latest `follow` found.
+    followed: Vec<Thread>,
     /// How many threads have been followed.
     pub work: usize,
 }
 
 impl Lexemes {
+    pub fn add(&mut self, lexeme: Lexeme) -> u32 {
+        self.all.push(lexeme);
+        self.visits.push(Vec::new());
+        self.all.len() as u32 - 1
+    }
+
     fn node(&self, (lexeme, node): Thread) -> Node {
         self.all[lexeme as usize].nfa.nodes[node as usize]
     }
@@ -125,14 +134,16 @@ impl Lexemes {
     }
 
     /// Follows threads as far as they go without reading. With `around`, they pass assertions too.
-    pub fn follow(&mut self, from: &[Thread], around: Option<(Side, Side)>) -> Vec<Thread> {
-        let (mut threads, pending) = (Vec::with_capacity(2 * from.len()), &mut self.pending);
+    pub fn follow(&mut self, from: &[Thread], around: Option<(Side, Side)>) -> &[Thread] {
+        let (mut threads, pending) = (std::mem::take(&mut self.followed), &mut self.pending);
+        threads.clear();
         let (mut settled, mut last_tier) = (None, u8::MAX);
         self.follows += 1;
-        self.visits.resize_with(self.all.len(), Vec::new);
         for &(lexeme, node) in from {
             let (own, visits) = (&self.all[lexeme as usize], &mut self.visits[lexeme as usize]);
-            visits.resize(own.nfa.nodes.len(), 0);
+            if visits.is_empty() {
+                visits.resize(own.nfa.nodes.len(), 0);
+            }
             pending.push(node);
             while let Some(node) = pending.pop() {
                 // What the regex prefers has matched, so its other threads are beaten.
@@ -167,23 +178,27 @@ impl Lexemes {
         // only where that may match too, and would else tell a string's first letter from the rest.
         let first_witness =
             threads.partition_point(|thread| !self.all[thread.0 as usize].is_witness);
-        let mut witnesses = threads.split_off(first_witness);
+        let mut witnesses = SmallVec::<[_; 8]>::from_slice(&threads[first_witness..]);
+        threads.truncate(first_witness);
         let reads_on = |it| matches!(self.node(it), Node::Character(..) | Node::Class(..));
-        witnesses.retain(|&witness| {
+        witnesses.retain(|witness| {
             let has_matched = witness.1 == MATCH;
             threads.iter().any(|&it| {
                 self.all[it.0 as usize].witness == Some(witness.0) && !(has_matched && reads_on(it))
             })
         });
-        threads.append(&mut witnesses);
-        threads
+        threads.extend_from_slice(&witnesses);
+        self.followed = threads;
+        &self.followed
     }
 
     /// A state's threads, once it is known what follows.
-    pub fn resolve(&mut self, state: &State, ahead: Side) -> Vec<Thread> {
+    pub fn resolve<'s>(&mut self, state: &'s State, next: Option<char>) -> Cow<'s, [Thread]> {
         match self.waits(&state.threads) {
-            true => self.follow(&state.threads, Some((state.behind, ahead))),
-            false => state.threads.to_vec(),
+            true => {
+                self.follow(&state.threads, Some((state.behind, Side::of(next)))).to_vec().into()
+            }
+            false => state.threads[..].into(),
         }
     }
 
@@ -192,10 +207,11 @@ impl Lexemes {
         let read = |&(lexeme, node): &Thread| {
             Some((lexeme, self.all[lexeme as usize].nfa.step(node, character)?))
         };
-        let survivors: SmallVec<[_; 32]> = threads.iter().filter_map(read).collect();
+        let mut survivors = SmallVec::<[_; 32]>::new();
+        threads.iter().filter_map(read).for_each(|thread| survivors.push(thread));
         let matched = self.matched(threads);
         self.work += threads.len();
-        let threads: Box<[_]> = self.follow(&survivors, None).into();
+        let threads: Arc<[_]> = self.follow(&survivors, None).into();
         // Counting what matches now as well makes one state of a name's first letter and the rest.
         let matched = matched.into_iter().chain(self.matched(&threads));
         let real = matched.filter(|&it| !self.all[it as usize].is_witness);
@@ -220,21 +236,34 @@ impl Lexemes {
         )
     }
 
-    /// Whether all these characters outside ASCII lead the same way from a state.
-    pub fn treats_alike(&mut self, state: &State, characters: &RangeInclusive<char>) -> bool {
+    /// The codes around a character outside ASCII that lead the same way. `threads` are those of
+    /// `state`, resolved.
+    pub fn others_like(
+        &self,
+        state: &State,
+        threads: &[Thread],
+        character: char,
+    ) -> RangeInclusive<u32> {
+        let (code, all) = (u32::from(character), 0x80..=u32::from(char::MAX));
         let asks_of_words = |&thread: &Thread| {
             self.all[thread.0 as usize].nfa.sees_words
                 || matches!(self.node(thread), Node::LiteralEnd(_))
         };
-        !state.threads.iter().any(asks_of_words)
-            && self.resolve(state, Side::Other).into_iter().all(|thread| match self.node(thread) {
-                Node::Character(character, _) => !characters.contains(&character),
+        if state.threads.iter().any(asks_of_words) {
+            return code..=code;
+        }
+        threads.iter().fold(all, |alike, &thread| {
+            let own = match self.node(thread) {
+                Node::Character(other, _) if other < character => u32::from(other) + 1..=u32::MAX,
+                Node::Character(other, _) if other > character => 0..=u32::from(other) - 1,
+                Node::Character(..) | Node::Folded(..) => code..=code,
                 Node::Class(class, _) => {
-                    self.all[thread.0 as usize].nfa.classes[class as usize].treats_alike(characters)
+                    self.all[thread.0 as usize].nfa.classes[class as usize].alike(character)
                 }
-                Node::Folded(..) => false,
-                _ => true,
-            })
+                _ => return alike,
+            };
+            *alike.start().max(own.start())..=*alike.end().min(own.end())
+        })
     }
 
     /// A bit for each ASCII character that these threads cannot tell from `byte`.

@@ -143,7 +143,7 @@ impl Automaton {
         let matched = match known.waits {
             false => &known.matched,
             true => self.matched_before.entry((walk.state, Side::of(next))).or_insert_with(|| {
-                let threads = self.lexemes.resolve(&known.state, Side::of(next));
+                let threads = self.lexemes.resolve(&known.state, next);
                 self.lexemes.matched(&threads)
             }),
         };
@@ -174,7 +174,7 @@ impl Automaton {
         }
         let id = self.make_room(id)?;
         let from = self.states[id as usize].state.clone();
-        let threads = self.lexemes.resolve(&from, Side::of(Some(character)));
+        let threads = self.lexemes.resolve(&from, Some(character));
         let next = self.lexemes.step(&from, &threads, character);
         let next = (!next.threads.is_empty()).then(|| self.id(next));
         self.exact.insert((id, character), next);

@@ -23,7 +23,7 @@ pub(super) fn read(
     opener: &Pattern,
 ) -> Result<(Arc<Pattern>, Vec<Repeated>), Diagnostic> {
     let mut uses = Vec::new();
-    let whole = regex::rewritten(cursor, |text| with_stand_ins(text, &mut uses))?;
+    let whole = regex::rewritten(cursor, |text| Some(with_stand_ins(text, &mut uses)))?;
     if uses.is_empty() {
         return Ok((whole, Vec::new()));
     }
@@ -65,7 +65,7 @@ fn no_such_group(group: usize, closer: &Span) -> Diagnostic {
 }
 
 /// Also adds the number of each group that is repeated to `uses`.
-fn with_stand_ins(text: String, uses: &mut Vec<usize>) -> String {
+fn with_stand_ins(text: &str, uses: &mut Vec<usize>) -> String {
     let (mut rewritten, mut rest) = (String::new(), text.chars());
     while let Some(character) = rest.next() {
         match (character == '\\').then(|| rest.next()).flatten() {

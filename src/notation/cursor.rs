@@ -2,10 +2,12 @@
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
+use std::sync::Arc;
 
 use logos::{Lexer, Logos};
 
 use super::habits::{self, Habits, name_lookalike};
+use super::pattern::Pattern;
 use crate::diagnostic::{Code, Diagnostic, MOST_ERRORS, Span, codes, quote};
 use crate::limits::{Limit, Limits};
 use crate::matching::is_word_character;
@@ -46,11 +48,13 @@ fn name(lexer: &mut Lexer<Token>) -> bool {
     let plain =
         rest.bytes().take_while(|&byte| byte == b'_' || byte.is_ascii_alphanumeric()).count();
     let mut end = plain;
-    for (at, character) in rest[plain..].char_indices().map(|(at, it)| (plain + at, it)) {
-        match character {
-            '-' if end == at => {}
-            _ if is_word_character(character) => end = at + character.len_utf8(),
-            _ => break,
+    if rest.as_bytes().get(plain).is_some_and(|&next| next == b'-' || !next.is_ascii()) {
+        for (at, character) in rest[plain..].char_indices().map(|(at, it)| (plain + at, it)) {
+            match character {
+                '-' if end == at => {}
+                _ if is_word_character(character) => end = at + character.len_utf8(),
+                _ => break,
+            }
         }
     }
     let is_name = lexer.slice().starts_with(|first: char| first == '_' || first.is_alphabetic());
@@ -94,8 +98,8 @@ fn unescaped(text: &str) -> impl Iterator<Item = (usize, char)> {
 /// What the regexes of one file and its includes share.
 #[derive(Default)]
 pub(super) struct Regexes {
-    /// The entries of `[Patterns]` so far, each with those inside it spelt out.
-    pub fragments: RefCell<foldhash::HashMap<String, String>>,
+    /// The entries of `[Patterns]` so far.
+    pub fragments: RefCell<foldhash::HashMap<String, Arc<Pattern>>>,
     /// How many more bytes reading them may take.
     pub allowance: Cell<usize>,
     pub limits: Limits,
@@ -223,7 +227,13 @@ impl<'a> Cursor<'a> {
     /// Whether a name comes next, with `mark` after it.
     pub fn at_name_before(&self, mark: &str) -> bool {
         let (token, range) = self.lex();
-        token == Token::Name && self.moved(range.end).eat(mark)
+        token == Token::Name && self.moved(range.end).is_at(mark)
+    }
+
+    /// Whether the next token is spelt `text`. If the text there starts otherwise, it is not lexed.
+    pub fn is_at(&self, text: &str) -> bool {
+        let first = self.rest().bytes().find(|byte| !matches!(byte, b' ' | b'\t'));
+        first == text.bytes().next() && self.peek_text() == text
     }
 
     /// Whether the next token is `mark`, with no space before it.

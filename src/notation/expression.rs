@@ -68,19 +68,30 @@ struct Parser<'a, 'text> {
 
 impl<'text> Parser<'_, 'text> {
     fn peek(&mut self) -> &'text str {
-        while self.line_end == LineEnd::Nothing && self.cursor.eat("\n") {}
+        self.pass_line_ends();
         self.cursor.peek_text()
     }
 
+    #[inline(always)]
+    fn pass_line_ends(&mut self) {
+        while self.line_end == LineEnd::Nothing && self.cursor.peek() == Token::Newline {
+            self.cursor.bump();
+        }
+    }
+
+    #[inline(always)]
     fn eat(&mut self, text: &str) -> bool {
-        self.peek() == text && self.cursor.eat(text)
+        self.pass_line_ends();
+        self.cursor.eat(text)
     }
 
     /// Like `eat`, also at the start of the next line.
     fn eat_continuing(&mut self, text: &str) -> bool {
-        let mut ahead = self.cursor.moved(self.cursor.at);
-        if self.line_end == LineEnd::MayEnd && ahead.eat("\n") && ahead.peek_text() == text {
-            self.cursor.bump();
+        if self.line_end == LineEnd::MayEnd && self.cursor.peek() == Token::Newline {
+            let mut ahead = self.cursor.moved(self.cursor.at);
+            if ahead.eat("\n") && ahead.is_at(text) {
+                self.cursor.bump();
+            }
         }
         self.eat(text)
     }

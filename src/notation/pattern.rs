@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use regex_automata::{Anchored, Input, meta};
-use regex_syntax::ast::{self, Ast};
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 
+use super::outline::Outline;
+use super::regex_crate::{parse, translate};
 use crate::diagnostic::{Diagnostic, Span, codes};
-use crate::matching::Nfa;
+use crate::matching::{Nfa, Regex};
 
 /// A bound on what the `regex` crate builds to find groups.
 const LARGEST_SEARCHER: usize = 256 << 20;
@@ -23,7 +24,10 @@ pub(crate) struct Pattern {
     /// It is bundled, so the tests have checked it, and it is read only if a run needs it.
     pub is_trusted: bool,
     class_bytes: usize,
-    hir: OnceLock<Hir>,
+    outline: Option<Outline<Arc<Self>>>,
+    /// The one with its patterns spelt out, and the one with those as parts.
+    whole: OnceLock<Arc<Regex>>,
+    in_parts: OnceLock<Option<Arc<Regex>>>,
     nfa: OnceLock<Arc<Nfa>>,
     /// As it stands; matching up to the end of the text; and up to its last character.
     searchers: [OnceLock<Option<meta::Regex>>; 3],
@@ -32,32 +36,40 @@ pub(crate) struct Pattern {
 /// Where the groups of a match lie: a start and an end for each, as the `regex` crate has them.
 pub(crate) type Groups = Vec<Option<regex_automata::util::primitives::NonMaxUsize>>;
 
-pub(super) fn parse(text: &str) -> Result<Ast, Box<ast::Error>> {
-    Ok(ast::parse::ParserBuilder::new().nest_limit(64).build().parse(text)?)
-}
-
-pub(super) fn translate(text: &str, tree: &Ast) -> Result<Hir, Box<hir::Error>> {
-    Ok(hir::translate::TranslatorBuilder::new().multi_line(true).build().translate(text, tree)?)
-}
-
 impl Pattern {
     /// A regex of our own making.
     pub fn trusted(text: String, span: Span) -> Self {
-        let (hir, nfa, searchers) = Default::default();
-        Self { text, span, is_trusted: true, class_bytes: 0, hir, nfa, searchers }
+        let (outline, whole, in_parts, nfa, searchers) = Default::default();
+        let (is_trusted, class_bytes) = (true, 0);
+        Self { text, span, is_trusted, class_bytes, outline, whole, in_parts, nfa, searchers }
+    }
+
+    pub(super) fn with_outline(self, outline: Option<Outline<Arc<Self>>>) -> Self {
+        Self { outline, ..self }
     }
 
     pub(super) fn checked(text: String, span: Span, hir: Hir, class_bytes: usize) -> Self {
-        Self { is_trusted: false, class_bytes, hir: hir.into(), ..Self::trusted(text, span) }
+        let whole = Arc::new(Regex::from(hir)).into();
+        Self { is_trusted: false, class_bytes, whole, ..Self::trusted(text, span) }
+    }
+
+    fn whole(&self) -> &Arc<Regex> {
+        let read = || translate(&self.text, &parse(&self.text).ok()?).ok();
+        self.whole.get_or_init(|| Regex::from(read().unwrap_or_else(Hir::fail)).into())
     }
 
     pub fn hir(&self) -> &Hir {
-        let read = || translate(&self.text, &parse(&self.text).ok()?).ok();
-        self.hir.get_or_init(|| read().unwrap_or_else(Hir::fail))
+        &self.whole().hir
+    }
+
+    pub(super) fn regex(&self) -> &Arc<Regex> {
+        let read = || self.outline.as_ref()?.regex(|part| (&part.text, part.regex())).map(Arc::new);
+        let in_parts = self.in_parts.get_or_init(read);
+        in_parts.as_ref().unwrap_or_else(|| self.whole())
     }
 
     pub fn nfa(&self) -> &Arc<Nfa> {
-        self.nfa.get_or_init(|| Nfa::of_regex(self.hir()).into())
+        self.nfa.get_or_init(|| Nfa::of_regex(self.regex()).into())
     }
 
     pub fn can_be_empty(&self) -> bool {
@@ -65,7 +77,7 @@ impl Pattern {
     }
 
     pub fn group_count(&self) -> usize {
-        self.hir().properties().explicit_captures_len()
+        self.regex().group_count()
     }
 
     /// The index of the group with this name or number.

@@ -1,13 +1,14 @@
 //! Reads regexes, and `[Patterns]`: named parts, which later regexes use as `(?&name)`.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use regex_syntax::ast::{self, Ast, ClassSetItem, ErrorKind};
 use regex_syntax::hir::Hir;
 
 use super::cursor::{Cursor, Regexes, Token};
-use super::pattern::{self, Pattern};
+use super::outline::Outline;
+use super::pattern::Pattern;
+use super::regex_crate;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::limits::Limit;
 
@@ -30,8 +31,9 @@ pub(super) fn section(cursor: &mut Cursor, errors: &mut Vec<Diagnostic>) {
             cursor.expect("=")?;
             let outcome = pattern(cursor);
             // A bad part is defined too, so that its uses raise no more errors.
-            let text = outcome.as_ref().map_or(".", |pattern| &pattern.text).to_owned();
-            cursor.regexes.fragments.borrow_mut().insert(name.as_str().into(), text);
+            let stand_in = || Pattern::trusted(".".into(), name.clone()).into();
+            let part = outcome.as_ref().map_or_else(|_| stand_in(), Arc::clone);
+            cursor.regexes.fragments.borrow_mut().insert(name.as_str().into(), part);
             outcome.and_then(|_| cursor.end_line())
         },
     );
@@ -39,13 +41,13 @@ pub(super) fn section(cursor: &mut Cursor, errors: &mut Vec<Diagnostic>) {
 
 /// `"/" regex "/"`
 pub(super) fn pattern(cursor: &mut Cursor) -> Result<Arc<Pattern>, Diagnostic> {
-    rewritten(cursor, |text| text)
+    rewritten(cursor, |_| None)
 }
 
 /// The same, with a change to its text before that is read.
 pub(super) fn rewritten(
     cursor: &mut Cursor,
-    rewrite: impl FnOnce(String) -> String,
+    rewrite: impl FnOnce(&str) -> Option<String>,
 ) -> Result<Arc<Pattern>, Diagnostic> {
     let span = cursor.take(Token::Regex, "a regex between slashes")?;
     let inner = span.part(1..span.range.len() - 1);
@@ -53,9 +55,11 @@ pub(super) fn rewritten(
         let message = format!("this regex is longer than the limit of {LONGEST} bytes");
         return Err(Diagnostic::new(codes::REGEX, message).at(span));
     }
-    let text = rewrite(expand(&inner, cursor.regexes)?.into_owned());
+    let (spelt, outline) = expand(&inner, cursor.regexes)?;
+    let rewritten = rewrite(&spelt);
+    let (outline, text) = (outline.filter(|_| rewritten.is_none()), rewritten.unwrap_or(spelt));
     if cursor.is_trusted {
-        return Ok(Pattern::trusted(text, span).into());
+        return Ok(Pattern::trusted(text, span).with_outline(outline).into());
     }
     let (hir, cost) = read(&text, &inner, cursor.regexes)?;
     Ok(Pattern::checked(text, span, hir, cost).into())
@@ -70,7 +74,7 @@ fn read(text: &str, inner: &Span, regexes: &Regexes) -> Result<(Hir, usize), Dia
             false => inner.clone(),
         })
     };
-    let tree = pattern::parse(text).map_err(|error| {
+    let tree = regex_crate::parse(text).map_err(|error| {
         hint(error.kind()).into_iter().fold(bad(error.kind(), error.span()), Diagnostic::help)
     })?;
     let Ok(ClassCost { tables, folding, .. }) = ast::visit(&tree, ClassCost::default());
@@ -81,7 +85,8 @@ fn read(text: &str, inner: &Span, regexes: &Regexes) -> Result<(Hir, usize), Dia
             .note(r"a Unicode class such as `\w` is large, above all under `(?i)`"));
     };
     regexes.allowance.set(left);
-    let hir = pattern::translate(text, &tree).map_err(|error| bad(error.kind(), error.span()))?;
+    let hir =
+        regex_crate::translate(text, &tree).map_err(|error| bad(error.kind(), error.span()))?;
     Ok((hir, tables))
 }
 
@@ -197,30 +202,34 @@ impl ast::Visitor for ClassCost {
     }
 }
 
-/// The text of a regex, with each `(?&name)` spelt out.
-fn expand<'a>(regex: &'a Span, regexes: &Regexes) -> Result<Cow<'a, str>, Diagnostic> {
+/// The text of a regex with each `(?&name)` spelt out, and its outline if there is any such.
+fn expand(
+    regex: &Span,
+    regexes: &Regexes,
+) -> Result<(String, Option<Outline<Arc<Pattern>>>), Diagnostic> {
     let text = regex.as_str();
-    let (mut expanded, mut copied) = (String::new(), 0);
+    let (mut expanded, mut outline, mut copied) = (String::new(), Outline::new(), 0);
     for (at, opener) in text.match_indices("(?&") {
         let backslashes = text[..at].bytes().rev().take_while(|&byte| byte == b'\\').count();
         let start = at + opener.len();
-        let name =
-            text[start..].split(|next: char| !next.is_alphanumeric() && !"-_".contains(next));
-        let name = name.take(1).collect::<String>();
+        let ends_name = |next: char| !next.is_alphanumeric() && !matches!(next, '-' | '_');
+        let name = text[start..].split(ends_name).next().unwrap_or_default();
         let end = start + name.len();
         if backslashes % 2 == 1 || name.is_empty() || !text[end..].starts_with(')') {
             continue;
         }
         let known = regexes.fragments.borrow();
-        let part = known.get(&name).ok_or_else(|| {
-            Diagnostic::new(codes::REGEX, format!("unknown pattern {}", quote(&name)))
+        let part = known.get(name).ok_or_else(|| {
+            Diagnostic::new(codes::REGEX, format!("unknown pattern {}", quote(name)))
                 .at(regex.part(start..end))
-                .suggest(&name, known.keys().map(String::as_str))
+                .suggest(name, known.keys().map(String::as_str))
                 .note(
                     "a pattern is defined under `[Patterns]`, above its use or in an included file",
                 )
         })?;
-        expanded.extend([&text[copied..at], "(?:", part, ")"]);
+        expanded.extend([&text[copied..at], "(?:", &part.text, ")"]);
+        outline.add_text(&text[copied..at]);
+        outline.add_part(part.clone());
         copied = end + 1;
         if expanded.len() > LONGEST_EXPANDED {
             let message = format!(
@@ -229,5 +238,9 @@ fn expand<'a>(regex: &'a Span, regexes: &Regexes) -> Result<Cow<'a, str>, Diagno
             return Err(Diagnostic::new(codes::REGEX, message).at(regex));
         }
     }
-    Ok(if copied == 0 { text.into() } else { (expanded + &text[copied..]).into() })
+    let outline = (copied > 0).then(|| {
+        outline.add_text(&text[copied..]);
+        outline
+    });
+    Ok((expanded + &text[copied..], outline))
 }
