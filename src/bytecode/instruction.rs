@@ -75,8 +75,8 @@ instructions! {
     /// Ends the capture, as output or as a string.
     Capture { as_string: bool, to: Operand },
 
-    /// A filter with two arguments has them in `argument`, a local, and the one after it.
-    Filter { filter: Filter, has_two: bool, to: Operand, subject: Operand, argument: Operand },
+    /// An argument that is not given is nowhere.
+    Filter { filter: Filter, to: Operand, subject: Operand, argument: Operand, second: Operand },
     Match { to: Operand, subject: Operand, pattern: u32 },
     Split { to: Operand, subject: Operand, pattern: u32 },
     /// The subject is a local, and the replacement the one after it. It names groups if it is the

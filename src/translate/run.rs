@@ -54,7 +54,7 @@ impl SpareEngines {
             made_for,
             code: Code::new(demands),
             vocabulary: Vocabulary::new(dialect, limits, takes_shortcuts),
-            vm: vm::Learnt::new(&limits),
+            vm: vm::Learnt::new(&limits, takes_shortcuts),
             heap: Heap::default(),
         })
     }

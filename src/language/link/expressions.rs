@@ -220,21 +220,14 @@ impl Linker<'_> {
         to: Operand,
         escaping: Escaping,
     ) -> Linked<Instruction> {
-        let [subject, argument] = match operands {
-            [subject, argument] => self.values(subject, argument, escaping)?,
-            [subject, arguments @ ..] => {
-                let subject = self.value(subject, escaping)?;
-                let subject =
-                    if arguments.iter().any(runs_code) { self.steady(subject) } else { subject };
-                let first = self.row(arguments, escaping)?;
-                [
-                    subject,
-                    if arguments.is_empty() { Operand::NOWHERE } else { Operand::local(first) },
-                ]
-            }
-            [] => [Operand::NOWHERE; 2],
-        };
-        Ok(Instruction::Filter { filter, has_two: operands.len() > 2, to, subject, argument })
+        let mut values = [Operand::NOWHERE; 3];
+        for (index, (value, operand)) in values.iter_mut().zip(operands).enumerate() {
+            let from = self.value(operand, escaping)?;
+            let may_change = operands[index + 1..].iter().any(runs_code);
+            *value = if may_change { self.steady(from) } else { from };
+        }
+        let [subject, argument, second] = values;
+        Ok(Instruction::Filter { filter, to, subject, argument, second })
     }
 
     fn search(

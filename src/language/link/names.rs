@@ -102,15 +102,9 @@ impl Linker<'_> {
             ("text" | "length", Aspect::Group(group)) => Err(no_group(group)),
             ("text", _) => Ok(text),
             ("length", _) => {
-                let (to, filter, argument) =
-                    (Operand::local(self.temporary()), Filter::Length, Operand::NOWHERE);
-                self.emit(Instruction::Filter {
-                    filter,
-                    has_two: false,
-                    to,
-                    subject: text,
-                    argument,
-                });
+                let (to, filter) = (Operand::local(self.temporary()), Filter::Length);
+                let [argument, second] = [Operand::NOWHERE; 2];
+                self.emit(Instruction::Filter { filter, to, subject: text, argument, second });
                 Ok(to)
             }
             _ => Err(self.unknown_name(name)),

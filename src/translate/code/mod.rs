@@ -275,12 +275,19 @@ impl Code {
     }
 
     /// Fills the table in which the parser looks for this run first.
-    fn set_shortcut(&mut self, run: Run, address: Address) {
+    fn set_shortcut(&mut self, run: Run, mut address: Address) {
         if let Run::Returned(call) | Run::ReturnedSeeing(call, _) = run {
             self.return_site(call);
         }
         let (Table(entries), terminal) = match run {
-            Run::Seeing(site, terminal) => (&mut self.sites[site as usize].table, terminal),
+            Run::Seeing(site, terminal) => {
+                let Site { table, reach, .. } = &mut self.sites[site as usize];
+                if address != 0 && reach.as_ref().is_some_and(|it| it.terminals.contains(terminal))
+                {
+                    address |= Table::SURE;
+                }
+                (table, terminal)
+            }
             Run::ReturnedSeeing(call, terminal) => {
                 (&mut self.returns[call.index()].table, terminal)
             }

@@ -45,12 +45,19 @@ impl Site {
 pub(crate) struct Table(pub(super) Vec<Address>);
 
 impl Table {
+    /// On an address: the terminal is in the site's [`Reach`].
+    pub(super) const SURE: Address = 1 << 31;
+
     #[inline(always)]
     pub fn get(&self, terminal: Terminal) -> Option<usize> {
-        self.0
-            .get(terminal.index())
-            .filter(|&&address| address != 0)
-            .map(|&address| address as usize)
+        let address = self.0.get(terminal.index())? & !Self::SURE;
+        (address != 0).then_some(address as usize)
+    }
+
+    /// It errs towards no. The parser is about to read this entry anyway.
+    #[inline(always)]
+    pub fn is_sure(&self, terminal: Terminal) -> bool {
+        self.0.get(terminal.index()).is_some_and(|address| address & Self::SURE != 0)
     }
 }
 

@@ -96,12 +96,12 @@ impl Scanner<'_, '_> {
             }
         }
         let (set_out, first_bytes) = (at, first_bytes(closing, tag, others));
-        let mut number = self.reader.closers.tag_numbers.get(&key).copied();
+        let mut number = self.reader.closers().tag_numbers.get(&key).copied();
         // The landmarks whose answer is still open, and where those of each level begin.
         let (mut passed, mut levels) = (Vec::new(), vec![0]);
         loop {
             let known = number.filter(|_| is_landmark);
-            let known = known.and_then(|it| self.reader.closers.ends.get(&(it, at)).copied());
+            let known = known.and_then(|it| self.reader.closers().ends.get(&(it, at)).copied());
             passed.extend((is_landmark && known.is_none()).then_some(at));
             let answer = if let Some(known) = known {
                 known
@@ -126,7 +126,7 @@ impl Scanner<'_, '_> {
             let level = levels.pop().filter(|_| answer.is_some()).unwrap_or(0);
             // Reading a short way again costs less than noting it.
             if at > set_out + STRIDE {
-                let Answers { ends, tag_numbers, .. } = &mut self.reader.closers;
+                let Answers { ends, tag_numbers, .. } = self.reader.closers();
                 let next = tag_numbers.len();
                 let number =
                     *number.get_or_insert_with(|| *tag_numbers.entry(key.clone()).or_insert(next));
@@ -206,7 +206,7 @@ impl Scanner<'_, '_> {
     }
 
     fn count_read(&mut self, closing: &Closing, range: Range<usize>) -> Result<(), Diagnostic> {
-        let answers = &mut self.reader.closers;
+        let answers = self.reader.closers();
         answers.read += range.len();
         answers.furthest = answers.furthest.max(range.end);
         match answers.read > MOST_READS * answers.furthest.max(SHORTEST_TEXT) {
@@ -231,12 +231,12 @@ impl Scanner<'_, '_> {
         text: &[u8],
         from: usize,
     ) -> Found {
-        let Answers { lists, read, furthest, .. } = &self.reader.closers;
+        let Answers { lists, read, furthest, .. } = &*self.reader.closers();
         if *read > READS_BEFORE_LISTING * furthest + STRIDE && !lists.contains_key(&terminal) {
             let list = self.list_closers(closing, from)?;
-            self.reader.closers.lists.insert(terminal, list);
+            self.reader.closers().lists.insert(terminal, list);
         }
-        let Some(list) = self.reader.closers.lists.get(&terminal).filter(|it| it.from <= from)
+        let Some(list) = self.reader.closers().lists.get(&terminal).filter(|it| it.from <= from)
         else {
             return Ok(Some(from));
         };
@@ -250,7 +250,7 @@ impl Scanner<'_, '_> {
     fn list_closers(&mut self, closing: &Closing, from: usize) -> Result<List, Diagnostic> {
         while self.fill()? {}
         let (repeated, end) = (&closing.repeats[0], self.reader.input.end());
-        self.reader.closers.furthest = end;
+        self.reader.closers().furthest = end;
         let byte_at =
             |this: &Self, at| this.reader.input.bytes(at..at + 1, this.heap).first().copied();
         let mut starts = Vec::new();

@@ -57,7 +57,8 @@ pub(crate) struct Reader<'a> {
     /// A run gave up after reading this far. Doing so again for each token would be quadratic.
     scanned_until: usize,
     notes: Notes,
-    closers: closing::Answers,
+    /// Most texts need none, and an action may begin one for every few words.
+    closers: Option<Box<closing::Answers>>,
 }
 
 impl<'a> Reader<'a> {
@@ -65,6 +66,10 @@ impl<'a> Reader<'a> {
         let (spellings, fetched_until, scanned_until, notes, closers) = Default::default();
         let (last, ahead, reach) = (Token::START, Token::START, limits.get(Limit::ValueSize));
         Self { input, last, ahead, spellings, fetched_until, reach, scanned_until, notes, closers }
+    }
+
+    fn closers(&mut self) -> &mut closing::Answers {
+        self.closers.get_or_insert_default()
     }
 
     #[inline(always)]
@@ -212,7 +217,7 @@ impl<'a> Lexer<'a> {
             places.sort_unstable();
             source.input.forget_before(needed, &places, heap);
             source.notes.forget_before(needed);
-            source.closers.forget_before(needed);
+            source.closers.iter_mut().for_each(|closers| closers.forget_before(needed));
             self.vocabulary.automaton.note_progress();
         }
         self.readers_mut().for_each(|reader| live.keep(reader.input.window.range()));

@@ -69,6 +69,8 @@ pub(crate) struct Vocabulary {
     pub(super) automaton: Automaton,
     /// In the order that settles a tie.
     kinds: Vec<TokenKind>,
+    /// The indexes of the kinds that need a terminal, or none.
+    needing: HashMap<Option<Terminal>, SmallVec<[usize; 2]>>,
     /// By lexeme: its index among the kinds, if it is one, and the regex to blame for its size.
     lexemes: Vec<(usize, Option<Span>)>,
     starts: HashMap<FixedBitSet, Start>,
@@ -109,6 +111,7 @@ impl Vocabulary {
         let mut vocabulary = Self {
             automaton: Automaton::new(0),
             kinds,
+            needing: HashMap::default(),
             lexemes,
             starts,
             general_start: Start::default(),
@@ -284,6 +287,13 @@ impl Vocabulary {
             .chain(patterns(true))
             .chain(rest)
             .collect();
+        self.needing.clear();
+        for (index, kind) in self.kinds.iter().enumerate() {
+            let is_free = kind.needs == [None; 2];
+            for need in kind.needs.into_iter().filter(|need| need.is_some() || is_free) {
+                self.needing.entry(need).or_default().push(index);
+            }
+        }
         self.is_ordered = is_ordered;
         let is_unconditional = |it: &TokenPattern| !it.rule.peek && it.rule.guards.is_empty();
         // An unclosed string is no terminal, so no site could refuse it.
@@ -305,13 +315,12 @@ impl Vocabulary {
             return self.general_start;
         }
         let mut competing = FixedBitSet::with_capacity(self.kinds.len());
-        for (index, kind) in self.kinds.iter().enumerate() {
-            let competes = match (terminals, kind.needs) {
-                (None, _) | (_, [None, None]) => true,
-                (Some(set), [Some(only), None] | [None, Some(only)]) => set.contains(only),
-                (Some(set), [Some(one), Some(other)]) => set.contains(one) || set.contains(other),
-            };
-            competing.set(index, competes);
+        match terminals {
+            None => competing.insert_range(..),
+            Some(set) => {
+                let needed = set.iter().map(Some).chain([None]);
+                competing.extend(needed.filter_map(|it| self.needing.get(&it)).flatten().copied())
+            }
         }
         if let Some(&start) = self.starts.get(&competing) {
             return start;

@@ -24,7 +24,9 @@ const LONGEST_ESCAPED: usize = 4 << 20;
 /// No escape writes more for one byte.
 const LONGEST_SEQUENCE: usize = 24;
 /// Output up to this long is copied into a capture; longer output is spliced in.
-const COPIED: usize = 256;
+const COPIED: usize = 1 << 10;
+/// A text up to this long is escaped without leaving the inner loops.
+const SHORT: usize = 256;
 
 type Written = Result<(), Diagnostic>;
 
@@ -117,14 +119,6 @@ impl<'a> Output<'a> {
         is_written
     }
 
-    /// The same for any text.
-    #[inline(always)]
-    pub fn try_write_in_turn(&mut self, table: &[u8], text: FixedText) -> bool {
-        let first = table.get(text.range().start..).unwrap_or_default();
-        !(self.value_end == self.used && Self::may_join(first, self.escape))
-            && self.try_write_fixed(table, text)
-    }
-
     /// Whether an author's text could form a ligature with a value before it.
     pub fn may_join(text: &[u8], escape: Escape) -> bool {
         escape == Escape::Latex && matches!(text.first(), Some(b',' | b'`'))
@@ -168,17 +162,28 @@ impl<'a> Output<'a> {
 
     #[inline(never)]
     fn try_write_with_care(&mut self, value: Value, heap: &mut Heap) -> bool {
-        let is_short = value.is_flat() && value.len() <= COPIED;
-        if is_short
+        if value.is_flat()
+            && value.len() <= COPIED
             && self.escape != Escape::Latex
             && value.marks().escaped() == Escape::None
             && escape::is_plain(heap.get(value), self.escape)
         {
             return self.try_copy(heap.bytes(), value.range());
         }
-        is_short
-            && self.has_room_for(value.len())
-            && self.write_value(value, Escaping::Language, heap).is_ok()
+        self.try_write_short_value(value, Escaping::Language, heap)
+    }
+
+    /// The common case of [`Self::write_value`] with a filter's escape.
+    #[inline(never)]
+    pub fn try_write_escaped(&mut self, text: Value, escape: Escape, heap: &mut Heap) -> bool {
+        self.try_write_short_value(text, Escaping::Filter(escape), heap)
+    }
+
+    fn try_write_short_value(&mut self, text: Value, escaping: Escaping, heap: &mut Heap) -> bool {
+        text.is_flat()
+            && text.len() <= SHORT
+            && self.has_room_for(text.len())
+            && self.write_value(text, escaping, heap).is_ok()
     }
 
     /// The common case of [`Self::write_fixed`], for a text that may join.

@@ -27,7 +27,7 @@ impl Short {
     }
 
     #[inline(always)]
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.length as usize & LENGTH_MASK
     }
 }

@@ -3,7 +3,7 @@
 //! An operation that meets any other case halts the loop, and `steps` does it. Only an action can fail here.
 
 use super::actions::{Outcome, perform};
-use super::{Parser, Parts};
+use super::{Parser, Parts, Stack};
 use crate::bytecode::Instruction;
 use crate::grammar::Terminal;
 use crate::language::OPERATOR_SLOT;
@@ -17,7 +17,7 @@ const NEAR_ENTRIES: usize = 8;
 
 /// Where the loop stopped.
 pub(super) enum Halt {
-    /// This operation is left to do, but for any `Consume` or `Take` that it starts with.
+    /// This operation is left to do, but for any `Consume`, `Take` or `Restore` that it starts with.
     At(usize),
     /// A call has come back, and there is no run for that yet.
     Returned { call: CallId, sees: bool },
@@ -27,22 +27,21 @@ pub(super) enum Halt {
 
 /// Whether the terminal can come at a site. It errs towards no where the code does not know yet.
 #[inline(always)]
-fn surely_comes(site: &Site, terminal: Terminal, code: &Code, chains: &[CallId]) -> bool {
-    site.reach.as_ref().is_some_and(|reach| {
-        reach.terminals.contains(terminal)
-            || (reach.leaves.is_some() && surely_follows(terminal, code, chains))
-    })
+fn surely_comes(site: &Site, terminal: Terminal, code: &Code, stack: &Stack) -> bool {
+    site.table.is_sure(terminal) || is_in_reach(site, terminal, code, stack.chains())
 }
 
 #[inline(never)]
-fn surely_follows(terminal: Terminal, code: &Code, chains: &[CallId]) -> bool {
-    for call in chains.iter().rev().take(NEAR_ENTRIES) {
-        let site = code.returns.get(call.index()).and_then(|it| it.site);
-        match site.and_then(|site| code.sites[site as usize].reach.as_ref()) {
-            Some(reach) if reach.terminals.contains(terminal) => return true,
-            Some(reach) if reach.leaves.is_some() => {}
-            _ => break,
+fn is_in_reach(site: &Site, terminal: Terminal, code: &Code, chains: &[CallId]) -> bool {
+    let mut site = Some(site);
+    let mut calls = chains.iter().rev().take(NEAR_ENTRIES);
+    while let Some(reach) = site.and_then(|site| site.reach.as_ref()) {
+        if reach.terminals.contains(terminal) {
+            return true;
         }
+        let call = calls.next().filter(|_| reach.leaves.is_some());
+        let id = call.and_then(|call| code.returns.get(call.index())?.site);
+        site = id.map(|id| &code.sites[id as usize]);
     }
     false
 }
@@ -87,7 +86,7 @@ impl Parser {
             macro_rules! token {
                 ($site:expr, $from:expr) => {{
                     let (site, from) = ($site, $from);
-                    let is_sure = |it| surely_comes(site, it, &self.code, self.stack.chains());
+                    let is_sure = |it| surely_comes(site, it, &self.code, &self.stack);
                     or_halt!(lexer.token(&site.start, from, &parts.lexer.reader, is_sure))
                 }};
             }
@@ -164,18 +163,13 @@ impl Parser {
                 }
                 Op::Vet(site) => {
                     let terminal = parts.lexer.reader.ahead.terminal;
-                    surely_comes(
-                        &self.code.sites[site as usize],
-                        terminal,
-                        &self.code,
-                        self.stack.chains(),
-                    )
+                    surely_comes(&self.code.sites[site as usize], terminal, &self.code, &self.stack)
                 }
                 Op::VetPeeked(site) => surely_comes(
                     &self.code.sites[site as usize],
                     self.peeked.terminal,
                     &self.code,
-                    self.stack.chains(),
+                    &self.stack,
                 ),
                 Op::Enter { call, shift } => {
                     let fits = self.may_deepen(shift)
@@ -324,6 +318,10 @@ impl Parser {
                     }
                     continue;
                 }
+                Op::Restore(slot) => {
+                    parts.vm.end_rule(self.stack.base + slot as usize, &parts.heap);
+                    !parts.vm.store.has_moved_guards
+                }
                 Op::Lose(slot) => {
                     local!(slot) = Value::LOST;
                     continue;
@@ -397,7 +395,6 @@ impl Parser {
                 | Op::HeadIsGone
                 | Op::NewList(_)
                 | Op::Gather { .. }
-                | Op::Restore(_)
                 | Op::Queue
                 | Op::KeepSkipped(_)
                 | Op::Echo { .. }

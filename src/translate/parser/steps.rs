@@ -116,10 +116,7 @@ impl Parser {
                 parts.heap.items_mut(list).push_back(item);
                 parts.vm.meter.count(parts.heap.items(list).len(), "a list")?;
             }
-            Op::Restore(slot) => {
-                parts.vm.end_rule(local(slot), &parts.heap);
-                self.note_moved_guards(parts);
-            }
+            Op::Restore(_) => self.note_moved_guards(parts),
             Op::Queue => self.queue(parts)?,
             Op::Write(text) | Op::WriteApart(text) => {
                 parts.output.write_fixed(&self.code.texts, text, &parts.heap)?

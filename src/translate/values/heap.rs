@@ -114,6 +114,14 @@ impl Heap {
         self.add(text)
     }
 
+    /// A copy of a text, with small letters for the capitals of ASCII.
+    pub fn add_lowered(&mut self, text: Range<usize>) -> Range<usize> {
+        let copy = self.allocate(text.len());
+        self.bytes.copy_within(text, copy.start);
+        self.bytes[copy.clone()].make_ascii_lowercase();
+        copy
+    }
+
     pub fn string(&mut self, text: &str) -> Value {
         Value::string(self.add(text.as_bytes()))
     }
@@ -192,9 +200,15 @@ impl Heap {
         value
     }
 
+    /// Whether more than one value may name the list.
+    #[inline]
+    pub fn is_shared(&self, list: Value) -> bool {
+        self.lists[list.index()].is_shared
+    }
+
     /// The list itself if nothing else names it, and else a copy. Also how many items that took.
     pub fn own(&mut self, list: Value) -> (Value, usize) {
-        if !self.lists[list.index()].is_shared {
+        if !self.is_shared(list) {
             return (list, 0);
         }
         let items = self.items(list).clone();

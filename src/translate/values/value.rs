@@ -59,6 +59,11 @@ impl Marks {
         Escape::ALL.get(self.0 as usize >> 12 & 7).copied().unwrap_or(Escape::None)
     }
 
+    #[inline(always)]
+    pub fn is_escaped(self) -> bool {
+        self.0 >> 12 & 7 != 0
+    }
+
     /// Of a part of the text.
     pub fn of_part(self) -> Self {
         Self(self.0 & !(7 << 8 | Self::ABSENT))

@@ -20,7 +20,7 @@ const KEPT_SCRATCH: usize = 64 << 10;
 impl Executor<'_, '_> {
     pub(super) fn new_list(&mut self, items: VecDeque<Value>) -> Done<Value> {
         self.meter.count(items.len(), "a list")?;
-        self.meter.spend(8 * cost::ALLOCATION + items.len())?;
+        self.meter.spend(cost::LIST + items.len())?;
         Ok(self.heap.list(items))
     }
 
@@ -216,17 +216,10 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn set_entry(&mut self, map: u32, key: Operand, from: Operand, lends: bool) -> Done {
-        const ENTRY_BYTES: usize = 64;
         let key = self.key(key)?;
         let value = if lends { self.read(from)? } else { self.copy(from)? };
         let map = &mut self.store.maps[map as usize];
-        let size = map.len();
-        map.insert(self.heap.get(key), value);
-        if map.len() > size {
-            self.heap.note_growth(ENTRY_BYTES + key.len());
-            // A map that has outgrown the cache is slow to add to.
-            self.meter.add(if size < 100_000 { 4 } else { 24 } * cost::ALLOCATION);
-        }
+        map.set(key, value, self.heap, self.meter);
         self.store.has_moved_guards |= map.guards_tokens;
         self.meter.count(map.len(), "a map")
     }

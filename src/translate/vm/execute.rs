@@ -33,7 +33,7 @@ pub(super) enum Transfer {
 
 impl Executor<'_, '_> {
     /// Does one instruction. `next` is the index of the one after it.
-    #[inline(never)]
+    #[inline(always)]
     pub fn execute(
         &mut self,
         instruction: &Instruction,
@@ -89,8 +89,8 @@ impl Executor<'_, '_> {
                 self.meter.add(cost::ALLOCATION);
                 (to, if as_string { self.text(output)?.retyped(Kind::String) } else { output })
             }
-            Instruction::Filter { filter, has_two, to, subject, argument } => {
-                (to, self.filter(filter, subject, argument, has_two)?)
+            Instruction::Filter { filter, to, subject, argument, second } => {
+                (to, self.filter(filter, subject, argument, second)?)
             }
             Instruction::Match { to, subject, pattern } => {
                 (to, self.first_match(subject, pattern)?)
@@ -124,13 +124,16 @@ impl Executor<'_, '_> {
             Instruction::JumpOnMatch { wanted, pattern, subject, target } => {
                 return jump_if(self.has_match(subject, pattern)? == wanted, target);
             }
+            Instruction::JumpUnlessList { value, target } => {
+                return jump_if(!self.store.peek(value, self.base).is(Kind::List), target);
+            }
+            Instruction::JumpIfAbsent { label, target } => {
+                return jump_if(self.store.peek(label, self.base) == Value::ABSENT, target);
+            }
             Instruction::Next { to, list, target } => {
                 return jump_if(!self.next_item(to, list)?, target);
             }
-            Instruction::End => {
-                self.meter.refund(true);
-                return Ok(Some(Transfer::Return(None)));
-            }
+            Instruction::End => return Ok(Some(Transfer::Return(None))),
             Instruction::Return { from } => {
                 return Ok(Some(Transfer::Return(Some(self.copy(from)?))));
             }
@@ -206,21 +209,20 @@ impl Executor<'_, '_> {
                 self.set_item(list, index, from, lends)
             }
             Instruction::RemoveItem { list, index } => self.remove_item(list, index),
-            // `Nop`, and those that have no case but the one in `dispatch`.
+            Instruction::Hold => {
+                self.output.begin_capture();
+                Ok(())
+            }
+            // `Nop`.
             _ => Ok(()),
         }
     }
 
-    /// A rule or a template that runs `local` again keeps the value from before the first time.
     fn save(&mut self, variable: Operand) -> Done {
         let Location::Global(global) = variable.location() else { return Ok(()) };
         let (global, base, depth) = (global as usize, self.base, self.depth);
-        let mut own =
-            self.store.saved.iter().rev().take_while(|it| (it.base, it.depth) == (base, depth));
-        if !own.any(|saved| saved.global == global) {
-            let value = self.heap.share(self.store.globals[global]);
-            self.store.saved.push(Saved { global, value, base, depth });
-        }
+        let value = self.heap.share(self.store.globals[global]);
+        Saved { global, value, base, depth }.add_to(&mut self.store.saved);
         self.meter.count(self.store.saved.len(), "the number of `local`s in force")
     }
 

@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::arithmetic::{self, integer};
 use super::executor::{Done, Executor};
 use super::meter::cost;
-use super::quick_filters::{ascii_offset, is_lower_ascii, trimmed};
+use super::quick_filters::{is_lower_ascii, offset, trimmed};
 use crate::bytecode::Operand;
 use crate::diagnostic::closest;
 use crate::escape::holes::{self, Deferred, Piece};
@@ -65,8 +65,8 @@ impl<'a> Characters<'a> {
 
     /// The offset of a character. A negative index counts from the end.
     fn offset(&self, index: i64) -> usize {
-        if let Some(at) = ascii_offset(self.bytes, index).filter(|_| self.sequences.is_empty()) {
-            return at;
+        if self.sequences.is_empty() {
+            return offset(self.bytes, index);
         }
         let mut starts = (0..self.bytes.len())
             .filter(|&at| !is_continuation(self.bytes[at]) && self.cut_by(at).is_none());
@@ -109,7 +109,7 @@ impl Executor<'_, '_> {
         filter: Filter,
         subject: Operand,
         argument: Operand,
-        has_two: bool,
+        second: Operand,
     ) -> Done<Value> {
         let (value, count) = (self.read(subject)?, |count: usize| Ok(Value::integer(count as i64)));
         self.meter.add(cost::FILTER);
@@ -127,7 +127,7 @@ impl Executor<'_, '_> {
             }
             (Filter::Length, Kind::List) => return count(self.heap.items(value).len()),
             (Filter::Slice, Kind::List) => {
-                return self.bounds(argument, has_two).and_then(|it| self.sublist(value, it));
+                return self.bounds(argument, second).and_then(|it| self.sublist(value, it));
             }
             (Filter::Math(function), _) => return self.math(function, value, argument),
             (Filter::Join, _) => return self.join(value, argument),
@@ -135,7 +135,7 @@ impl Executor<'_, '_> {
         }
         let text = self.text(value)?;
         if self.has_hole(text)
-            && let Some(mark) = self.postpone_filter(filter, text, argument, has_two)?
+            && let Some(mark) = self.postpone_filter(filter, text, argument, second)?
         {
             return Ok(mark);
         }
@@ -179,7 +179,7 @@ impl Executor<'_, '_> {
             }
             Filter::Trim => part(trimmed(self.heap.get(text))),
             Filter::Slice => {
-                let (from, to) = self.bounds(argument, has_two)?;
+                let (from, to) = self.bounds(argument, second)?;
                 let characters = Characters::of(text, self.heap);
                 let (start, end) =
                     (characters.offset(from), to.map_or(text.len(), |to| characters.offset(to)));
@@ -225,9 +225,9 @@ impl Executor<'_, '_> {
         Ok(position.map_or(Value::EMPTY, |position| items[position]))
     }
 
-    pub(super) fn bounds(&mut self, first: Operand, has_two: bool) -> Done<(i64, Option<i64>)> {
+    pub(super) fn bounds(&mut self, first: Operand, second: Operand) -> Done<(i64, Option<i64>)> {
         let mut bound = |operand| self.read(operand).and_then(|bound| integer(bound, self.heap));
-        Ok((bound(first)?, has_two.then(|| bound(first.shifted(1))).transpose()?))
+        Ok((bound(first)?, (second != Operand::NOWHERE).then(|| bound(second)).transpose()?))
     }
 
     fn sublist(&mut self, list: Value, (from, to): (i64, Option<i64>)) -> Done<Value> {

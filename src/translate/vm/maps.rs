@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::meter::{Meter, cost};
 use crate::language::{Entries, MapDefinition};
 use crate::translate::values::{Heap, Value};
 
@@ -50,7 +51,20 @@ impl Map {
         }
     }
 
-    pub fn insert(&mut self, key: &[u8], value: Value) {
+    /// `key` is a flat text.
+    #[inline(never)]
+    pub fn set(&mut self, key: Value, value: Value, heap: &mut Heap, meter: &mut Meter) {
+        const ENTRY_BYTES: usize = 64;
+        let size = self.len();
+        self.insert(heap.get(key), value);
+        if self.len() > size {
+            heap.note_growth(ENTRY_BYTES + key.len());
+            // A map that has outgrown the cache is slow to add to.
+            meter.add(if size < 100_000 { 4 } else { 24 } * cost::ALLOCATION);
+        }
+    }
+
+    fn insert(&mut self, key: &[u8], value: Value) {
         let rank = self.next_rank;
         self.next_rank += 1;
         match self.own.get_mut(key) {

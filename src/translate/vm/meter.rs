@@ -17,6 +17,8 @@ pub(crate) mod cost {
     pub const ALLOCATION: usize = 2;
     pub const FILTER: usize = 4;
     pub const SEARCH: usize = 8;
+    /// Besides its items.
+    pub const LIST: usize = 16;
     /// Starting on another text.
     pub const TRANSLATION: usize = 50;
     /// Each node of the rule trees, when all lookahead is computed again.
@@ -68,18 +70,17 @@ impl Meter {
         if self.left < 0 { self.grant_slice() } else { Ok(()) }
     }
 
-    /// Counts one instruction. If this gives false, `tick_slowly` must follow.
+    /// Counts one instruction. If this gives false, it must be refunded, and left to `tick`.
     #[inline(always)]
     pub(super) fn try_tick(&mut self) -> bool {
         self.left -= 1;
         self.left >= 0
     }
 
-    /// The end of a program does not count, and is refunded once it is done.
-    #[cold]
-    pub(super) fn tick_slowly(&mut self, is_end: bool) -> Result<(), Diagnostic> {
-        self.refund(is_end);
-        self.spend(0).map(|()| self.add(is_end.into()))
+    /// The end of a program does not count.
+    #[inline(always)]
+    pub(super) fn tick(&mut self, is_end: bool) -> Result<(), Diagnostic> {
+        self.spend((!is_end).into())
     }
 
     #[inline(always)]

@@ -4,12 +4,14 @@
 //! it stops with a [`Request`], and goes on when it has been answered.
 
 mod arithmetic;
+mod calls;
 mod clock;
 mod collections;
 mod dispatch;
 mod execute;
 mod executor;
 mod filters;
+mod frame;
 mod host;
 mod library;
 mod maps;
@@ -20,27 +22,33 @@ mod quick;
 mod quick_filters;
 mod regexes;
 mod searches;
+mod shortcut;
+mod shortening;
 mod store;
 
 use std::sync::Arc;
 
 pub(crate) use self::arithmetic::integer;
+use self::calls::template_is_gone;
 use self::execute::Transfer;
-pub(crate) use self::library::{Library, ProgramId};
+use self::executor::Executor;
+pub(crate) use self::frame::ProgramId;
+use self::frame::{Address, Caller, Frame};
+pub(crate) use self::library::Library;
 pub(crate) use self::meter::{Meter, cost};
 pub(crate) use self::postponed::Postponed;
 pub(crate) use self::quick::{has_quick_case, operands as with_operands, try_compute};
 use self::regexes::Regexes;
+use self::shortcut::Shortcut;
 pub(crate) use self::store::Store;
 use super::output::Output;
-use super::values::{Heap, Kind, Marks, Value};
-use crate::bytecode::{Escaping, Operand, Origin, Program};
-use crate::diagnostic::{Diagnostic, Span, codes};
-use crate::escape::holes;
+use super::values::{Heap, Value};
+use crate::bytecode::{Instruction, Operand, Program};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::grammar::Nonterminal;
-use crate::language::{Dialect, FRESH, NOW};
+use crate::language::Dialect;
 use crate::limits::{Limit, Limits};
-use crate::notation::{self, Opcode};
+use crate::notation::Opcode;
 
 /// What a program works with besides the VM's own.
 pub(crate) struct Surroundings<'s, 'a> {
@@ -73,35 +81,16 @@ pub(crate) enum Request {
     },
 }
 
-#[derive(Clone, Copy)]
-struct Frame {
-    program: ProgramId,
-    /// The index of the next instruction.
-    next: usize,
-    base: usize,
-    caller: Caller,
-}
-
-/// Who began a frame, and so what its end means.
-#[derive(Clone, Copy, PartialEq)]
-enum Caller {
-    /// The parser or the lexer.
-    Outside,
-    /// The instruction `call`.
-    Action,
-    /// The result of a named template is written, or else left in its first local.
-    Template { writes: Option<Escaping>, captures: bool },
-}
-
 /// What the VM has learnt that is good for the next source too.
 pub(crate) struct Learnt {
     library: Library,
     regexes: Regexes,
+    takes_shortcuts: bool,
 }
 
 impl Learnt {
-    pub fn new(limits: &Limits) -> Self {
-        Self { library: Library::default(), regexes: Regexes::new(limits) }
+    pub fn new(limits: &Limits, takes_shortcuts: bool) -> Self {
+        Self { library: Library::default(), regexes: Regexes::new(limits), takes_shortcuts }
     }
 
     pub fn is_small(&self) -> bool {
@@ -129,11 +118,12 @@ pub(crate) struct Vm {
     frames: Vec<Frame>,
     /// How many named templates and translations are running inside one another.
     nesting: usize,
+    takes_shortcuts: bool,
 }
 
 impl Vm {
     pub fn new(
-        Learnt { library, regexes }: Learnt,
+        Learnt { library, regexes, takes_shortcuts }: Learnt,
         dialect: &Dialect,
         heap: &mut Heap,
         limits: Limits,
@@ -141,23 +131,28 @@ impl Vm {
         let mut store = Store { most_values: limits.get(Limit::Values), ..Store::default() };
         store.adopt(dialect, heap, true);
         let (macro_uses, frames, nesting) = Default::default();
-        Self { store, meter: Meter::new(limits), library, macro_uses, regexes, frames, nesting }
+        let meter = Meter::new(limits);
+        Self { store, meter, library, macro_uses, regexes, frames, nesting, takes_shortcuts }
     }
 
     pub fn into_learnt(mut self) -> Learnt {
         self.regexes.forget_token();
         self.regexes.note_progress();
-        Learnt { library: self.library, regexes: self.regexes }
+        let Self { library, regexes, takes_shortcuts, .. } = self;
+        Learnt { library, regexes, takes_shortcuts }
     }
 
     /// Follows a switch of language.
     pub fn follow(&mut self, dialect: &Dialect, heap: &mut Heap, has_new_tokens: bool) {
         self.store.adopt(dialect, heap, has_new_tokens);
+        if has_new_tokens {
+            self.library.forget_shortcuts();
+        }
     }
 
     /// Forgets the programs that are not running. All other ids are then void.
     pub fn forget_programs(&mut self) {
-        self.library.keep_only(self.frames.iter_mut().map(|frame| &mut frame.program));
+        self.library.keep_only(self.frames.iter_mut().map(|it| (&mut it.program, &mut it.next)));
         self.store.constants.clear();
     }
 
@@ -196,13 +191,16 @@ impl Vm {
         if self.frames.is_empty() {
             self.meter.begin_action();
         }
-        self.push(Frame { program, next, base, caller: Caller::Outside });
+        self.push(program, next, base, Caller::Outside);
     }
 
+    /// The frame starts at this index of the program's instructions.
     #[inline(always)]
-    fn push(&mut self, frame: Frame) {
-        self.store.reach(frame.base + self.library[frame.program].temporaries.end as usize + 1);
-        self.frames.push(frame);
+    fn push(&mut self, program: ProgramId, index: usize, base: usize, caller: Caller) {
+        let shelved = self.library.shelved(program);
+        self.store.reach(base + shelved.program.temporaries.end as usize + 1);
+        let next = shelved.first_address + index as Address;
+        self.frames.push(Frame { program, next, base, caller });
     }
 
     /// Sets out on a named template, whose arguments are in the locals from `base` on.
@@ -219,148 +217,69 @@ impl Vm {
     }
 
     /// Runs until the program last begun has ended, or until it needs something.
-    #[inline(never)]
+    #[inline(always)]
     pub fn run(&mut self, around: &mut Surroundings) -> Result<Option<Request>, Diagnostic> {
-        while let Some(transfer) = self.dispatch(around)? {
-            let (base, dialect) =
-                (self.frames.last().map_or(0, |frame| frame.base), around.dialect);
-            let result = match transfer {
-                Transfer::Request(request) => return Ok(Some(request)),
-                Transfer::Return(result) => result,
-                Transfer::Call { writes, template, first, count } => {
-                    self.call(template as usize, base + first as usize, count, writes, around)?;
-                    continue;
+        if self.dispatch(around.heap, around.output) { Ok(None) } else { self.run_on(around) }
+    }
+
+    /// The same, from an instruction that `dispatch` has left undone.
+    #[inline(never)]
+    fn run_on(&mut self, around: &mut Surroundings) -> Result<Option<Request>, Diagnostic> {
+        loop {
+            let result = match self.execute_next(around)? {
+                None if around.heap.is_due() => return Ok(Some(Request::Collect)),
+                None => None,
+                Some(Transfer::Request(request)) => return Ok(Some(request)),
+                Some(Transfer::Return(result)) => Some(result),
+                Some(Transfer::Call { writes, template, first, count }) => {
+                    let base = self.frames.last().map_or(0, |frame| frame.base) + first as usize;
+                    self.call(template as usize, base, count, writes, around).map(|()| None)?
                 }
-                Transfer::CallAction(name) => {
-                    self.call_action(name, around)?;
-                    continue;
+                Some(Transfer::CallAction(name)) => {
+                    self.call_action(name, around).map(|()| None)?
                 }
-                Transfer::Jump { line, distance } => match self.jump(line, distance, dialect)? {
-                    true => continue,
-                    false => None,
-                },
+                Some(Transfer::Jump { line, distance }) => {
+                    (!self.jump(line, distance, around.dialect)?).then_some(None)
+                }
             };
-            if self.end_frame(result, around)? == Caller::Outside {
-                break;
+            let ended = result.map(|result| self.end_frame(result, around)).transpose()?;
+            if ended == Some(Caller::Outside) || self.dispatch(around.heap, around.output) {
+                return Ok(None);
             }
         }
-        Ok(None)
     }
 
+    /// Does the next instruction by its definition, and sees to it that it has its shortcut.
     #[inline(always)]
-    fn end_frame(
-        &mut self,
-        result: Option<Value>,
-        around: &mut Surroundings,
-    ) -> Result<Caller, Diagnostic> {
-        let Some(&Frame { base, caller, .. }) = self.frames.last() else {
-            return Ok(Caller::Outside);
+    fn execute_next(&mut self, around: &mut Surroundings) -> Result<Option<Transfer>, Diagnostic> {
+        let Some(&Frame { program, next, base, .. }) = self.frames.last() else {
+            return Ok(Some(Transfer::Return(None)));
         };
-        match (caller, result) {
-            (Caller::Template { writes, captures }, _) => {
-                let result =
-                    if captures { Some(around.output.capture(around.heap)?) } else { result };
-                self.leave_template(around.heap);
-                self.frames.pop();
-                self.deliver(result, base, writes, around)?;
-            }
-            _ => {
-                result.into_iter().for_each(|result| self.store.locals[base] = result);
-                self.frames.pop();
-            }
-        }
-        Ok(caller)
-    }
-
-    fn leave_template(&mut self, heap: &Heap) {
-        let depth = self.nesting;
-        self.store.restore(|saved| saved.depth >= depth, heap);
-        self.nesting -= 1;
-    }
-
-    #[inline(always)]
-    fn deliver(
-        &mut self,
-        result: Option<Value>,
-        base: usize,
-        writes: Option<Escaping>,
-        around: &mut Surroundings,
-    ) -> Result<(), Diagnostic> {
-        match (writes, result) {
-            (None, _) => self.store.locals[base] = result.unwrap_or(Value::EMPTY),
-            (Some(escaping), Some(result)) => {
-                self.meter.handle(result.len())?;
-                around.output.write_value(result, escaping, around.heap)?;
-            }
-            (Some(_), None) => {}
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn template(&mut self, id: usize, count: u32, dialect: &Dialect) -> Option<ProgramId> {
-        let known = self.library.templates.get(id).copied().flatten();
-        known
-            .or_else(|| self.find_template(id, dialect))
-            .filter(|known| known.1 == count)
-            .map(|known| known.0)
-    }
-
-    #[cold]
-    fn find_template(&mut self, id: usize, dialect: &Dialect) -> Option<(ProgramId, u32)> {
-        let template = dialect.programs.template(id)?;
-        let found = Some((self.library.id(&template.body), template.parameter_count as u32));
-        self.library.templates.resize(self.library.templates.len().max(id + 1), None);
-        self.library.templates[id] = found;
-        found
-    }
-
-    #[inline(always)]
-    fn call(
-        &mut self,
-        id: usize,
-        base: usize,
-        count: u32,
-        writes: Option<Escaping>,
-        around: &mut Surroundings,
-    ) -> Result<(), Diagnostic> {
-        let Some(program) = self.template(id, count, around.dialect) else {
-            let result = self.call_builtin(id, base..base + count as usize, around)?;
-            return self.deliver(Some(result), base, writes, around);
-        };
-        self.nest()?;
-        // A template that returns has no need of a capture, and what it writes goes on its way.
-        let captures = writes.is_none() && !self.library[program].returns;
-        if captures {
-            around.output.begin_capture();
-        }
-        self.push(Frame { program, next: 0, base, caller: Caller::Template { writes, captures } });
-        Ok(())
-    }
-
-    #[cold]
-    fn call_builtin(
-        &mut self,
-        id: usize,
-        arguments: std::ops::Range<usize>,
-        around: &mut Surroundings,
-    ) -> Result<Value, Diagnostic> {
-        let programs = &around.dialect.programs;
-        let name = programs.template_names.entries[id].0.as_str();
-        if let Some(function) =
-            programs.functions.get(name).filter(|it| it.parameter_count == arguments.len())
+        if matches!(self.library.shortcuts[next as usize], Shortcut::Unmade) && self.takes_shortcuts
         {
-            let arguments = &self.store.locals[arguments];
-            return host::call(name, function, arguments, &mut self.meter, around.heap);
+            self.library.shortcuts[next as usize] = self.shortcut(program, next, around.dialect);
         }
-        match (name, self.macro_uses.fresh_hole) {
-            (FRESH, Some(number)) => {
-                Ok(Value::text(Kind::Output, Marks::NONE, around.heap.add(&holes::mark(number))))
-            }
-            (FRESH, None) => Ok(Value::EMPTY),
-            (NOW, _) => clock::now().map(Value::integer),
-            _ => Err(template_is_gone()),
-        }
+        let Self { store, meter, library, macro_uses, regexes, frames, nesting, .. } = self;
+        let shelved = library.shelved(program);
+        let (instruction, mut index) = (shelved.instruction(next), shelved.index(next) + 1);
+        let ticked = meter.tick(matches!(instruction, Instruction::End));
+        let mut executor = Executor {
+            program: &shelved.program,
+            first_constant: shelved.first_constant,
+            base,
+            depth: *nesting,
+            store,
+            meter,
+            regexes,
+            macro_uses,
+            dialect: around.dialect,
+            heap: around.heap,
+            output: around.output,
+        };
+        let outcome = ticked.and_then(|()| executor.execute(instruction, &mut index));
+        let next = shelved.first_address + index as Address;
+        frames.last_mut().into_iter().for_each(|frame| frame.next = next);
+        outcome
     }
 
     /// Counts one more named template or translation inside the others.
@@ -381,59 +300,10 @@ impl Vm {
     }
 
     /// Gives back the variables that the rule with this frame has saved.
+    #[inline(never)]
     pub fn end_rule(&mut self, base: usize, heap: &Heap) {
         let depth = self.nesting;
         self.store.restore(|saved| saved.depth >= depth && saved.base >= base, heap);
-    }
-
-    fn call_action(&mut self, name: Value, around: &mut Surroundings) -> Result<(), Diagnostic> {
-        let (name, names) = (around.heap.lossy(name), around.dialect.names(notation::Kind::Action));
-        let action = names.get(&name).ok_or_else(|| names.unknown(&name))?;
-        self.meter.count(self.frames.len(), "the depth of `call`")?;
-        self.meter.add(cost::FILTER);
-        if let Some((program, next)) = around.dialect.programs.program(action) {
-            let (base, program) = (self.top(), self.library.id(program));
-            self.push(Frame { program, next, base, caller: Caller::Action });
-        }
-        Ok(())
-    }
-
-    /// Goes to another line, or with no distance falls through to it. Gives false at the stream's end.
-    fn jump(
-        &mut self,
-        line: usize,
-        distance: Option<i64>,
-        dialect: &Dialect,
-    ) -> Result<bool, Diagnostic> {
-        let Some(mut frame) = self.frames.last().copied() else { return Ok(false) };
-        let (own, to) =
-            (&self.library[frame.program], distance.unwrap_or(0).saturating_add(line as i64));
-        match (own.origin, usize::try_from(to)) {
-            (Origin::Stream(_), Ok(to)) if to < own.lines.len() => frame.next = own.start_of(to),
-            // An action in place may jump to its own end.
-            (Origin::InPlace | Origin::Template, Ok(to)) if to <= own.lines.len() => {
-                frame.next = own.start_of(to)
-            }
-            (Origin::Stream(first), _)
-                if let Some((program, next)) = first
-                    .checked_add_signed(to as isize)
-                    .and_then(|it| dialect.programs.at(it)) =>
-            {
-                (frame.program, frame.next) = (self.library.id(program), next);
-            }
-            _ => {
-                let outside = |distance| {
-                    Diagnostic::new(
-                        codes::JUMP,
-                        format!("a jump by {distance} leads out of the instructions"),
-                    )
-                };
-                return distance.map_or(Ok(false), |distance| Err(outside(distance)));
-            }
-        }
-        self.frames.pop();
-        self.push(frame);
-        Ok(true)
     }
 
     /// Whether a guard holds of a text. Its frame lies at `base`.
@@ -488,7 +358,8 @@ impl Vm {
         };
         let shown = frames.iter().enumerate().rev().filter(is_shown);
         shown.filter_map(|(_, frame)| {
-            self.library[frame.program].span_at(frame.next.saturating_sub(1))
+            let shelved = self.library.shelved(frame.program);
+            shelved.program.span_at(shelved.index(frame.next).saturating_sub(1))
         })
     }
 
@@ -500,8 +371,4 @@ impl Vm {
             }
         }
     }
-}
-
-fn template_is_gone() -> Diagnostic {
-    Diagnostic::new(codes::UNDEFINED, "this template went with the change that defined it")
 }

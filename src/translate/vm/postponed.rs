@@ -40,7 +40,7 @@ impl Executor<'_, '_> {
         filter: Filter,
         text: Value,
         argument: Operand,
-        has_two: bool,
+        second: Operand,
     ) -> Done<Option<Value>> {
         let arguments = match filter {
             Filter::Escape(_) | Filter::Upper | Filter::Lower | Filter::Repeat | Filter::String => {
@@ -48,7 +48,7 @@ impl Executor<'_, '_> {
             }
             Filter::Trim | Filter::Entities | Filter::Unurl => Vec::new(),
             Filter::Slice => {
-                let (from, to) = self.bounds(argument, has_two)?;
+                let (from, to) = self.bounds(argument, second)?;
                 let bounds = [from].into_iter().chain(to);
                 bounds.map(|bound| Expression::Constant(Constant::Integer(bound))).collect()
             }

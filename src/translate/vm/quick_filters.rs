@@ -1,50 +1,67 @@
-//! The common cases of the common filters: those whose result is a number or a part of the text.
+//! The common cases of the common filters: short texts, in which no escape has left a sequence.
 
 use std::ops::Range;
 
-use crate::matching::{count_characters, find};
+use crate::escape::is_plain;
+use crate::matching::{count_characters, find, is_continuation};
 use crate::notation::{Escape, Filter};
 use crate::translate::values::{Heap, Kind, Value};
 
 /// A longer text is left to the code that counts the work on it more closely.
 pub(super) const LONGEST: usize = 1 << 10;
 
-/// The text must have no hole of a macro. An argument that is not given is unset.
+/// Whether it is a text that these filters take: one with no sequence of an escape in it.
+#[inline(always)]
+pub(super) fn takes(text: Value, longest: usize) -> bool {
+    let is_bare = text.is(Kind::String) || (text.is(Kind::Output) && !text.marks().is_escaped());
+    is_bare && text.len() <= longest
+}
+
+#[inline(always)]
+fn part(text: Value, range: Range<usize>) -> Value {
+    if range.len() == text.len() { text } else { text.part(range) }
+}
+
+#[inline(always)]
+pub(super) fn length(text: Value, heap: &Heap) -> Value {
+    Value::integer(count_characters(heap.get(text)) as i64)
+}
+
+#[inline(always)]
+pub(super) fn trim(text: Value, heap: &Heap) -> Value {
+    part(text, trimmed(heap.get(text)))
+}
+
+#[inline(always)]
+pub(super) fn slice(text: Value, [start, end]: [Value; 2], heap: &Heap) -> Option<Value> {
+    let bytes = heap.get(text);
+    let (start, end) = (offset(bytes, start.as_integer()?), offset(bytes, end.as_integer()?));
+    Some(part(text, start.min(end)..end))
+}
+
 #[inline(never)]
-pub(super) fn try_filter(
+pub(super) fn other(
     filter: Filter,
     text: Value,
-    [first, second]: [Value; 2],
-    heap: &Heap,
+    argument: Value,
+    heap: &mut Heap,
 ) -> Option<Value> {
-    let is_bare =
-        text.is(Kind::String) || (text.is(Kind::Output) && text.marks().escaped() == Escape::None);
-    if !is_bare || text.len() > LONGEST {
-        return None;
-    }
     let bytes = heap.get(text);
-    let part =
-        |range: Range<usize>| if range.len() == text.len() { text } else { text.part(range) };
-    let count = |end: usize| count_characters(&bytes[..end]) as i64;
-    let lacks = |opener: u8| (!bytes.contains(&opener)).then(|| text.retyped(Kind::String));
+    let lacks = |opener: u8| find(bytes, &[opener]).is_none().then(|| text.retyped(Kind::String));
     match filter {
-        Filter::Trim => Some(part(trimmed(bytes))),
-        Filter::Slice => {
-            let start = ascii_offset(bytes, first.as_integer()?)?;
-            let end = match second {
-                Value::UNSET => bytes.len(),
-                _ => ascii_offset(bytes, second.as_integer()?)?,
-            };
-            Some(part(start.min(end)..end))
+        Filter::Find if argument.is(Kind::String) && argument.len() <= LONGEST => {
+            let found = find(bytes, heap.get(argument));
+            Some(Value::integer(found.map_or(-1, |at| count_characters(&bytes[..at]) as i64)))
         }
-        Filter::Find if first.is(Kind::String) && first.len() <= LONGEST => {
-            Some(Value::integer(find(bytes, heap.get(first)).map_or(-1, count)))
+        Filter::Lower if is_lower_ascii(bytes) => Some(text),
+        Filter::Lower if text.is(Kind::String) && bytes.is_ascii() && !heap.is_due() => {
+            Some(Value::string(heap.add_lowered(text.range())))
         }
-        Filter::Length => Some(Value::integer(count(bytes.len()))),
-        Filter::Lower => is_lower_ascii(bytes).then_some(text),
         Filter::Entities => lacks(b'&'),
         Filter::Unurl => lacks(b'%'),
-        Filter::Escape(Escape::None) => Some(text.retyped(Kind::Output)),
+        Filter::Escape(escape) => {
+            (escape == Escape::None || is_plain(bytes, escape)).then(|| text.retyped(Kind::Output))
+        }
         Filter::String => Some(text.retyped(Kind::String)),
         _ => None,
     }
@@ -57,21 +74,31 @@ pub(super) fn trimmed(text: &[u8]) -> Range<usize> {
     text[..end].iter().position(is_filled).unwrap_or(0)..end
 }
 
-/// The offset of a character, if only ASCII lies between it and the end that the index counts from.
+/// The offset of a character. A negative index counts from the end.
 #[inline(always)]
-pub(super) fn ascii_offset(text: &[u8], index: i64) -> Option<usize> {
-    let distance = text.len().min(index.unsigned_abs() as usize);
-    let (at, passed) = match index < 0 {
-        true => (text.len() - distance, &text[text.len() - distance..]),
-        false => (distance, &text[..distance]),
+pub(super) fn offset(text: &[u8], index: i64) -> usize {
+    let distance = index.unsigned_abs() as usize;
+    let (at, passed) = match text.len().checked_sub(distance) {
+        None => return if index < 0 { 0 } else { text.len() },
+        Some(rest) if index < 0 => (rest, &text[rest..]),
+        Some(_) => (distance, &text[..distance]),
     };
-    let is_ascii = match passed {
-        [] => true,
-        [one] => one.is_ascii(),
-        [one, two] => (one | two).is_ascii(),
-        _ => passed.is_ascii(),
-    };
-    is_ascii.then_some(at)
+    match passed {
+        [] => at,
+        [first, .., last] | [first @ last] if distance <= 2 && (first | last).is_ascii() => at,
+        _ => far_offset(text, index, passed, at),
+    }
+}
+
+/// It is `at` if the bytes `passed` on the way there are ASCII.
+#[inline(never)]
+fn far_offset(text: &[u8], index: i64, passed: &[u8], at: usize) -> usize {
+    let mut starts = (0..text.len()).filter(|&at| !is_continuation(text[at]));
+    match usize::try_from(index) {
+        _ if passed.is_ascii() => at,
+        Ok(index) => starts.nth(index).unwrap_or(text.len()),
+        Err(_) => starts.nth_back(!index as usize).unwrap_or(0),
+    }
 }
 
 pub(super) fn is_lower_ascii(text: &[u8]) -> bool {

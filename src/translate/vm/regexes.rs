@@ -1,10 +1,12 @@
 //! What the VM keeps from one search to the next.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::meter::{Meter, cost};
 use crate::grammar::Terminal;
 use crate::limits::{Limit, Limits};
-use crate::matching::Searcher;
+use crate::matching::{Nfa, Notes, Searcher};
 use crate::notation::Groups;
 use crate::translate::values::Value;
 
@@ -30,6 +32,20 @@ impl Regexes {
 
     pub(super) fn note_progress(&mut self) {
         self.searcher.note_progress();
+    }
+
+    /// The first match in a short text. Nothing if the automaton overflows.
+    #[inline(never)]
+    pub(super) fn try_find(
+        &mut self,
+        nfa: &Arc<Nfa>,
+        text: &[u8],
+        meter: &mut Meter,
+    ) -> Option<Option<Range<usize>>> {
+        let found = self.searcher.find(nfa, text, 0, &mut Notes::default(), usize::MAX).ok();
+        meter.add(cost::SEARCH);
+        meter.note_handled(std::mem::take(&mut self.searcher.work));
+        found
     }
 
     /// Another token may now lie where the last one did.

@@ -15,6 +15,17 @@ pub(super) struct Saved {
     pub depth: usize,
 }
 
+impl Saved {
+    /// A rule or a template that runs `local` again keeps the value from before the first time.
+    #[inline(never)]
+    pub fn add_to(self, all: &mut Vec<Self>) {
+        let is_own = |it: &&Self| (it.base, it.depth) == (self.base, self.depth);
+        if !all.iter().rev().take_while(is_own).any(|it| it.global == self.global) {
+            all.push(self);
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Store {
     /// The frames of the open rules and named templates. Every one holds a valid value at all times.
