@@ -36,7 +36,7 @@ pub(super) struct Known {
     pub waits: bool,
     pub is_finished: bool,
     pub matched: Matched,
-    at_end: Verdict,
+    pub at_end: Verdict,
 }
 
 pub(crate) struct Automaton {

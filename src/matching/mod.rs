@@ -6,6 +6,7 @@
 //! outside ASCII, and its fallback cannot wait for more input.
 
 mod automaton;
+mod bytes;
 mod characters;
 mod nfa;
 mod row;
@@ -17,6 +18,7 @@ mod verdict;
 mod walk;
 
 pub(crate) use self::automaton::{Automaton, Overflow};
+pub(crate) use self::bytes::ByteSet;
 pub(crate) use self::characters::{
     character_at, character_before, count_characters, find, folded, is_continuation,
     is_word_character, lossy,

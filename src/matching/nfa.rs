@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use regex_syntax::hir::{self, Hir, HirKind, Look, LookSet};
 
+use super::bytes::ByteSet;
 use super::characters::{folded, is_word_character, lossy};
 
 /// A regex, some of whose groups may stand for other regexes.
@@ -100,9 +101,7 @@ pub(crate) struct Nfa {
     /// Every match starts with `\A`.
     pub(super) is_anchored: bool,
     /// The bytes that a match may start with: all, if it can be empty.
-    pub first_bytes: [bool; 256],
-    /// The same as a list, if they are few enough for `memchr`.
-    few_first_bytes: Option<[u8; 3]>,
+    pub first_bytes: ByteSet,
 }
 
 /// The only [`Node::Match`].
@@ -114,7 +113,7 @@ impl Nfa {
         let mut builder = Builder { nfa, class_ids, parts: &regex.parts };
         let start = builder.regex(&regex.hir, MATCH);
         let is_anchored = regex.hir.properties().look_set_prefix().contains(Look::Start);
-        Self { start, is_anchored, ..builder.nfa }.with_first_bytes().with_few_first_bytes()
+        Self { start, is_anchored, ..builder.nfa }.with_first_bytes()
     }
 
     /// With `respects_words`, a literal that ends in a word character does not match before another.
@@ -144,8 +143,7 @@ impl Nfa {
             is_lazy,
             sees_words,
             is_anchored,
-            first_bytes: [false; 256],
-            few_first_bytes: None,
+            first_bytes: ByteSet::default(),
         }
     }
 
@@ -157,7 +155,7 @@ impl Nfa {
     fn with_first_bytes(mut self) -> Self {
         let lead = |character: char| usize::from(character.encode_utf8(&mut [0; 4]).as_bytes()[0]);
         let (mut pending, mut seen) = (vec![self.start], vec![false; self.nodes.len()]);
-        let bytes = &mut self.first_bytes;
+        let mut bytes = [false; 256];
         while let Some(index) = pending.pop() {
             match self.nodes[index as usize] {
                 _ if std::mem::replace(&mut seen[index as usize], true) => {}
@@ -181,25 +179,8 @@ impl Nfa {
         // No character starts with a continuation byte, and a macro's hole reads as U+FFFD.
         bytes[0x80..0xc0].fill(false);
         bytes[0xf8] = bytes[0xef];
+        self.first_bytes = bytes.into();
         self
-    }
-
-    fn with_few_first_bytes(mut self) -> Self {
-        let mut firsts = (0..=u8::MAX).filter(|&byte| self.first_bytes[usize::from(byte)]);
-        if let ([Some(first), second, third], None) =
-            ([(); 3].map(|()| firsts.next()), firsts.next())
-        {
-            self.few_first_bytes = Some([first, second.unwrap_or(first), third.unwrap_or(first)]);
-        }
-        self
-    }
-
-    /// The first offset at which a match may start.
-    pub(super) fn candidate(&self, text: &[u8]) -> Option<usize> {
-        match self.few_first_bytes {
-            Some([first, second, third]) => memchr::memchr3(first, second, third, text),
-            None => text.iter().position(|&byte| self.first_bytes[usize::from(byte)]),
-        }
     }
 
     /// Where a character leads from a node that reads one.

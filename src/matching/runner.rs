@@ -71,6 +71,11 @@ pub(crate) struct Runner<'a> {
 }
 
 impl Runner<'_> {
+    /// The verdict on a run that is out of text, if no more follows, as far as it has been learnt.
+    pub fn at_end(self, stop: Stop) -> Verdict {
+        self.automaton.states[stop.state as usize].at_end
+    }
+
     /// [`Automaton::run`], for a text that begins at `origin` of these bytes.
     #[inline(always)]
     pub fn run(

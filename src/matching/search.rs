@@ -58,7 +58,7 @@ impl Searcher {
         let (mut at, mut start) = (from, None);
         while at <= last && self.work <= most_work {
             let candidates = &text[at..text.len().min(last + 1)];
-            let passed = nfa.candidate(candidates).unwrap_or(candidates.len());
+            let passed = nfa.first_bytes.find(candidates).unwrap_or(candidates.len());
             (at, self.work) = (at + passed, self.work + passed + ATTEMPT_COST);
             if at > last {
                 break;

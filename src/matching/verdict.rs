@@ -26,7 +26,7 @@ impl Verdict {
     pub const UNDECIDED: Self = Self::found(Self::GIVES_UP);
     pub(super) const UNLEARNT: Self = Self::found(Self::GIVES_UP | 1);
     pub(super) const NO_MATCH: Self = Self::found(Self::GIVES_UP | 2);
-    pub(super) const OUT_OF_TEXT: Self = Self::found(Self::GIVES_UP | 3);
+    pub const OUT_OF_TEXT: Self = Self::found(Self::GIVES_UP | 3);
     /// Nothing matches here, but something did before.
     pub(super) const OVERRAN: Self = Self::found(Self::GIVES_UP | 4);
 

@@ -199,6 +199,6 @@ fn starts_comment(dialect: &Dialect, text: &str) -> bool {
     let mut skipped = dialect.lexicon.patterns().filter(|it| it.rule.skip);
     text.bytes().next().is_some_and(|first| {
         openers.iter().any(|opener| !opener.is_empty() && text.starts_with(opener.as_str()))
-            || skipped.any(|it| it.rule.pattern.nfa().first_bytes[usize::from(first)])
+            || skipped.any(|it| it.rule.pattern.nfa().first_bytes.contains(first))
     })
 }

@@ -59,17 +59,24 @@ pub(crate) struct Call {
     pub inner_calls: u8,
 }
 
+impl Call {
+    fn bare(from: Point) -> Self {
+        Self { from, shift: 0, holding: Holding::Not, floor: Precedence::LOOSEST, inner_calls: 0 }
+    }
+}
+
 pub(crate) struct Calls {
     all: Vec<Call>,
     ids: HashMap<Call, CallId>,
+    waiting: HashMap<Point, CallId>,
 }
 
 impl Default for Calls {
     fn default() -> Self {
         let from = Point { call: CallId::root(false), node: NodeId::BOTTOM };
-        let root =
-            |holding| Call { from, shift: 0, holding, floor: Precedence::LOOSEST, inner_calls: 0 };
-        Self { all: vec![root(Holding::Not), root(Holding::Shared)], ids: HashMap::default() }
+        let root = |holding| Call { holding, ..Call::bare(from) };
+        let (ids, waiting) = Default::default();
+        Self { all: vec![root(Holding::Not), root(Holding::Shared)], ids, waiting }
     }
 }
 
@@ -78,6 +85,16 @@ impl Calls {
         *self.ids.entry(call).or_insert_with(|| {
             self.all.push(call);
             CallId(self.all.len() as u32 - 1)
+        })
+    }
+
+    /// The call that stands for a rule which waits at this point while another text is read.
+    #[inline]
+    pub fn waiting_at(&mut self, point: Point) -> CallId {
+        self.waiting.get(&point).copied().unwrap_or_else(|| {
+            let id = self.id(Call::bare(point));
+            self.waiting.insert(point, id);
+            id
         })
     }
 

@@ -16,7 +16,7 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-pub(crate) use self::calls::{Call, CallId, Calls, Holding, Point};
+pub(crate) use self::calls::{CallId, Calls, Point};
 pub(crate) use self::compile::Demands;
 pub(crate) use self::news::{News, TagId};
 pub(crate) use self::op::{ActionId, Address, Op, SiteId, Step};

@@ -22,7 +22,7 @@ use smallvec::SmallVec;
 use super::scanner::Scanner;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::grammar::Terminal;
-use crate::matching::is_continuation;
+use crate::matching::{ByteSet, is_continuation};
 use crate::notation::{Closing, Groups, Pattern, TokenRule};
 
 const STRIDE: usize = 128;
@@ -195,12 +195,12 @@ impl Scanner<'_, '_> {
     }
 
     /// The next offset in the window at which a pattern may match, or else the next landmark.
-    fn next_candidate(&self, first_bytes: &[bool; 256], after: usize) -> (usize, bool) {
+    fn next_candidate(&self, first_bytes: &ByteSet, after: usize) -> (usize, bool) {
         let (input, landmark) = (&self.reader.input, (after + 1).next_multiple_of(STRIDE));
         let bytes = input.bytes(after + 1..usize::MAX, self.heap);
         let (near, far) = bytes.split_at(bytes.len().min(landmark - (after + 1)));
         let next_character = || far.iter().take_while(|&&byte| is_continuation(byte)).count();
-        let passed = near.iter().position(|&byte| first_bytes[usize::from(byte)]);
+        let passed = first_bytes.find(near);
         let at = after + 1 + passed.unwrap_or_else(|| near.len() + next_character());
         (at, at >= landmark)
     }
@@ -282,17 +282,12 @@ impl Scanner<'_, '_> {
 }
 
 /// The bytes at which a search has to stop and look.
-fn first_bytes(closing: &Closing, tag: &Tag, others: [Option<&Pattern>; 3]) -> [bool; 256] {
-    let mut bytes = closing.closer.nfa().first_bytes;
-    if let Some(&first) = tag.first().and_then(|text| text.first())
-        && closing.closer.hir().properties().maximum_len() == Some(0)
-    {
-        bytes.fill(false);
-        bytes[usize::from(first)] = true;
-        bytes[usize::from(first.to_ascii_uppercase())] = true;
-    }
-    for pattern in others.into_iter().flatten() {
-        bytes.iter_mut().zip(&pattern.nfa().first_bytes).for_each(|(any, this)| *any |= this);
-    }
+fn first_bytes(closing: &Closing, tag: &Tag, others: [Option<&Pattern>; 3]) -> ByteSet {
+    let starts_with_tag = || closing.closer.hir().properties().maximum_len() == Some(0);
+    let mut bytes = match tag.first().and_then(|text| text.first()) {
+        Some(&first) if starts_with_tag() => ByteSet::of_both_cases(first),
+        _ => closing.closer.nfa().first_bytes.clone(),
+    };
+    others.into_iter().flatten().for_each(|pattern| bytes.add(&pattern.nfa().first_bytes));
     bytes
 }

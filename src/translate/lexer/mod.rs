@@ -14,6 +14,8 @@ mod vocabulary;
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 pub(crate) use self::input::{Import, Input};
 pub(crate) use self::quick::{Horizon, Quick};
 pub(crate) use self::scanner::{Scanned, Scanner};
@@ -25,7 +27,7 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::Terminal;
 use crate::language::Dialect;
 use crate::limits::{Limit, Limits};
-use crate::matching::Notes;
+use crate::matching::{Notes, Verdict};
 
 /// What the lexer asks of the parser, the VM and the target.
 pub(crate) trait Context {
@@ -49,11 +51,13 @@ pub(crate) struct Reader<'a> {
     pub last: Token,
     pub ahead: Token,
     /// Where each open label on a group of terminals begins.
-    pub spellings: Vec<usize>,
+    pub spellings: SmallVec<[usize; 2]>,
     /// The end of the token whose value `fetch` took before it was consumed.
     pub fetched_until: usize,
     /// How many bytes a run of the automaton may read: a token's most, or none while it is to be left alone.
     reach: usize,
+    /// The verdict on the end of a string, which the inner loop may then find by itself.
+    eof: Option<Verdict>,
     /// A run gave up after reading this far. Doing so again for each token would be quadratic.
     scanned_until: usize,
     notes: Notes,
@@ -63,9 +67,20 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn new(input: Input<'a>, limits: &Limits) -> Self {
-        let (spellings, fetched_until, scanned_until, notes, closers) = Default::default();
+        let (spellings, fetched_until, eof, scanned_until, notes, closers) = Default::default();
         let (last, ahead, reach) = (Token::START, Token::START, limits.get(Limit::ValueSize));
-        Self { input, last, ahead, spellings, fetched_until, reach, scanned_until, notes, closers }
+        Self {
+            input,
+            last,
+            ahead,
+            spellings,
+            fetched_until,
+            reach,
+            eof,
+            scanned_until,
+            notes,
+            closers,
+        }
     }
 
     fn closers(&mut self) -> &mut closing::Answers {
@@ -140,7 +155,9 @@ impl<'a> Lexer<'a> {
         const IDS: u32 = (1 << 24) - 1;
         self.texts_begun = self.texts_begun % IDS + 1;
         input.id = self.texts_begun;
-        self.waiting.push(std::mem::replace(&mut self.reader, Reader::new(input, &self.limits)));
+        let eof = self.vocabulary.eof.filter(|_| input.is_string);
+        let reader = Reader { eof, ..Reader::new(input, &self.limits) };
+        self.waiting.push(std::mem::replace(&mut self.reader, reader));
     }
 
     pub fn end_text(&mut self) {
@@ -173,8 +190,7 @@ impl<'a> Lexer<'a> {
 
     fn forget_notes_if(&mut self, is_new: bool) -> bool {
         if is_new {
-            self.readers_mut()
-                .for_each(|reader| (reader.notes, reader.closers) = Default::default());
+            self.readers_mut().for_each(|it| (it.eof, it.notes, it.closers) = Default::default());
         }
         is_new
     }

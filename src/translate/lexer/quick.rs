@@ -3,9 +3,11 @@
 
 use super::{Reader, Token, Vocabulary};
 use crate::grammar::Terminal;
-use crate::matching::{Runner, Start, Verdict};
+use crate::matching::{Runner, Start, Stop, Verdict};
 use crate::notation::Escape;
 use crate::translate::values::{Class, Heap, Kind, Marks, Value};
+
+const UNSETTLED: u32 = Verdict::GIVES_UP | Verdict::CHECK | Verdict::OVERSHOOT;
 
 /// How far tokens can be taken so, for as long as no scanner works and the heap is not collected.
 #[derive(Clone, Copy)]
@@ -52,14 +54,14 @@ impl<'q> Quick<'q> {
         reader: &Reader,
         is_sure: impl FnOnce(Terminal) -> bool,
     ) -> Option<Token> {
-        const UNSETTLED: u32 = Verdict::GIVES_UP | Verdict::CHECK | Verdict::OVERSHOOT;
         let origin = || reader.input.window.index();
-        let stop = self.runner.run(start, self.text, origin, from.wrapping_add(self.shift));
+        let mut stop = self.runner.run(start, self.text, origin, from.wrapping_add(self.shift));
+        if stop.verdict.has(UNSETTLED) {
+            stop.verdict = verdict_at_end(self.runner, stop, reader).filter(|_| start.is_set())?;
+        }
         let range = stop.start.wrapping_sub(self.shift)..stop.end.wrapping_sub(self.shift);
         let token = Token::of_verdict(stop.verdict, range);
-        let is_open = stop.verdict.has(UNSETTLED | Verdict::RIVALLED)
-            && (stop.verdict.has(UNSETTLED) || !is_sure(token.terminal));
-        (!is_open).then_some(token)
+        (!stop.verdict.has(Verdict::RIVALLED) || is_sure(token.terminal)).then_some(token)
     }
 
     /// The value of a token that needs no decoding. `escape` is the language's.
@@ -76,6 +78,17 @@ impl<'q> Quick<'q> {
             token.is_plain().then(inside)
         }
     }
+}
+
+/// For the last token of a string, or its end. An action may have one read for every few words.
+#[inline(always)]
+fn verdict_at_end(runner: Runner, stop: Stop, reader: &Reader) -> Option<Verdict> {
+    std::hint::cold_path();
+    let is_at_end =
+        stop.verdict == Verdict::OUT_OF_TEXT && stop.end == reader.input.window.range().end;
+    let eof = reader.eof.filter(|_| is_at_end)?;
+    let verdict = if stop.start == stop.end { eof } else { runner.at_end(stop) };
+    (!verdict.has(UNSETTLED | Verdict::SKIP)).then_some(verdict)
 }
 
 /// The value of up to eight digits, found with no branch on how many they are.

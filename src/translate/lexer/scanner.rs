@@ -329,7 +329,7 @@ impl Scanner<'_, '_> {
         if window
             .bytes
             .get(at - window.offset)
-            .is_some_and(|&byte| !pattern.nfa().first_bytes[usize::from(byte)])
+            .is_some_and(|&byte| !pattern.nfa().first_bytes.contains(byte))
         {
             return Ok(None);
         }

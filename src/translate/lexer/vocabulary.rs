@@ -77,6 +77,8 @@ pub(crate) struct Vocabulary {
     /// The start at which all compete.
     general_start: Start,
     suits_general_start: bool,
+    /// The verdict on the end of input.
+    pub(super) eof: Option<Verdict>,
     /// For guards and closers, by the address of the NFA.
     single_starts: HashMap<usize, Start>,
     witnesses: [Option<u32>; 2],
@@ -116,6 +118,7 @@ impl Vocabulary {
             starts,
             general_start: Start::default(),
             suits_general_start: false,
+            eof: None,
             single_starts,
             witnesses,
             revision,
@@ -295,6 +298,8 @@ impl Vocabulary {
             }
         }
         self.is_ordered = is_ordered;
+        let eof = Token::verdict_bits(setup.eof(), Class::Text).filter(|_| self.takes_shortcuts);
+        self.eof = eof.map(Verdict::found);
         let is_unconditional = |it: &TokenPattern| !it.rule.peek && it.rule.guards.is_empty();
         // An unclosed string is no terminal, so no site could refuse it.
         let quotes = [Special::String, Special::Character].map(|it| setup.active(it));

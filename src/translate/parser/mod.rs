@@ -16,7 +16,7 @@ use self::actions::Acting;
 use self::lookahead::Misfit;
 pub(crate) use self::parts::{Coming, Parts, Reporter};
 pub(crate) use self::stack::Stack;
-use super::code::{Call, Code, Holding, Point, Run, SiteId, Step};
+use super::code::{Code, Point, Run, SiteId, Step};
 use super::lexer::Token;
 use super::repair::{Aftermath, Repairs};
 use super::vm::Request;
@@ -50,6 +50,8 @@ pub(crate) struct Parser {
     /// How often the lookahead has been outdated by what a guard reads.
     guard_moves: usize,
     repairs: Repairs,
+    /// The room of the `later_sites` of the text that ended last.
+    spare_sites: Vec<SiteId>,
     most_entries: usize,
 }
 
@@ -83,7 +85,7 @@ pub(crate) struct Suspended {
 
 impl Parser {
     pub fn new(code: Code, parts: &Parts) -> Self {
-        let (stack, text, guard_moves, repairs) = Default::default();
+        let (stack, text, guard_moves, repairs, spare_sites) = Default::default();
         let (left_operand, peeked) =
             ((NodeId::BOTTOM, Precedence::TIGHTEST), parts.lexer.reader.ahead);
         Self {
@@ -94,6 +96,7 @@ impl Parser {
             peeked,
             guard_moves,
             repairs,
+            spare_sites,
             most_entries: parts.limits.get(Limit::Depth),
         }
     }
@@ -105,16 +108,11 @@ impl Parser {
             (self.stack.chains().len(), self.stack.base, self.code.epoch, self.guard_moves);
         if let Some(from) = self.position() {
             // The entry keeps a change from removing the rule that waits here.
-            let waiting = Call {
-                from,
-                shift: 0,
-                holding: Holding::Not,
-                floor: Precedence::LOOSEST,
-                inner_calls: 0,
-            };
-            self.stack.push(self.code.calls.id(waiting), parts.vm.top().saturating_sub(base));
+            self.stack.push(self.code.calls.waiting_at(from), parts.vm.top().saturating_sub(base));
         }
-        let text = std::mem::replace(&mut self.text, Progress { is_main, ..Progress::default() });
+        let later_sites = std::mem::take(&mut self.spare_sites);
+        let text = Progress { is_main, later_sites, ..Progress::default() };
+        let text = std::mem::replace(&mut self.text, text);
         self.go_to(Run::Text(parts.language.forest.trees(start).head), parts);
         Suspended { text, depth, base, epoch, guard_moves }
     }
@@ -126,6 +124,8 @@ impl Parser {
         parts: &mut Parts,
     ) {
         self.stack.truncate(depth, base);
+        self.spare_sites = std::mem::take(&mut self.text.later_sites);
+        self.spare_sites.clear();
         self.text = text;
         parts.vm.store.has_moved_guards |= guard_moves != self.guard_moves;
         if epoch != self.code.epoch {
