@@ -42,7 +42,7 @@ use self::journal::{Map, Single, journal};
 pub(crate) use self::labels::{Item, Label};
 pub(crate) use self::lexicon::{Lexicon, Literal, Prefix, TokenPattern};
 pub(crate) use self::names::Names;
-pub(crate) use self::programs::{Entries, MapDefinition, Programs};
+pub(crate) use self::programs::{Entries, FirstValues, Programs};
 pub(crate) use self::records::{Records, Total};
 pub(crate) use self::setup::Setup;
 pub(crate) use self::stack::LanguageStack;

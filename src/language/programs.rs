@@ -39,9 +39,20 @@ pub(crate) struct Variable {
 }
 
 impl Variable {
+    pub fn first_value(&self) -> &Constant {
+        self.initial.as_ref().unwrap_or(&Constant::Integer(0))
+    }
+
     pub fn may_be_set(&self) -> bool {
         self.is_operand || self.initial.is_some()
     }
+}
+
+/// What the variables and the maps hold when a run begins, by their ids.
+#[derive(Debug, Clone)]
+pub(crate) struct FirstValues {
+    pub variables: Vec<Constant>,
+    pub maps: Vec<Arc<Entries>>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -65,6 +76,14 @@ pub(crate) struct Programs {
 journal!(Programs: segments, starts, templates);
 
 impl Programs {
+    /// Those that the language gives.
+    pub fn first_values(&self) -> FirstValues {
+        FirstValues {
+            variables: self.variables.entries.iter().map(|it| it.1.first_value().clone()).collect(),
+            maps: self.maps.entries.iter().map(|it| it.1.initial.clone()).collect(),
+        }
+    }
+
     /// The number of lines in the stream.
     pub fn len(&self) -> usize {
         self.segments.last().map_or(0, |last| last.first_line() + last.lines.len())

@@ -19,7 +19,7 @@ use crate::bytecode::REGISTERS;
 use crate::constant::Constant;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Nonterminal;
-use crate::language::{Dialect, LanguageStack};
+use crate::language::{Dialect, FirstValues, LanguageStack};
 use crate::limits::{Limit, Limits};
 use crate::notation::Kind;
 
@@ -60,10 +60,11 @@ impl SpareEngines {
     }
 }
 
-/// What a run starts from: a dialect, and the engines that have been made for its syntax.
+/// What a run starts from: a dialect, first values, and the engines that have been made for that dialect.
 #[derive(Clone)]
 pub(crate) struct Basis {
     pub dialect: Arc<Dialect>,
+    pub(super) values: Arc<FirstValues>,
     spare_engines: Arc<SpareEngines>,
 }
 
@@ -115,18 +116,18 @@ pub(super) struct Run<'a> {
     pub options: &'a Options,
     /// Each reads what the one before it wrote.
     pub passes: &'a [Nonterminal],
-    /// First values that the dialect does not have.
+    /// First values that the basis does not have.
     pub variables: &'a [(usize, Constant)],
 }
 
 impl Basis {
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect: dialect.into(), spare_engines: Arc::default() }
+        let values = dialect.programs.first_values().into();
+        Self { dialect: dialect.into(), values, spare_engines: Arc::default() }
     }
 
-    /// The dialect, for a change to the first values of its variables and maps, and to nothing else.
-    pub(super) fn values_mut(&mut self) -> &mut crate::language::Programs {
-        &mut Arc::make_mut(&mut self.dialect).programs
+    pub(super) fn values_mut(&mut self) -> &mut FirstValues {
+        Arc::make_mut(&mut self.values)
     }
 }
 
@@ -149,7 +150,8 @@ impl<'a> Run<'a> {
         ending: Option<&'a mut Option<Coming>>,
         harvest: impl FnOnce(&Parts, Value) -> Result<T, Diagnostic>,
     ) -> Ran<(Summary, T)> {
-        let Self { basis: Basis { dialect, spare_engines }, options, passes, variables } = self;
+        let Self { basis: Basis { dialect, values, spare_engines }, options, passes, variables } =
+            self;
         let limits = options.limits;
         let is_observed = options.trace || observer.is_some();
         let demands = Demands {
@@ -167,7 +169,7 @@ impl<'a> Run<'a> {
         let mut parts = Parts {
             language: LanguageStack::new(dialect.clone()),
             lexer: Lexer::new(input(&mut heap), vocabulary, limits),
-            vm: Vm::new(vm, dialect, &mut heap, limits),
+            vm: Vm::new(vm, dialect, values, &mut heap, limits),
             heap,
             teller: listener.map(|listener| Teller::new(listener).into()),
             output: Output::new(target, limits),

@@ -33,35 +33,36 @@ pub(super) struct Contribution {
 
 pub(super) fn with_variables(mut basis: Basis, variables: &[(usize, Constant)]) -> Basis {
     for (id, value) in variables {
-        basis.values_mut().variables.entries[*id].1.initial = Some(value.clone());
+        basis.values_mut().variables[*id] = value.clone();
     }
     basis
 }
 
 /// A basis with the syntax, the variables and the maps that a run from `basis` has ended with.
 pub(super) fn left_by(parts: &Parts, basis: &Basis) -> Done<Basis> {
-    let mut left = match parts.language.is_as_loaded(&basis.dialect) {
-        true => basis.clone(),
-        false => Basis::new(Dialect::clone(&parts.language)),
-    };
+    let mut left = basis.clone();
+    if !parts.language.is_as_loaded(&basis.dialect) {
+        left = Basis::new(Dialect::clone(&parts.language));
+        left.values_mut().maps[..basis.values.maps.len()].clone_from_slice(&basis.values.maps);
+    }
     let (values, store) = (left.values_mut(), &parts.vm.store);
     let mut freezer = Freezer::new(&parts.heap, &parts.limits);
     let globals = &store.globals[REGISTERS as usize..];
-    for ((_, variable), &value) in values.variables.entries.iter_mut().zip(globals) {
-        variable.initial = Some(freezer.freeze(value)?);
+    for (variable, &value) in values.variables.iter_mut().zip(globals) {
+        *variable = freezer.freeze(value)?;
     }
-    for ((_, definition), map) in values.maps.entries.iter_mut().zip(store.maps()) {
+    for (first, map) in values.maps.iter_mut().zip(store.maps()) {
         if map.is_changed() {
             let set: foldhash::HashMap<_, _> = map.own_entries().into_iter().collect();
             let entry = |(rank, key): (usize, &[u8])| {
                 let value = match set.get(key) {
                     Some(&value) => freezer.freeze(value)?,
-                    None => definition.initial[key].1.clone(),
+                    None => first[key].1.clone(),
                 };
                 Ok((key.into(), (rank, value)))
             };
             let entries = map.keys().into_iter().enumerate().map(entry).collect::<Done<_>>()?;
-            definition.initial = Arc::new(entries);
+            *first = Arc::new(entries);
         }
     }
     Ok(left)
@@ -106,8 +107,8 @@ impl Gathering {
         for &total in totals {
             let values = self.basis.values_mut();
             match total {
-                Total::Map(id) => values.maps.entries[id].1.initial = Arc::default(),
-                Total::Variable(id) => values.variables.entries[id].1.initial = None,
+                Total::Map(id) => values.maps[id] = Arc::default(),
+                Total::Variable(id) => values.variables[id] = Constant::Integer(0),
             }
         }
     }
@@ -142,14 +143,11 @@ impl Gathering {
         for Contribution { owner, key, value, size } in entries {
             let values = self.basis.values_mut();
             let is_counted = match owner {
-                Total::Variable(id) => {
-                    let old = &mut values.variables.entries[id].1.initial;
-                    merge(old.get_or_insert(Constant::Integer(0)), value)?
-                }
+                Total::Variable(id) => merge(&mut values.variables[id], value)?,
                 // A map that a record has defined ends with that record.
-                Total::Map(id) if id >= values.maps.entries.len() => false,
+                Total::Map(id) if id >= values.maps.len() => false,
                 Total::Map(id) => {
-                    let map: &mut Entries = Arc::make_mut(&mut values.maps.entries[id].1.initial);
+                    let map: &mut Entries = Arc::make_mut(&mut values.maps[id]);
                     let rank = map.len();
                     self.limits.check(Limit::Values, rank, "a map that records share")?;
                     match map.get_mut(&key) {

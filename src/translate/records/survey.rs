@@ -96,7 +96,7 @@ impl Surveyor<'_> {
         // Other threads wait here, and are then spared the reading.
         let mut memo = options.survey_memo.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = memo.as_ref().and_then(|it| it.downcast_ref::<Memo>())
-            && Arc::ptr_eq(&known.loaded.dialect, &loaded.dialect)
+            && Arc::ptr_eq(&known.loaded.values, &loaded.values)
             && conditions.as_ref() == Some(&known.conditions)
         {
             return Ok(known.found.clone());

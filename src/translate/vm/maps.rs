@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::meter::{Meter, cost};
-use crate::language::{Entries, MapDefinition};
+use crate::language::Entries;
 use crate::translate::values::{Heap, Value};
 
 type Key = SmallVec<[u8; 24]>;
@@ -23,9 +23,8 @@ pub(crate) struct Map {
 }
 
 impl Map {
-    pub fn new(definition: &MapDefinition) -> Self {
-        let shared = Some(&definition.initial).filter(|entries| !entries.is_empty()).cloned();
-        let (next_rank, guards_tokens) = (definition.initial.len(), definition.guards_tokens);
+    pub fn new(first: &Arc<Entries>, guards_tokens: bool) -> Self {
+        let (shared, next_rank) = ((!first.is_empty()).then(|| first.clone()), first.len());
         Self { shared, own: HashMap::default(), next_rank, key_bytes: 0, guards_tokens }
     }
 

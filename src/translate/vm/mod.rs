@@ -46,7 +46,7 @@ use super::values::{Heap, Value};
 use crate::bytecode::{Instruction, Operand, Program};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::grammar::Nonterminal;
-use crate::language::Dialect;
+use crate::language::{Dialect, FirstValues};
 use crate::limits::{Limit, Limits};
 use crate::notation::Opcode;
 
@@ -125,10 +125,11 @@ impl Vm {
     pub fn new(
         Learnt { library, regexes, takes_shortcuts }: Learnt,
         dialect: &Dialect,
+        values: &FirstValues,
         heap: &mut Heap,
         limits: Limits,
     ) -> Self {
-        let mut store = Store { most_values: limits.get(Limit::Values), ..Store::default() };
+        let mut store = Store::new(values, heap, limits.get(Limit::Values));
         store.adopt(dialect, heap, true);
         let (macro_uses, frames, nesting) = Default::default();
         let meter = Meter::new(limits);

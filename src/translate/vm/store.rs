@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::maps::Map;
 use crate::bytecode::{Location, Operand, REGISTERS};
-use crate::language::Dialect;
+use crate::language::{Dialect, FirstValues};
 use crate::translate::values::{Heap, Roots, Value};
 
 /// What a variable was before a `local`, and the frame that gives it back.
@@ -49,17 +49,23 @@ pub(crate) struct Store {
 }
 
 impl Store {
+    /// It is yet to [adopt](Self::adopt) a dialect.
+    pub(super) fn new(values: &FirstValues, heap: &mut Heap, most_values: usize) -> Self {
+        let registers = [Value::UNSET; REGISTERS as usize].into_iter();
+        let globals =
+            registers.chain(values.variables.iter().map(|it| heap.constant(it))).collect();
+        let maps = values.maps.iter().map(|first| Map::new(first, false)).collect();
+        Self { globals, maps, most_values, ..Self::default() }
+    }
+
     /// Makes the variables and maps that are new in `dialect`, and notes which ones guards read.
     pub(super) fn adopt(&mut self, dialect: &Dialect, heap: &mut Heap, has_new_guards: bool) {
         let (variables, maps) =
             (&dialect.programs.variables.entries, &dialect.programs.maps.entries);
-        self.globals.resize(self.globals.len().max(REGISTERS as usize), Value::UNSET);
         let known = self.globals.len() - REGISTERS as usize;
-        let initial = variables[known..]
-            .iter()
-            .map(|(_, it)| it.initial.as_ref().map_or(Value::integer(0), |it| heap.constant(it)));
-        self.globals.extend(initial);
-        self.maps.extend(maps[self.maps.len()..].iter().map(|(_, map)| Map::new(map)));
+        self.globals.extend(variables[known..].iter().map(|it| heap.constant(it.1.first_value())));
+        let new_maps = maps[self.maps.len()..].iter();
+        self.maps.extend(new_maps.map(|(_, it)| Map::new(&it.initial, it.guards_tokens)));
         self.is_guarding.resize(self.globals.len(), false);
         if has_new_guards {
             let flags = self.is_guarding[REGISTERS as usize..].iter_mut();
