@@ -23,7 +23,7 @@ pub(crate) use first::First;
 pub(crate) use follow::Follow;
 pub(crate) use recursion::{Recursion, RecursionKind, cycles, left_recursion};
 pub(crate) use shortest::Shortest;
-pub(crate) use steps::{Algorithm, Run, Step, Steps};
+pub(crate) use steps::{Algorithm, Step, Steps, Working};
 pub(crate) use textbook_follow::tell_textbook_follow;
 pub(crate) use useful::{Marks, nullable, productive, reachable};
 pub(crate) use words::{Word, WordSet, Words};

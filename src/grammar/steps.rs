@@ -44,7 +44,7 @@ impl Step {
 
 /// The steps of one algorithm.
 #[derive(Debug, Serialize)]
-pub(crate) struct Run {
+pub(crate) struct Working {
     #[serde(flatten)]
     pub algorithm: &'static Algorithm,
     pub steps: Vec<Step>,
@@ -57,7 +57,7 @@ pub(crate) struct Run {
 #[derive(Debug)]
 pub(crate) struct Steps {
     on: bool,
-    pub runs: Vec<Run>,
+    pub runs: Vec<Working>,
 }
 
 impl Steps {
@@ -75,7 +75,7 @@ impl Steps {
 
     pub fn begin(&mut self, algorithm: &'static Algorithm) {
         if self.on {
-            self.runs.push(Run { algorithm, steps: Vec::new(), omitted: 0, bytes: 0 });
+            self.runs.push(Working { algorithm, steps: Vec::new(), omitted: 0, bytes: 0 });
         }
     }
 

@@ -529,9 +529,9 @@ impl Change<'_> {
 
 fn same_skeleton(forest: &super::Forest, rule: &Rule) -> Option<super::NodeId> {
     let trees = forest.trees(rule.head);
-    let wanted = skeleton(&rule.body.steps);
+    let wanted = skeleton(&rule.body.legs);
     forest.ends(if rule.left_recursive { trees.tail } else { trees.head }).find(|&end| {
         // `undefprod` names actions and output too, so it needs the very same edges.
-        !rule.classic && forest.rule(end).is_some_and(|other| skeleton(&other.body.steps) == wanted)
+        !rule.classic && forest.rule(end).is_some_and(|other| skeleton(&other.body.legs) == wanted)
     })
 }

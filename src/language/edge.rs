@@ -1,4 +1,4 @@
-//! Rules as the parser follows them: a row of steps, each along one edge of a rule tree.
+//! Rules as the parser follows them: a row of legs, each along one edge of a rule tree.
 //!
 //! Every rule that is being read has a frame of *slots* for its labels and `let`s. An item's slots
 //! follow from the items before it and not from its label's name, so rules that share a prefix
@@ -90,29 +90,29 @@ impl Group {
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Alternative {
-    pub steps: Vec<Step>,
+    pub legs: Vec<Leg>,
     pub span: Span,
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) struct Step {
+pub(crate) struct Leg {
     pub edge: Edge,
     pub slot: u32,
     /// It is the rule's own nonterminal at the right edge of a rule with no level.
     pub binds_tightest: bool,
-    /// Empty if it has none. Spans are all equal, so steps are shared whatever their labels.
+    /// Empty if it has none. Spans are all equal, so legs are shared whatever their labels.
     pub label: Span,
     pub span: Span,
 }
 
-impl Step {
+impl Leg {
     pub fn new(edge: Edge, slot: u32, span: &Span) -> Self {
         Self { edge, slot, binds_tightest: false, label: span.part(0..0), span: span.clone() }
     }
 
     pub fn of_item(edge: Edge, slot: u32, item: &Item) -> Self {
-        let step = Self::new(edge, slot, &item.span);
-        Self { label: item.label.clone().unwrap_or(step.label), ..step }
+        let leg = Self::new(edge, slot, &item.span);
+        Self { label: item.label.clone().unwrap_or(leg.label), ..leg }
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::edge::{Edge, FIRST_ITEM_SLOT, Floor, Gathering, Group, ITEM_SLOTS, Rule, Step};
+use super::edge::{Edge, FIRST_ITEM_SLOT, Floor, Gathering, Group, ITEM_SLOTS, Leg, Rule};
 use super::journal::{Map, Table, journal};
 use super::names::Names;
 use crate::diagnostic::Span;
@@ -32,7 +32,7 @@ pub(crate) struct Node {
     pub parent: Option<NodeId>,
     /// The nonterminal or helper that the edge enters.
     pub callee: Option<Nonterminal>,
-    /// As in [`Step`]. For an end, the number of the alternative.
+    /// As in [`Leg`]. For an end, the number of the alternative.
     pub slot: u32,
     pub span: Option<Span>,
     older_sibling: Option<NodeId>,
@@ -323,7 +323,7 @@ impl Forest {
 
     /// The end of the rule in force that has exactly these edges.
     pub(super) fn find(&self, rule: &Rule) -> Option<NodeId> {
-        let mut edges = rule.body.steps.iter().map(|step| &step.edge).chain([&Edge::End]);
+        let mut edges = rule.body.legs.iter().map(|leg| &leg.edge).chain([&Edge::End]);
         let end = edges.try_fold(self.root_for(rule), |node, edge| self.child(node, edge))?;
         self.is_live(end).then_some(end)
     }
@@ -357,34 +357,34 @@ impl Counting<'_> {
             let trees = self.forest.trees.edit(rule.head.index());
             trees.operators = trees.operators.wrapping_add_signed(self.delta);
         }
-        self.path(self.forest.root_for(rule), &rule.body.steps, &rule.body.span, 0).0
+        self.path(self.forest.root_for(rule), &rule.body.legs, &rule.body.span, 0).0
     }
 
     /// Returns the end, and whether the path needs any slot.
-    fn path(&mut self, root: NodeId, steps: &[Step], span: &Span, number: u32) -> (NodeId, bool) {
+    fn path(&mut self, root: NodeId, legs: &[Leg], span: &Span, number: u32) -> (NodeId, bool) {
         let (mut node, mut occupies) = (root, false);
         self.count(root);
-        for step in steps {
-            node = self.child(node, &step.edge, step.slot, &step.span);
+        for leg in legs {
+            node = self.child(node, &leg.edge, leg.slot, &leg.span);
             self.count(node);
-            occupies |= self.step(node, step);
+            occupies |= self.leg(node, leg);
         }
         let end = self.child(node, &Edge::End, number, span);
         self.count(end);
         (end, occupies)
     }
 
-    /// Counts what the rule needs of a step's slots, and tells whether it needs any.
-    fn step(&mut self, node: NodeId, step: &Step) -> bool {
+    /// Counts what the rule needs of a leg's slots, and tells whether it needs any.
+    fn leg(&mut self, node: NodeId, leg: &Leg) -> bool {
         let (rule, delta) = (self.rule, self.delta);
-        let is_read = |offset: u32| rule.read.contains((step.slot + offset) as usize);
-        let (keeps, places, reports, inside) = match (&step.edge, self.forest[node].callee) {
+        let is_read = |offset: u32| rule.read.contains((leg.slot + offset) as usize);
+        let (keeps, places, reports, inside) = match (&leg.edge, self.forest[node].callee) {
             (Edge::Terminal { .. }, _) => (is_read(0), is_read(1), false, false),
             (Edge::Call { captured, .. }, _) => (*captured || is_read(0), is_read(1), false, false),
             (Edge::Group(group), Some(helper)) => {
                 let keeps =
                     group.captured || group.gathers.is_some() || (group.spelt && is_read(0));
-                (keeps, is_read(1), is_read(2), self.group(helper, group, &step.span))
+                (keeps, is_read(1), is_read(2), self.group(helper, group, &leg.span))
             }
             (Edge::Head, _) => {
                 let trees = self.forest.trees.edit(rule.head.index());
@@ -397,15 +397,15 @@ impl Counting<'_> {
             _ => return false,
         };
         let occupies = keeps || places || reports || inside;
-        if occupies || step.binds_tightest {
+        if occupies || leg.binds_tightest {
             let counts = self.forest.counts.edit(node.index());
             for (count, holds) in [
                 (&mut counts.keeps, keeps),
-                (&mut counts.groups, keeps && rule.grouped.contains(step.slot as usize)),
+                (&mut counts.groups, keeps && rule.grouped.contains(leg.slot as usize)),
                 (&mut counts.places, places),
                 (&mut counts.reports, reports),
                 (&mut counts.occupies, occupies),
-                (&mut counts.tightest, step.binds_tightest),
+                (&mut counts.tightest, leg.binds_tightest),
             ] {
                 *count = count.wrapping_add_signed(delta * i32::from(holds));
             }
@@ -419,13 +419,13 @@ impl Counting<'_> {
         let root = if group.repeat == Repeat::Any { tail } else { head };
         let mut occupies = false;
         for (number, alternative) in (0..).zip(&group.alternatives) {
-            occupies |= self.path(root, &alternative.steps, &alternative.span, number).1;
+            occupies |= self.path(root, &alternative.legs, &alternative.span, number).1;
         }
         match group.repeat {
             Repeat::Once | Repeat::Separated => {}
             Repeat::Optional | Repeat::Any => drop(self.path(head, &[], span, u32::MAX)),
             Repeat::AtLeastOnce => {
-                let again = Step::new(Edge::Again { outward: 0 }, 0, span);
+                let again = Leg::new(Edge::Again { outward: 0 }, 0, span);
                 self.path(tail, &[again], span, u32::MAX);
             }
         }

@@ -3,7 +3,7 @@
 //! Rules share their common prefix whatever they call its items. So the label at a node may be
 //! settled only by the ends that the parser comes to: those of the groups around it, and the rule's.
 
-use super::edge::{Edge, Step};
+use super::edge::{Edge, Leg};
 use super::{Forest, NodeId};
 
 /// Something in a rule that can have a label.
@@ -28,7 +28,7 @@ impl Item {
     }
 }
 
-impl Step {
+impl Leg {
     /// That of a macro's hole has marks before the hole's name, so that no author can write it.
     fn label(&self) -> Option<&str> {
         Some(self.label.as_str().trim_start_matches(['#', '$'])).filter(|label| !label.is_empty())
@@ -39,12 +39,12 @@ impl Forest {
     /// The item's own label, or else that of the nearest group around it that has one.
     pub fn label(&self, item: Item, ends_passed: &[NodeId]) -> Label<'_> {
         let labels: Vec<_> = match item {
-            Item::At(node) => self.steps(node, ends_passed).into_iter().map(|it| it.1).collect(),
+            Item::At(node) => self.legs(node, ends_passed).into_iter().map(|it| it.1).collect(),
             Item::Head(node) => {
                 let rules = self.ends_left(node, ends_passed).filter_map(|end| self.rule(end));
                 let heads =
-                    rules.map(|rule| rule.body.steps.iter().find(|it| it.edge == Edge::Head));
-                heads.map(|head| head.and_then(Step::label)).collect()
+                    rules.map(|rule| rule.body.legs.iter().find(|it| it.edge == Edge::Head));
+                heads.map(|head| head.and_then(Leg::label)).collect()
             }
         };
         match labels.windows(2).all(|pair| pair[0] == pair[1]) {
@@ -72,20 +72,15 @@ impl Forest {
             && ends_passed.iter().all(|&passed| self[passed].owner != owner)
     }
 
-    /// The steps that a node may stand for, each with its label.
-    fn steps(&self, node: NodeId, ends_passed: &[NodeId]) -> Vec<(&Step, Option<&str>)> {
+    /// The legs that a node may stand for, each with its label.
+    fn legs(&self, node: NodeId, ends_passed: &[NodeId]) -> Vec<(&Leg, Option<&str>)> {
         let ends = || self.ends_left(node, ends_passed);
         let rows: Vec<_> = match self.trees(self[node].owner).site {
             None => ends().filter_map(|end| Some((&self.rule(end)?.body, None))).collect(),
             Some(site) => {
-                let groups =
-                    self.steps(site, ends_passed).into_iter().filter_map(|(step, label)| {
-                        if let Edge::Group(group) = &step.edge {
-                            Some((group, label))
-                        } else {
-                            None
-                        }
-                    });
+                let groups = self.legs(site, ends_passed).into_iter().filter_map(|(leg, label)| {
+                    if let Edge::Group(group) = &leg.edge { Some((group, label)) } else { None }
+                });
                 let alternatives = groups.flat_map(|(group, label)| {
                     let taken =
                         ends().filter_map(|end| group.alternatives.get(self[end].slot as usize));
@@ -95,9 +90,8 @@ impl Forest {
             }
         };
         let index = self.path_up(node).count().saturating_sub(1);
-        let steps =
-            rows.into_iter().filter_map(|(row, outer)| Some((row.steps.get(index)?, outer)));
-        steps.map(|(step, outer)| (step, step.label().or(outer))).collect()
+        let legs = rows.into_iter().filter_map(|(row, outer)| Some((row.legs.get(index)?, outer)));
+        legs.map(|(leg, outer)| (leg, leg.label().or(outer))).collect()
     }
 
     /// The ends in the node's own tree that the parser has come to, or else may come to.

@@ -1,10 +1,10 @@
-//! Turns productions and rules into the steps that go into the rule trees.
+//! Turns productions and rules into the legs that go into the rule trees.
 
 use std::sync::Arc;
 
 use super::Dialect;
 use super::edge::{
-    Alternative, Edge, FIRST_ITEM_SLOT, Floor, Gathering, Group, HEAD_SLOT, ITEM_SLOTS, Rule, Step,
+    Alternative, Edge, FIRST_ITEM_SLOT, Floor, Gathering, Group, HEAD_SLOT, ITEM_SLOTS, Leg, Rule,
 };
 use super::link::{Binding, Bindings, Forward, Linker, Scope};
 use super::names::duplicate;
@@ -26,7 +26,7 @@ pub(super) fn production(
         id.and_then(|id| id.map_err(|error| errors.push(error)).ok()).unwrap_or_default()
     };
     let head = Nonterminal(resolve(Kind::Nonterminal, &production.head));
-    let (mut steps, mut slot) = (Vec::with_capacity(production.symbols.len()), FIRST_ITEM_SLOT);
+    let (mut legs, mut slot) = (Vec::with_capacity(production.symbols.len()), FIRST_ITEM_SLOT);
     let mut left_recursive = false;
     for (index, (kind, name)) in production.symbols.iter().enumerate() {
         let id = resolve(*kind, name);
@@ -40,11 +40,11 @@ pub(super) fn production(
             Kind::Action => Edge::Action(id),
             Kind::OutTerm => Edge::OutTerm(id),
         };
-        steps.push(Step::new(edge, slot, name));
+        legs.push(Leg::new(edge, slot, name));
         slot += ITEM_SLOTS * u32::from(matches!(kind, Kind::Terminal | Kind::Nonterminal));
     }
-    bind_right_edge(&mut steps, head, None);
-    let body = Alternative { steps, span: production.span.clone() };
+    bind_right_edge(&mut legs, head, None);
+    let body = Alternative { legs, span: production.span.clone() };
     let (precedence, read, grouped, saves_variables) = Default::default();
     let rule = Rule {
         head,
@@ -64,13 +64,13 @@ fn call(nonterminal: Nonterminal, captured: bool) -> Edge {
 }
 
 /// Bounds each call of the rule's own nonterminal after which the rule can end. Tells whether it
-/// can end before all these steps.
-fn bind_right_edge(steps: &mut [Step], head: Nonterminal, precedence: Option<Precedence>) -> bool {
-    steps.iter_mut().rev().all(|step| match &mut step.edge {
+/// can end before all these legs.
+fn bind_right_edge(legs: &mut [Leg], head: Nonterminal, precedence: Option<Precedence>) -> bool {
+    legs.iter_mut().rev().all(|leg| match &mut leg.edge {
         Edge::Call { nonterminal, floor: floor @ Floor::Any, .. } if *nonterminal == head => {
             match precedence {
                 Some(precedence) => *floor = Floor::Operand(precedence.right_floor()),
-                None => step.binds_tightest = true,
+                None => leg.binds_tightest = true,
             }
             false
         }
@@ -85,7 +85,7 @@ fn bind_right_edge(steps: &mut [Step], head: Nonterminal, precedence: Option<Pre
             let ways = group
                 .alternatives
                 .iter_mut()
-                .map(|it| bind_right_edge(&mut it.steps, head, precedence));
+                .map(|it| bind_right_edge(&mut it.legs, head, precedence));
             ways.fold(group.repeat.may_be_skipped(), |any, can_be_empty| any | can_be_empty)
         }),
         _ => true,
@@ -127,7 +127,7 @@ impl<'a> Lowering<'a> {
         let head =
             self.dialect.resolve(Kind::Nonterminal, &rule.head).map_err(|error| vec![error])?;
         let (head, precedence) = (Nonterminal(head), rule.precedence);
-        let (mut items, mut steps) = (&rule.body.items[..], Vec::new());
+        let (mut items, mut legs) = (&rule.body.items[..], Vec::new());
         if let Some(Item { kind: ItemKind::Bounded(name, _), span, .. }) = items.first()
             && name.as_str() == rule.head.as_str()
         {
@@ -138,16 +138,16 @@ impl<'a> Lowering<'a> {
         let left_recursive = matches!(items.first(),
             Some(Item { kind: ItemKind::Name(name), .. }) if name.as_str() == rule.head.as_str());
         if left_recursive {
-            steps.extend(precedence.map(|it| Step::new(Edge::Operator(it), 0, &rule.body.span)));
+            legs.extend(precedence.map(|it| Leg::new(Edge::Operator(it), 0, &rule.body.span)));
             if items[0].label.is_some() {
                 self.bind(&items[0], HEAD_SLOT, None);
-                steps.push(Step::of_item(Edge::Head, HEAD_SLOT, &items[0]));
+                legs.push(Leg::of_item(Edge::Head, HEAD_SLOT, &items[0]));
             }
             items = &items[1..];
         }
-        self.items(items, &mut steps);
-        bind_right_edge(&mut steps, head, precedence);
-        let body = Alternative { steps, span: rule.body.span.clone() };
+        self.items(items, &mut legs);
+        bind_right_edge(&mut legs, head, precedence);
+        let body = Alternative { legs, span: rule.body.span.clone() };
         let (Bindings { read, grouped, .. }, saves_variables) =
             (self.bindings, self.saves_variables);
         let rule = Rule {
@@ -163,7 +163,7 @@ impl<'a> Lowering<'a> {
         if self.errors.is_empty() && !self.is_damaged { Ok(rule) } else { Err(self.errors) }
     }
 
-    fn items(&mut self, items: &[Item], steps: &mut Vec<Step>) {
+    fn items(&mut self, items: &[Item], legs: &mut Vec<Leg>) {
         for item in items {
             let slot = self.bindings.next_slot;
             match (&item.kind, &item.label) {
@@ -171,11 +171,11 @@ impl<'a> Lowering<'a> {
                 (ItemKind::Group { alternatives, repeat: Repeat::Once, .. }, None)
                     if alternatives.len() == 1 =>
                 {
-                    self.items(&alternatives[0].items, steps);
+                    self.items(&alternatives[0].items, legs);
                 }
                 (ItemKind::Effect(_) | ItemKind::OutTerm(_), _) if !self.keeps_effects => {}
                 _ => match self.edge(item) {
-                    Ok(edge) => steps.push(Step::of_item(edge, slot, item)),
+                    Ok(edge) => legs.push(Leg::of_item(edge, slot, item)),
                     Err(error) => {
                         self.errors.push(error);
                         self.bind(item, slot, None);
@@ -235,14 +235,14 @@ impl<'a> Lowering<'a> {
             }
             Edge::Group(group) if group.spelt => {
                 let inner = Arc::get_mut(group).into_iter().flat_map(|own| &mut own.alternatives);
-                inner.flat_map(|inner| &mut inner.steps).for_each(|step| self.hold(&mut step.edge));
+                inner.flat_map(|inner| &mut inner.legs).for_each(|leg| self.hold(&mut leg.edge));
                 self.refuse_twins(&group.alternatives);
             }
             _ => {}
         }
     }
 
-    /// Reports an alternative that is there twice. After an error, some have steps missing.
+    /// Reports an alternative that is there twice. After an error, some have legs missing.
     fn refuse_twins(&mut self, alternatives: &[Alternative]) {
         if alternatives.len() < 2
             || !self.keeps_effects
@@ -254,7 +254,7 @@ impl<'a> Lowering<'a> {
         // There may be thousands, and only those that read the same need comparing.
         let mut by_skeleton = foldhash::HashMap::<_, Vec<&Alternative>>::default();
         for alternative in alternatives {
-            let alike = by_skeleton.entry(skeleton(&alternative.steps)).or_default();
+            let alike = by_skeleton.entry(skeleton(&alternative.legs)).or_default();
             // Any that read the same are in conflict, so it is enough to compare a few.
             if let Some(first) = alike.iter().take(MOST_ERRORS).find(|&&first| first == alternative)
             {
@@ -341,15 +341,15 @@ impl<'a> Lowering<'a> {
             if self.errors.len() > MOST_ERRORS {
                 break;
             }
-            let (mut steps, first_binding) = (Vec::new(), self.bindings.all.len());
+            let (mut legs, first_binding) = (Vec::new(), self.bindings.all.len());
             self.bindings.next_slot = slot + Group::SLOTS;
-            self.items(&sequence.items, &mut steps);
+            self.items(&sequence.items, &mut legs);
             end_slot = end_slot.max(self.bindings.next_slot);
             self.bindings.all[first_binding..]
                 .iter_mut()
                 .for_each(|binding| binding.passed_by += 1);
             bound.push(first_binding..self.bindings.all.len());
-            alternatives.push(Alternative { steps, span: sequence.span.clone() });
+            alternatives.push(Alternative { legs, span: sequence.span.clone() });
         }
         self.refuse_twins(&alternatives);
         (self.bindings.next_slot, self.gathering) = (end_slot, outer);
@@ -362,7 +362,7 @@ impl<'a> Lowering<'a> {
                 binding.is_optional |= repeat.may_be_skipped();
             }
         }
-        let spelt = alternatives.iter().flat_map(|it| &it.steps).all(|step| match &step.edge {
+        let spelt = alternatives.iter().flat_map(|it| &it.legs).all(|leg| match &leg.edge {
             Edge::Terminal { .. } | Edge::Again { .. } => true,
             Edge::Group(inner) => inner.spelt,
             _ => false,
@@ -409,8 +409,8 @@ pub(super) enum Skeleton {
     Group(Vec<Vec<Skeleton>>, Repeat),
 }
 
-pub(super) fn skeleton(steps: &[Step]) -> Vec<Skeleton> {
-    steps.iter().flat_map(|step| bones(&step.edge)).collect()
+pub(super) fn skeleton(legs: &[Leg]) -> Vec<Skeleton> {
+    legs.iter().flat_map(|leg| bones(&leg.edge)).collect()
 }
 
 pub(super) fn bones(edge: &Edge) -> Vec<Skeleton> {
@@ -419,7 +419,7 @@ pub(super) fn bones(edge: &Edge) -> Vec<Skeleton> {
         Edge::Call { nonterminal, .. } => vec![Skeleton::Nonterminal(*nonterminal)],
         Edge::Group(group) => {
             let mut inner: Vec<_> =
-                group.alternatives.iter().map(|inner| skeleton(&inner.steps)).collect();
+                group.alternatives.iter().map(|inner| skeleton(&inner.legs)).collect();
             match (inner.len(), group.repeat) {
                 (1, Repeat::Once) => inner.remove(0),
                 _ => vec![Skeleton::Group(inner, group.repeat)],

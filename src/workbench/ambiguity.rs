@@ -50,10 +50,10 @@ impl Ambiguity {
         for length in 0..=LONGEST_WORD {
             match search.try_length(length) {
                 Ok(()) => {}
-                Err(Stop::Twice(nonterminal, word)) => {
+                Err(Finding::Twice(nonterminal, word)) => {
                     return Self::Found(search.surround(nonterminal, &word));
                 }
-                Err(Stop::Limit) => return Self::NoneBelow(length),
+                Err(Finding::Limit) => return Self::NoneBelow(length),
             }
         }
         Self::NoneBelow(LONGEST_WORD + 1)
@@ -63,12 +63,12 @@ impl Ambiguity {
 type Terminals = SmallVec<[Terminal; 6]>;
 type List = Rc<[Terminals]>;
 
-enum Stop {
+enum Finding {
     Twice(Nonterminal, Terminals),
     Limit,
 }
 
-impl From<Diagnostic> for Stop {
+impl From<Diagnostic> for Finding {
     fn from(_: Diagnostic) -> Self {
         Self::Limit
     }
@@ -113,11 +113,11 @@ impl<'a> Search<'a> {
     }
 
     /// Looks at the words of the language that have this length. All shorter ones have one tree.
-    fn try_length(&mut self, length: usize) -> Result<(), Stop> {
+    fn try_length(&mut self, length: usize) -> Result<(), Finding> {
         self.budget.spend(self.cfg.nonterminal_count())?;
         if let Some(&cyclic) = self.cyclic.iter().find(|&&it| self.room(it, length).is_some()) {
             let word = self.basis.shortest.word(&self.cfg, &[cyclic.into()]).collect();
-            return Err(Stop::Twice(cyclic, word));
+            return Err(Finding::Twice(cyclic, word));
         }
         for nonterminal in self.cfg.nonterminals() {
             if let Some(room) = self.room(nonterminal, length) {
@@ -133,7 +133,7 @@ impl<'a> Search<'a> {
         (room >= self.basis.shortest.length(&[nonterminal.into()])).then_some(room as usize)
     }
 
-    fn words_of(&mut self, symbol: Symbol, length: usize) -> Result<List, Stop> {
+    fn words_of(&mut self, symbol: Symbol, length: usize) -> Result<List, Finding> {
         let nonterminal = match symbol {
             Symbol::Terminal(only) if length == 1 => return Ok(Rc::new([smallvec![only]])),
             Symbol::Terminal(_) => return Ok(List::default()),
@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
         }
         let (words, mut seen) = (lists.iter().flat_map(|list| list.iter()), HashSet::default());
         if let Some(twice) = words.clone().find(|&word| !seen.insert(word)) {
-            return Err(Stop::Twice(nonterminal, twice.clone()));
+            return Err(Finding::Twice(nonterminal, twice.clone()));
         }
         let words: List = words.cloned().collect();
         self.words.insert((nonterminal, length), words.clone());
@@ -156,7 +156,7 @@ impl<'a> Search<'a> {
     }
 
     /// The words of a right side from position `at` on, each as often as it can be shared out.
-    fn tail(&mut self, rule: RuleId, at: usize, length: usize) -> Result<List, Stop> {
+    fn tail(&mut self, rule: RuleId, at: usize, length: usize) -> Result<List, Finding> {
         let (shortest, right) = (&self.basis.shortest, &self.basis.cfg().right(rule)[at..]);
         let Some((&first, rest)) = right.split_first() else {
             return Ok((length == 0).then(Terminals::new).into_iter().collect());
@@ -175,7 +175,7 @@ impl<'a> Search<'a> {
         let mut words = Vec::new();
         for share in least..=most {
             let (heads, tails) = stacker::maybe_grow(STACK_NEEDED, STACK_ADDED, || {
-                Ok::<_, Stop>((
+                Ok::<_, Finding>((
                     self.words_of(first, share)?,
                     self.tail(rule, at + 1, length - share)?,
                 ))

@@ -10,7 +10,7 @@ use smallvec::{SmallVec, smallvec};
 use super::calls::{CallId, Holding, Point};
 use super::op::{Address, Op, Packed, SiteId, Step};
 use super::sites::SiteKey;
-use super::{Code, Run, Source};
+use super::{Code, Onset, Source};
 use crate::grammar::{Nonterminal, Terminal};
 use crate::language::{
     Choice, Dialect, Edge, FIRST_ITEM_SLOT, Group, HEAD_SLOT, ITEM_SLOTS, Next, NodeId,
@@ -58,12 +58,12 @@ pub(super) fn compile(
     code: &mut Code,
     dialect: &Dialect,
     library: &mut Library,
-    run: Run,
+    onset: Onset,
 ) -> Address {
     let (ops, known, call, unpushed) =
         (Vec::with_capacity(16), None, CallId::root(false), SmallVec::new());
     let mut compiler = Compiler { dialect, code, library, ops, known, call, unpushed };
-    let mut onward = compiler.begin(run);
+    let mut onward = compiler.begin(onset);
     for _ in 0..LONGEST_RUN {
         let Some(node) = onward else { break };
         onward = compiler.step(node);
@@ -73,7 +73,7 @@ pub(super) fn compile(
     }
     if let Some(node) = onward {
         let point = compiler.point(node);
-        compiler.end(compiler.code.find(Run::At(point)).map_or(Op::Goto(point), Op::Jump));
+        compiler.end(compiler.code.find(Onset::At(point)).map_or(Op::Goto(point), Op::Jump));
     }
     compiler.shorten_writes();
     let Compiler { code, ops, .. } = compiler;
@@ -84,38 +84,37 @@ pub(super) fn compile(
 }
 
 impl Compiler<'_> {
-    fn begin(&mut self, run: Run) -> Onward {
-        let point = match run {
-            Run::Text(root) => {
+    fn begin(&mut self, onset: Onset) -> Onward {
+        let point = match onset {
+            Onset::Text(root) => {
                 return Some(self.enter(self.dialect.forest[root].owner, NodeId::BOTTOM));
             }
-            Run::Returned(call) => return Some(self.come_back(call)),
-            Run::ReturnedSeeing(call, terminal) => {
+            Onset::Returned(call) => return Some(self.come_back(call)),
+            Onset::ReturnedSeeing(call, terminal) => {
                 self.known = Some(terminal);
                 return Some(self.come_back(call));
             }
-            Run::At(point) => point,
-            Run::Seeing(site, _) | Run::Taking(site, _) | Run::Leaving(site) => {
+            Onset::At(point) => point,
+            Onset::Seeing(site, _) | Onset::Taking(site, _) | Onset::Leaving(site) => {
                 let key = &self.code.sites[site as usize].key;
                 self.known = key.peeked.first().copied();
                 key.point
             }
         };
         self.call = point.call;
-        match run {
-            Run::Seeing(site, terminal) if self.known.is_some() => {
+        match onset {
+            Onset::Seeing(site, terminal) if self.known.is_some() => {
                 self.begin_peeked(site, terminal)
             }
-            Run::Seeing(site, terminal) => {
-                let vets = self.code.demands.keeps_going || self.dialect.settings().error_recovery;
-                if vets && !self.is_sure(site, terminal) {
+            Onset::Seeing(site, terminal) => {
+                if self.vets() && !self.is_sure(site, terminal) {
                     self.emit(Op::Vet(site));
                 }
                 self.known = Some(terminal);
                 Some(point.node)
             }
-            Run::Taking(_, branch) => self.take(point.node, branch),
-            Run::Leaving(_) => self.take(point.node, point.node),
+            Onset::Taking(_, branch) => self.take_on_trust(point.node, branch),
+            Onset::Leaving(_) => self.take(point.node, point.node),
             _ => Some(point.node),
         }
     }
@@ -130,6 +129,20 @@ impl Compiler<'_> {
             self.emit(Op::VetPeeked(site));
         }
         self.take(point.node, branch)
+    }
+
+    /// Whether a token must be refused before any list is closed for it.
+    fn vets(&self) -> bool {
+        self.code.demands.keeps_going || self.dialect.settings().error_recovery
+    }
+
+    /// Takes a branch for tokens that may not fit it. The next fork then has to vet the first again.
+    fn take_on_trust(&mut self, from: NodeId, to: NodeId) -> Onward {
+        let vets = self.vets();
+        self.known.take_if(|_| vets && from == to);
+        let onward = self.take(from, to);
+        self.known.take_if(|_| vets);
+        onward
     }
 
     /// Whether a change has made the node. Its code goes with that change, so it is kept short: it

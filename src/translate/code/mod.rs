@@ -37,7 +37,7 @@ const MOST_OPS: usize = 1 << 21;
 
 /// Where a run begins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Run {
+pub(crate) enum Onset {
     /// A whole text is read as the nonterminal with this root.
     Text(NodeId),
     At(Point),
@@ -98,14 +98,14 @@ pub(crate) struct Code {
     /// Differs after each switch of language, and whenever the code is dropped.
     pub epoch: u64,
     demands: Demands,
-    runs: HashMap<Run, Address>,
+    runs: HashMap<Onset, Address>,
     site_ids: HashMap<SiteKey, SiteId>,
     /// The sites whose `reach` is known, and the calls whose `Return` is filled in.
     prepared: Vec<SiteId>,
     returning: Vec<CallId>,
     /// The runs that depend on a change, with those of the newest graft on top.
-    by_node: BinaryHeap<(NodeId, Run)>,
-    by_terminal: BinaryHeap<(Terminal, Run)>,
+    by_node: BinaryHeap<(NodeId, Onset)>,
+    by_terminal: BinaryHeap<(Terminal, Onset)>,
     forgotten: usize,
     table_entries: usize,
 }
@@ -148,13 +148,14 @@ impl Code {
     /// Forgets only what the making or ending of a graft outdates. Compiling the rest anew took
     /// half the time of the `changes` benchmark.
     pub fn prune(&mut self, graft: Graft) {
-        while let Some(&(_, run)) = self.by_node.peek().filter(|top| top.0 >= graft.node) {
+        while let Some(&(_, onset)) = self.by_node.peek().filter(|top| top.0 >= graft.node) {
             self.by_node.pop();
-            self.forget(run);
+            self.forget(onset);
         }
-        while let Some(&(_, run)) = self.by_terminal.peek().filter(|top| top.0 >= graft.terminal) {
+        while let Some(&(_, onset)) = self.by_terminal.peek().filter(|top| top.0 >= graft.terminal)
+        {
             self.by_terminal.pop();
-            self.forget(run);
+            self.forget(onset);
         }
         for site in self.prepared.drain(..) {
             let site = &mut self.sites[site as usize];
@@ -219,30 +220,30 @@ impl Code {
         }
     }
 
-    pub fn find(&self, run: Run) -> Option<Address> {
-        self.runs.get(&run).copied()
+    pub fn find(&self, onset: Onset) -> Option<Address> {
+        self.runs.get(&onset).copied()
     }
 
     /// Makes a run. It is kept until the code is reset or pruned.
-    pub fn compile(&mut self, run: Run, dialect: &Dialect, library: &mut Library) -> Address {
-        let address = compile::compile(self, dialect, library, run);
+    pub fn compile(&mut self, onset: Onset, dialect: &Dialect, library: &mut Library) -> Address {
+        let address = compile::compile(self, dialect, library, onset);
         let of_site = |site: SiteId| &self.sites[site as usize].key;
-        let (point, branch, terminals) = match run {
-            Run::Text(node) => (Point { call: CallId::root(false), node }, None, [None; 2]),
-            Run::At(point) => (point, None, [None; 2]),
-            Run::Seeing(site, terminal) => (
+        let (point, branch, terminals) = match onset {
+            Onset::Text(node) => (Point { call: CallId::root(false), node }, None, [None; 2]),
+            Onset::At(point) => (point, None, [None; 2]),
+            Onset::Seeing(site, terminal) => (
                 of_site(site).point,
                 None,
                 [Some(terminal), of_site(site).peeked.iter().copied().max()],
             ),
-            Run::Taking(site, branch) => (
+            Onset::Taking(site, branch) => (
                 of_site(site).point,
                 Some(branch),
                 [None, of_site(site).peeked.iter().copied().max()],
             ),
-            Run::Leaving(site) => (of_site(site).point, None, [None; 2]),
-            Run::Returned(call) => (self.calls[call].from, None, [None; 2]),
-            Run::ReturnedSeeing(call, terminal) => {
+            Onset::Leaving(site) => (of_site(site).point, None, [None; 2]),
+            Onset::Returned(call) => (self.calls[call].from, None, [None; 2]),
+            Onset::ReturnedSeeing(call, terminal) => {
                 (self.calls[call].from, None, [Some(terminal), None])
             }
         };
@@ -250,15 +251,15 @@ impl Code {
         if dialect.programs.changes_language {
             let node = branch.into_iter().fold(self.calls.newest_node(point), NodeId::max);
             if node.index() >= loaded_nodes {
-                self.by_node.push((node, run));
+                self.by_node.push((node, onset));
             }
             let terminal = terminals.into_iter().flatten().max();
             if let Some(terminal) = terminal.filter(|it| it.index() >= loaded_terminals) {
-                self.by_terminal.push((terminal, run));
+                self.by_terminal.push((terminal, onset));
             }
         }
-        self.runs.insert(run, address);
-        self.set_shortcut(run, address);
+        self.runs.insert(onset, address);
+        self.set_shortcut(onset, address);
         address
     }
 
@@ -267,20 +268,20 @@ impl Code {
         self.return_mut(call).is_general = true;
     }
 
-    fn forget(&mut self, run: Run) {
-        if self.runs.remove(&run).is_some() {
+    fn forget(&mut self, onset: Onset) {
+        if self.runs.remove(&onset).is_some() {
             self.forgotten += 1;
-            self.set_shortcut(run, 0);
+            self.set_shortcut(onset, 0);
         }
     }
 
     /// Fills the table in which the parser looks for this run first.
-    fn set_shortcut(&mut self, run: Run, mut address: Address) {
-        if let Run::Returned(call) | Run::ReturnedSeeing(call, _) = run {
+    fn set_shortcut(&mut self, onset: Onset, mut address: Address) {
+        if let Onset::Returned(call) | Onset::ReturnedSeeing(call, _) = onset {
             self.return_site(call);
         }
-        let (Table(entries), terminal) = match run {
-            Run::Seeing(site, terminal) => {
+        let (Table(entries), terminal) = match onset {
+            Onset::Seeing(site, terminal) => {
                 let Site { table, reach, .. } = &mut self.sites[site as usize];
                 if address != 0 && reach.as_ref().is_some_and(|it| it.terminals.contains(terminal))
                 {
@@ -288,11 +289,11 @@ impl Code {
                 }
                 (table, terminal)
             }
-            Run::ReturnedSeeing(call, terminal) => {
+            Onset::ReturnedSeeing(call, terminal) => {
                 (&mut self.returns[call.index()].table, terminal)
             }
-            Run::Leaving(site) => return self.sites[site as usize].leaving = address,
-            Run::Returned(call) => return self.returns[call.index()].address = address,
+            Onset::Leaving(site) => return self.sites[site as usize].leaving = address,
+            Onset::Returned(call) => return self.returns[call.index()].address = address,
             _ => return,
         };
         let added = (terminal.index() + 1).saturating_sub(entries.len());

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser, Parts};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::language::NodeId;
-use crate::translate::code::{Action, ActionId, CallId, Code, Point, Run};
+use crate::translate::code::{Action, ActionId, CallId, Code, Onset, Point};
 use crate::translate::values::Value;
 use crate::translate::vm::Request;
 
@@ -119,7 +119,7 @@ impl Parser {
             self.idle(parts)?;
         }
         if epoch != self.code.epoch {
-            self.go_to(Run::At(point), parts);
+            self.go_to(Onset::At(point), parts);
         }
         Ok(())
     }

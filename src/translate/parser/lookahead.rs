@@ -289,8 +289,7 @@ impl Parser {
             site = self.code.site_of(key.clone());
             tokens.push(self.token_at(site, Some(last.end), parts)?);
         };
-        self.vet_peeked(site, &tokens, parts);
-        Ok(branch)
+        Ok(self.vet_peeked(site, &tokens, parts).unwrap_or(branch))
     }
 
     /// No branch fits the last token. One that may switch the language before it has a chance;
@@ -310,21 +309,27 @@ impl Parser {
     }
 
     /// Notes the first of these tokens that does not fit the actual stack. The last is the site's.
-    pub(super) fn vet_peeked(&mut self, site: SiteId, tokens: &[Token], parts: &Parts) {
-        let (point, terminals) = (
-            self.code.sites[site as usize].key.point,
-            Vec::from_iter(tokens.iter().map(|it| it.terminal)),
-        );
+    /// If the run goes on after errors, it then gives the branch that gets nearest to that token.
+    pub(super) fn vet_peeked(
+        &mut self,
+        site: SiteId,
+        tokens: &[Token],
+        parts: &Parts,
+    ) -> Option<NodeId> {
+        let key = self.code.sites[site as usize].key.clone();
+        let terminals = Vec::from_iter(tokens.iter().map(|it| it.terminal));
         let is_known = self.misfit(parts).is_some();
         let mut outlook = self.outlook(&parts.language);
-        if is_known || outlook.can_come(site, terminals[terminals.len() - 1]) {
-            return;
+        if (is_known && !parts.goes_on()) || outlook.can_come(site, *terminals.last()?) {
+            return None;
         }
         let Prospect { fitting, next: expected, is_open } =
-            outlook.prospect(point, None, &terminals);
-        if let Some(&token) = tokens.get(fitting).filter(|_| fitting > 0 && !is_open) {
+            outlook.prospect(key.point, None, &terminals);
+        let &token = tokens.get(fitting).filter(|_| fitting > 0 && !is_open)?;
+        if !is_known {
             self.text.misfit = Some(Misfit { token, expected, after: tokens[fitting - 1].end });
         }
+        parts.goes_on().then(|| self.likeliest_branch(&key, &parts.language))
     }
 
     pub(super) fn misfit(&self, parts: &Parts) -> Option<&Misfit> {

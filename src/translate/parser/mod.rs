@@ -16,7 +16,7 @@ use self::actions::Acting;
 use self::lookahead::Misfit;
 pub(crate) use self::parts::{Coming, Parts, Reporter};
 pub(crate) use self::stack::Stack;
-use super::code::{Code, Point, Run, SiteId, Step};
+use super::code::{Code, Onset, Point, SiteId, Step};
 use super::lexer::Token;
 use super::repair::{Aftermath, Repairs};
 use super::vm::Request;
@@ -113,7 +113,7 @@ impl Parser {
         let later_sites = std::mem::take(&mut self.spare_sites);
         let text = Progress { is_main, later_sites, ..Progress::default() };
         let text = std::mem::replace(&mut self.text, text);
-        self.go_to(Run::Text(parts.language.forest.trees(start).head), parts);
+        self.go_to(Onset::Text(parts.language.forest.trees(start).head), parts);
         Suspended { text, depth, base, epoch, guard_moves }
     }
 
@@ -207,15 +207,15 @@ impl Parser {
 
     /// Goes on with a run, which is made if need be. That may drop all other code.
     #[inline(never)]
-    fn go_to(&mut self, run: Run, parts: &mut Parts) {
-        let address = self.code.find(run).unwrap_or_else(|| {
+    fn go_to(&mut self, onset: Onset, parts: &mut Parts) {
+        let address = self.code.find(onset).unwrap_or_else(|| {
             // Only these runs are named by nothing that the code holds.
-            if matches!(run, Run::At(_) | Run::Returned(_) | Run::ReturnedSeeing(..))
+            if matches!(onset, Onset::At(_) | Onset::Returned(_) | Onset::ReturnedSeeing(..))
                 && self.code.is_overgrown()
             {
                 self.drop_code(parts);
             }
-            self.code.compile(run, &parts.language, &mut parts.vm.library)
+            self.code.compile(onset, &parts.language, &mut parts.vm.library)
         });
         self.text.next = address as usize;
         parts.vm.store.reach(self.top());

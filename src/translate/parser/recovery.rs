@@ -8,7 +8,7 @@ use super::errors::{Misreading, line_end};
 use super::{Parsed, Parser, Parts};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::language::{FIRST_ITEM_SLOT, UNKNOWN};
-use crate::translate::code::{Point, Run, SiteId};
+use crate::translate::code::{Onset, Point, SiteId};
 use crate::translate::lexer::Token;
 use crate::translate::repair::{self, Blame, Edit, Effort, Fault, LONGEST_NAME, Trial};
 use crate::translate::values::{Class, Value};
@@ -190,7 +190,7 @@ impl Parser {
         }
         self.apply(&edit, found, line_end, parts);
         self.text.aftermath.edited_at = (!is_litter).then_some(parts.lexer.reader.cursor());
-        self.go_to(Run::At(point), parts);
+        self.go_to(Onset::At(point), parts);
         Ok(true)
     }
 
@@ -218,10 +218,10 @@ impl Parser {
 
     fn toward_end(&mut self, Point { call, node }: Point, parts: &Parts) -> Option<Edit> {
         let (returns, epoch) = (self.stack.returns(&self.code.calls, call), self.code.epoch);
-        let terminal =
-            self.repairs.endings.first_terminal(&parts.language, epoch, node, returns)?;
+        let inserted =
+            self.repairs.endings.first_terminals(&parts.language, epoch, node, returns)?;
         let resume = parts.lexer.reader.cursor();
-        Some(Edit { resume, inserted: vec![terminal], uncertainty: None })
+        Some(Edit { resume, inserted, uncertainty: None })
     }
 
     fn apply(&mut self, edit: &Edit, found: Token, line_end: usize, parts: &mut Parts) {

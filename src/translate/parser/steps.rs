@@ -4,7 +4,7 @@ use super::quick::Halt;
 use super::{Parsed, Parser, Parts, Pause};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::limits::Limit;
-use crate::translate::code::{Address, CallId, Op, Run, SiteId};
+use crate::translate::code::{Address, CallId, Onset, Op, SiteId};
 use crate::translate::values::Value;
 
 /// A run is made for each operator that follows each operand only while they are this few.
@@ -59,11 +59,14 @@ impl Parser {
             }
             Op::PeekFurther(site) => {
                 let branch = self.look_further(site, parts)?;
-                self.go_to(Run::Taking(site, branch), parts);
+                self.go_to(Onset::Taking(site, branch), parts);
             }
             Op::Vet(site) => return self.vet(site, parts),
             Op::VetPeeked(site) => {
-                self.vet_peeked(site, &[parts.lexer.reader.ahead, self.peeked], parts)
+                let tokens = [parts.lexer.reader.ahead, self.peeked];
+                if let Some(branch) = self.vet_peeked(site, &tokens, parts) {
+                    self.go_to(Onset::Taking(site, branch), parts);
+                }
             }
             Op::Reject(site) => return self.reject(site, parts),
             Op::Empty(point) => {
@@ -73,7 +76,7 @@ impl Parser {
                     parts,
                 )?;
                 let node = parts.language.forest.trees(nonterminal).tail;
-                self.go_to(Run::At(crate::translate::code::Point { node, ..point }), parts);
+                self.go_to(Onset::At(crate::translate::code::Point { node, ..point }), parts);
             }
             Op::Idle => self.idle(parts)?,
             Op::Enter { call, shift } => {
@@ -85,7 +88,7 @@ impl Parser {
             }
             Op::Goto(point) => {
                 let epoch = self.code.epoch;
-                self.go_to(Run::At(point), parts);
+                self.go_to(Onset::At(point), parts);
                 if epoch == self.code.epoch {
                     self.code.ops[address] = Op::Jump(self.text.next as Address);
                 }
@@ -93,7 +96,7 @@ impl Parser {
             Op::Bind { site, precedence } => match self.code.precedences[precedence as usize].level
             {
                 level if level < self.floor(self.code.sites[site as usize].key.point.call) => {
-                    self.go_to(Run::Leaving(site), parts)
+                    self.go_to(Onset::Leaving(site), parts)
                 }
                 level => self.survive(self.misplaced_operator(site, level, parts), parts)?,
             },
@@ -181,7 +184,7 @@ impl Parser {
     ) {
         match self.code.sites[site as usize].table.get(terminal) {
             Some(address) => self.text.next = address,
-            None => self.go_to(Run::Seeing(site, terminal), parts),
+            None => self.go_to(Onset::Seeing(site, terminal), parts),
         }
     }
 
@@ -193,9 +196,10 @@ impl Parser {
             .is_some_and(|callee| forest.trees(callee).operators > FEW_OPERATORS);
         if sees && !has_many_operators {
             self.text.later_sites.push(self.code.return_site(call));
-            return self.go_to(Run::ReturnedSeeing(call, parts.lexer.reader.ahead.terminal), parts);
+            return self
+                .go_to(Onset::ReturnedSeeing(call, parts.lexer.reader.ahead.terminal), parts);
         }
-        self.go_to(Run::Returned(call), parts);
+        self.go_to(Onset::Returned(call), parts);
         if has_many_operators {
             self.code.generalise(call);
         }

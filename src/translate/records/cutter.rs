@@ -40,8 +40,8 @@ enum State {
 pub(super) struct Cutter<'a> {
     name: SmolStr,
     decoder: Decoder<'a>,
-    start: Option<Mark<'a>>,
-    end: Option<Mark<'a>>,
+    start: Option<Boundary<'a>>,
+    end: Option<Boundary<'a>>,
     limits: Limits,
     state: State,
     /// The text from `from` on is yet to be cut. The character before it is kept.
@@ -56,14 +56,14 @@ pub(super) struct Cutter<'a> {
     has_ended: bool,
 }
 
-struct Mark<'a> {
+struct Boundary<'a> {
     text: &'a str,
     finder: Finder<'a>,
     /// The length of a newline that must come before the mark, and is no part of it.
     lead: usize,
 }
 
-impl<'a> Mark<'a> {
+impl<'a> Boundary<'a> {
     fn new(whole: &'a str, is_start: bool) -> Option<Self> {
         let text = whole.strip_prefix('\n').filter(|rest| is_start && !rest.is_empty());
         let text = text.unwrap_or(whole);
@@ -84,8 +84,8 @@ impl<'a> Cutter<'a> {
         Self {
             name,
             decoder,
-            start: Mark::new(&records.start, true),
-            end: Mark::new(&records.end, false),
+            start: Boundary::new(&records.start, true),
+            end: Boundary::new(&records.end, false),
             limits,
             state: State::InHeader,
             buffer: "\n".into(),
@@ -262,7 +262,7 @@ impl<'a> Cutter<'a> {
     }
 
     /// Where a mark begins that lies between these two offsets of the rest.
-    fn find(&self, mark: &Option<Mark>, from: usize, until: usize) -> Option<usize> {
+    fn find(&self, mark: &Option<Boundary>, from: usize, until: usize) -> Option<usize> {
         let (mark, from) = (mark.as_ref()?, from.max(self.searched));
         let bytes = self.buffer.as_bytes().get(self.from + from - mark.lead..self.from + until)?;
         mark.finder.find(bytes).map(|at| from + at)

@@ -1,7 +1,7 @@
 //! The report of `analyze`, for people.
 
 use super::{count, json, numbers, tree};
-use crate::grammar::{self, Cfg, Nonterminal, Recursion, Run, Steps};
+use crate::grammar::{self, Cfg, Nonterminal, Recursion, Steps, Working};
 use crate::workbench::ambiguity::Ambiguity;
 use crate::workbench::basis::{Basis, Sets};
 use crate::workbench::conflict::Conflict;
@@ -29,7 +29,7 @@ pub(in crate::workbench) fn analysis(
         [only] => in_full(basis, only, options, page),
         all => in_brief(basis, all, options, page),
     }
-    steps.runs.iter().for_each(|run| self::steps(run, page));
+    steps.runs.iter().for_each(|working| self::steps(working, page));
     whole.finish()
 }
 
@@ -231,15 +231,16 @@ fn explain(conflict: &Conflict, out: &mut String) {
     out.extend(["    shortest input: ", &conflict.example(), "\n"]);
 }
 
-fn steps(run: &Run, page: &mut Page) {
-    page.pseudocode(run.algorithm);
+fn steps(working: &Working, page: &mut Page) {
+    page.pseudocode(working.algorithm);
     page.lines(|out| {
-        for (number, step) in (1..).zip(&run.steps) {
+        for (number, step) in (1..).zip(&working.steps) {
             *out += &format!("  step {number}, line {}: {}\n", step.line, step.why);
             *out += &format!("    [{}, {}] = {}\n", step.row, step.column, step.value.join(", "));
         }
-        if run.omitted > 0 {
-            *out += &format!("  and {} more, which are not recorded\n", count(run.omitted, "step"));
+        if working.omitted > 0 {
+            *out +=
+                &format!("  and {} more, which are not recorded\n", count(working.omitted, "step"));
         }
     });
 }
