@@ -1,6 +1,7 @@
 //! Turns files, as people save them, into UTF-8 with `\n` for every newline.
 
 mod archive;
+mod counted;
 mod damage;
 mod decoder;
 mod encoding;
@@ -13,6 +14,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::rc::Rc;
 
+pub(crate) use counted::Counted;
 pub(crate) use decoder::{Decoder, OnDamage};
 pub(crate) use gaps::Gaps;
 

@@ -1,7 +1,7 @@
 //! Drives the decompressors: words their faults, and stops one that gives too much for too little.
 
 use std::cell::Cell;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, BufReader, ErrorKind, Read};
 use std::rc::Rc;
 
 use super::blocks::Blocks;
@@ -9,6 +9,7 @@ use super::{Format, damage, fault_of};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::limits::{Limit, Limits};
 use crate::text::CHUNK;
+use crate::text::counted::Counted;
 use crate::workers::Workers;
 
 /// How much may be unpacked beyond the ratio. Good bytes save up no more than this, so the limit
@@ -120,27 +121,5 @@ impl<R: Read> Read for Marked<R> {
                 outcome => return outcome.map_err(|error| io::Error::other(fault_of(error))),
             }
         }
-    }
-}
-
-struct Counted<R> {
-    source: R,
-    taken: Rc<Cell<usize>>,
-}
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.source.read(buffer).inspect(|length| self.taken.update(|taken| taken + length))
-    }
-}
-
-impl<R: BufRead> BufRead for Counted<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.source.fill_buf()
-    }
-
-    fn consume(&mut self, length: usize) {
-        self.taken.update(|taken| taken + length);
-        self.source.consume(length);
     }
 }

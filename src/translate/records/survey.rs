@@ -2,8 +2,9 @@
 
 use std::cell::{Cell, RefCell};
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
+use std::rc::Rc;
 use std::sync::{Arc, PoisonError};
 use std::time::SystemTime;
 
@@ -17,6 +18,7 @@ use super::{Audience, Basis, Notice, Ran, Summary, alone};
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::limits::Limits;
+use crate::text::Counted;
 use crate::translate::Options;
 use crate::workers::Workers;
 
@@ -115,8 +117,8 @@ impl Surveyor<'_> {
     fn read(&mut self, file: File, name: &str, basis: &Basis, is_source: bool) -> Ran<Basis> {
         let (options, setup) = (self.options, basis.dialect.setup());
         let size = file.metadata().ok().filter(|it| it.is_file()).map(|it| it.len());
-        let (read, locale) = (&Cell::new(0), setup.settings.active_locale());
-        let file = Counted { file, read };
+        let (read, locale) = (&Rc::new(Cell::new(0)), setup.settings.active_locale());
+        let file = Counted { source: file, taken: read.clone() };
         let decoder = options.open(file, locale, self.workers);
         let mut cutter =
             Cutter::new(name.into(), decoder.map_err(alone)?, &setup.records, options.limits);
@@ -168,7 +170,7 @@ struct Collector<'c, 'a> {
     heard: &'c RefCell<Vec<Diagnostic>>,
     sink: io::Sink,
     /// In bytes of the file.
-    read: &'c Cell<u64>,
+    read: &'c Cell<usize>,
     size: Option<u64>,
 }
 
@@ -196,18 +198,7 @@ impl Consumer for Collector<'_, '_> {
     }
 
     fn before_waiting(&mut self) -> Result<(), Diagnostic> {
-        (self.surveyor.notify)(Notice::Surveying { read: self.read.get(), size: self.size });
+        (self.surveyor.notify)(Notice::Surveying { read: self.read.get() as u64, size: self.size });
         Ok(())
-    }
-}
-
-struct Counted<'a> {
-    file: File,
-    read: &'a Cell<u64>,
-}
-
-impl Read for Counted<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer).inspect(|&length| self.read.update(|read| read + length as u64))
     }
 }
