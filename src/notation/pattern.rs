@@ -6,13 +6,14 @@ use std::sync::{Arc, OnceLock};
 use regex_automata::{Anchored, Input, meta};
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 
-use super::outline::Outline;
 use super::regex_crate::{parse, translate};
 use crate::diagnostic::{Diagnostic, Span, codes};
 use crate::matching::{Nfa, Regex};
 
 /// A bound on what the `regex` crate builds to find groups.
 const LARGEST_SEARCHER: usize = 256 << 20;
+
+pub(super) type Outline = super::outline::Outline<Arc<Pattern>>;
 
 /// A regex in which `^` and `$` are the start and end of a line.
 #[derive(Debug)]
@@ -24,7 +25,7 @@ pub(crate) struct Pattern {
     /// It is bundled, so the tests have checked it, and it is read only if a run needs it.
     pub is_trusted: bool,
     class_bytes: usize,
-    outline: Option<Outline<Arc<Self>>>,
+    outline: Option<Outline>,
     /// The one with its patterns spelt out, and the one with those as parts.
     whole: OnceLock<Arc<Regex>>,
     in_parts: OnceLock<Option<Arc<Regex>>>,
@@ -44,7 +45,7 @@ impl Pattern {
         Self { text, span, is_trusted, class_bytes, outline, whole, in_parts, nfa, searchers }
     }
 
-    pub(super) fn with_outline(self, outline: Option<Outline<Arc<Self>>>) -> Self {
+    pub(super) fn with_outline(self, outline: Option<Outline>) -> Self {
         Self { outline, ..self }
     }
 

@@ -6,8 +6,7 @@ use regex_syntax::ast::{self, Ast, ClassSetItem, ErrorKind};
 use regex_syntax::hir::Hir;
 
 use super::cursor::{Cursor, Regexes, Token};
-use super::outline::Outline;
-use super::pattern::Pattern;
+use super::pattern::{Outline, Pattern};
 use super::regex_crate;
 use crate::diagnostic::{Diagnostic, Span, codes, quote};
 use crate::limits::Limit;
@@ -203,10 +202,7 @@ impl ast::Visitor for ClassCost {
 }
 
 /// The text of a regex with each `(?&name)` spelt out, and its outline if there is any such.
-fn expand(
-    regex: &Span,
-    regexes: &Regexes,
-) -> Result<(String, Option<Outline<Arc<Pattern>>>), Diagnostic> {
+fn expand(regex: &Span, regexes: &Regexes) -> Result<(String, Option<Outline>), Diagnostic> {
     let text = regex.as_str();
     let (mut expanded, mut outline, mut copied) = (String::new(), Outline::new(), 0);
     for (at, opener) in text.match_indices("(?&") {
@@ -243,4 +239,46 @@ fn expand(
         outline
     });
     Ok((expanded + &text[copied..], outline))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagnostic::Text;
+    use crate::limits::Limits;
+    use crate::matching::{Notes, Searcher};
+
+    const PATTERNS: &str = "maybe = /a?/\nany = /b./\nword = /\\b(a|(?&any))/\nlazy = /a*?/\n";
+    const PIECES: &str =
+        "(?&maybe) (?&maybe)* (?&any) (?&word)+ (?&lazy) [(?&any)] (?s) (?i) (?U) (?i:a) (b) \\A |";
+
+    fn read(regex: &str, is_trusted: bool) -> Arc<Pattern> {
+        let regexes = Regexes::new(&Limits::default());
+        let [patterns, regex] = [PATTERNS, regex].map(|text| Text::new("", text).whole());
+        let cursor = |span| {
+            let mut cursor = Cursor::new(span, &regexes);
+            cursor.is_trusted = is_trusted;
+            cursor
+        };
+        section(&mut cursor(&patterns), &mut Vec::new());
+        pattern(&mut cursor(&regex)).unwrap()
+    }
+
+    #[test]
+    fn a_regex_in_parts_matches_as_if_they_were_spelt_out() {
+        let (mut rng, mut searcher) = (fastrand::Rng::with_seed(1), Searcher::new(1 << 30));
+        let pieces = Vec::from_iter(PIECES.split(' '));
+        for _ in 0..500 {
+            let regex = String::from_iter((0..4).map(|_| pieces[rng.usize(..pieces.len())]));
+            let both = [true, false].map(|is_trusted| read(&format!("/{regex}/"), is_trusted));
+            assert_eq!(both[0].group_count(), both[1].group_count(), "{regex}");
+            for _ in 0..20 {
+                let text = Vec::from_iter((0..6).map(|_| b"aaAbbB \n"[rng.usize(..8)]));
+                let [in_parts, whole] = both.each_ref().map(|it| {
+                    searcher.find(it.nfa(), &text, 0, &mut Notes::default(), usize::MAX).ok()
+                });
+                assert_eq!(in_parts, whole, "{regex} in {:?}", text.escape_ascii().to_string());
+            }
+        }
+    }
 }

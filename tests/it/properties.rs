@@ -10,6 +10,7 @@ mod operators;
 mod parsing;
 mod reference;
 mod regexes;
+mod shortcuts;
 mod streaming;
 
 use std::collections::BTreeSet;

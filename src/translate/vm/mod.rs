@@ -250,7 +250,7 @@ impl Vm {
         }
     }
 
-    /// Does the next instruction by its definition, and sees to it that it has its shortcut.
+    /// Does the next instruction by its definition, unless its shortcut is yet to be made and tried.
     #[inline(always)]
     fn execute_next(&mut self, around: &mut Surroundings) -> Result<Option<Transfer>, Diagnostic> {
         let Some(&Frame { program, next, base, .. }) = self.frames.last() else {
@@ -259,6 +259,7 @@ impl Vm {
         if matches!(self.library.shortcuts[next as usize], Shortcut::Unmade) && self.takes_shortcuts
         {
             self.library.shortcuts[next as usize] = self.shortcut(program, next, around.dialect);
+            return Ok(None);
         }
         let Self { store, meter, library, macro_uses, regexes, frames, nesting, .. } = self;
         let shelved = library.shelved(program);
