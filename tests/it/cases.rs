@@ -17,7 +17,6 @@
 
 use std::collections::BTreeSet;
 use std::io::Read;
-use std::path::Path;
 
 use extra::{Diagnostic, Language, Limit, Limits, Loader, Notice, Options, TreeFormat};
 
@@ -70,11 +69,11 @@ fn parse(file_name: &str, file: &str) -> Vec<Case> {
 }
 
 pub fn read(path: &str) -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+    std::fs::read_to_string(crate::support::root().join(path)).unwrap()
 }
 
 pub fn all_cases() -> Vec<Case> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/cases");
+    let folder = crate::support::root().join("tests/data/cases");
     let names = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
     let names: BTreeSet<_> = names.map(|name| name.into_string().unwrap()).collect();
     names.iter().flat_map(|name| parse(name, &read(&format!("tests/data/cases/{name}")))).collect()
@@ -86,7 +85,7 @@ pub enum Way {
     Plain,
     /// The parser takes none of its shortcuts.
     Traced,
-    /// The lexer finds every token by its definition, and none in the automaton's table.
+    /// The lexer finds every token by its definition, and the VM does every instruction by its own.
     Scanner,
     /// The source comes in reads of one to three bytes.
     Trickle,
@@ -164,8 +163,7 @@ impl Case {
                 ["keep-going"] => options = options.keep_going(true),
                 ["set", name, value] => options = options.set(name, value),
                 ["import-dir", path] => {
-                    options =
-                        options.import_folder(Path::new(env!("CARGO_MANIFEST_DIR")).join(path));
+                    options = options.import_folder(crate::support::root().join(path));
                 }
                 [flag, value] => {
                     let limit = Limit::ALL.iter().find(|limit| limit.flag() == flag).unwrap();

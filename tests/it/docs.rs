@@ -163,7 +163,7 @@ fn check(page: &str) -> Vec<(usize, String)> {
 
 #[test]
 fn every_page_shows_what_happens() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let root = crate::support::root();
     let pages = ["", "docs", "examples"].map(|folder| fs::read_dir(root.join(folder)).unwrap());
     let pages = pages.into_iter().flatten().map(|entry| entry.unwrap().path());
     let pages: Vec<PathBuf> =

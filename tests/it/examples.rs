@@ -22,7 +22,7 @@ fn load(name: &str) -> Language {
 
 /// The file `examples/NAME/STEM.*`.
 fn example_file(name: &str, stem: &str) -> PathBuf {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name);
+    let folder = crate::support::root().join("examples").join(name);
     let mut files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     files.find(|file| file.file_stem().unwrap() == stem).unwrap_or_else(|| panic!("{name}/{stem}"))
 }

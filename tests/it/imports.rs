@@ -54,7 +54,7 @@ fn imports(module: &[String], code: &str) -> Vec<Module> {
 #[test]
 fn no_modules_import_each_other() {
     let mut modules = BTreeMap::new();
-    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[], &mut modules);
+    read_modules(&crate::support::root().join("src"), &[], &mut modules);
     let imports: BTreeMap<_, _> =
         modules.iter().map(|(it, code)| (it, imports(it, code))).collect();
 

@@ -23,5 +23,6 @@ mod runaway;
 mod serve;
 mod support;
 mod templates;
+mod tex;
 mod wiki;
 mod workbench;

@@ -9,7 +9,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 fn data(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/release").join(name)
+    crate::support::root().join("tests/data/release").join(name)
 }
 
 fn read(path: impl AsRef<Path>) -> String {

@@ -1,7 +1,7 @@
 //! Runs the binary in a folder of its own.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::time::Duration;
 
@@ -14,6 +14,11 @@ pub const CALCULATOR: &str = include_str!("../../benches/languages/calculator.ln
 
 /// Only a hang takes this long.
 const TIMEOUT: Duration = Duration::from_secs(120);
+
+/// The package's folder.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
 
 /// A temporary working folder that starts with `calc.lng`, the [`CALCULATOR`].
 pub struct Folder(TempDir);

@@ -6,7 +6,7 @@ mod text;
 mod xml;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use extra::{Language, Loader};
@@ -54,7 +54,7 @@ fn jumble(rng: &mut Rng, file: &str, most: usize) -> String {
 }
 
 fn real_pages() -> Vec<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/wiki/pages");
+    let folder = crate::support::root().join("../shared/wiki/pages");
     let pages: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(pages.len() >= 25);
     pages

@@ -1,7 +1,7 @@
 //! `outline` and `csv2tex`: the output compiles, and the PDF shows the source's text.
 
 use super::load;
-use crate::support::{Folder, Run};
+use crate::tex::{compile, inspect};
 
 /// Each would be markup, a ligature or an option if it were not escaped.
 const SPECIAL: [&str; 12] = [
@@ -25,15 +25,11 @@ fn typeset(name: &str, source: &str) -> String {
 
 /// The text of the PDF, in which nothing may stick out of its column.
 pub(super) fn printed(tex: &str) -> String {
-    let folder = Folder::new().with("page.tex", tex);
-    let run = |program, arguments: [&str; 3]| {
-        let run = Run::from(folder.command(program).args(arguments).output().unwrap());
-        assert_eq!(run.code, Some(0), "{}", run.stdout);
-        run.stdout
-    };
-    let said = run("xelatex", ["-halt-on-error", "-interaction=nonstopmode", "page.tex"]);
-    assert!(!said.contains("Overfull"), "{said}");
-    run("pdftotext", ["-layout", "page.pdf", "-"])
+    let folder = compile(tex);
+    let log =
+        String::from_utf8_lossy(&std::fs::read(folder.path("page.log")).unwrap()).into_owned();
+    assert!(!log.contains("Overfull"), "{log}");
+    inspect(&folder, "pdftotext", ["-layout", "page.pdf", "-"])
 }
 
 #[track_caller]

@@ -1,43 +1,20 @@
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use fastrand::Rng;
 
 use super::{LATEX, jumble, translate};
-use crate::support::{Folder, Run};
-
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-}
+use crate::support::{Folder, root};
+use crate::tex::{compile_in, inspect, joined, parts};
 
 fn files_in(folder: &str) -> Vec<PathBuf> {
     fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path()).collect()
 }
 
-/// The preamble, and what is inside the `document` environment.
-fn parts(latex: &str) -> (&str, &str) {
-    latex.strip_suffix("\\end{document}\n").unwrap().split_once("\\begin{document}").unwrap()
-}
-
-/// Starts TeX once for all the documents. Gives the folder with `all.pdf` and `all.log`.
 #[track_caller]
 fn compile(folder: Folder, documents: impl IntoIterator<Item = String>) -> Folder {
-    let targets: Vec<_> = documents.into_iter().map(|it| translate(&LATEX, &it)).collect();
-    let bodies = targets.iter().map(|latex| parts(latex).1).collect::<Vec<_>>().join("\n\n");
-    let latex = format!("{}\\begin{{document}}{bodies}\\end{{document}}", parts(&targets[0]).0);
-    let folder = folder.with("all.tex", latex);
-    let mut xelatex = folder.command("xelatex");
-    let run = xelatex.args(["-halt-on-error", "-interaction=nonstopmode", "all.tex"]).output();
-    let run = run.unwrap();
-    let said = String::from_utf8_lossy(&run.stdout);
-    assert!(run.status.success(), "{}", said.find("\n!").map_or(&*said, |at| &said[at..]));
-    folder
-}
-
-#[track_caller]
-fn inspect(folder: &Folder, program: &str, arguments: [&str; 2]) -> String {
-    Run::from(folder.command(program).args(arguments).output().unwrap()).exits(0).stdout
+    compile_in(folder, &joined(documents.into_iter().map(|it| translate(&LATEX, &it))))
 }
 
 /// The rules, tokens and templates that these language files define.
@@ -102,8 +79,8 @@ fn random_and_deep_markup_compiles() {
 fn long_lines_of_code_stay_on_the_page() {
     let code = format!("{} {}end", "x".repeat(3000), "{a} ".repeat(500));
     let folder = compile(Folder::new(), [format!("```\n{code}\n```\n\n`{code}`")]);
-    assert!(!folder.read("all.log").contains("Overfull \\hbox"));
-    assert_eq!(inspect(&folder, "pdftotext", ["all.pdf", "-"]).matches('x').count(), 6000);
+    assert!(!folder.read("page.log").contains("Overfull \\hbox"));
+    assert_eq!(inspect(&folder, "pdftotext", ["page.pdf", "-"]).matches('x').count(), 6000);
 }
 
 #[test]
@@ -118,9 +95,9 @@ fn only_a_picture_under_the_documents_folder_is_included() {
     let absolute = folder.path("images/a b.png").display().to_string();
     let names = ["images/a%20b.png?raw=1", "text.png", "cut.png", "cut.pdf", "none.png", &absolute];
     let folder = compile(folder, names.map(|name| format!("![shown](<{name}>)")));
-    let list = inspect(&folder, "pdfimages", ["-list", "all.pdf"]);
+    let list = inspect(&folder, "pdfimages", ["-list", "page.pdf"]);
     assert_eq!(list.lines().filter(|line| line.contains(" image ")).count(), 1);
-    assert_eq!(inspect(&folder, "pdftotext", ["all.pdf", "-"]).matches("shown").count(), 5);
+    assert_eq!(inspect(&folder, "pdftotext", ["page.pdf", "-"]).matches("shown").count(), 5);
 }
 
 #[test]

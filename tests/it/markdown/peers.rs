@@ -1,17 +1,13 @@
 //! The spec's examples, and real files as `cmark-gfm` translates them.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use extra::Options;
 
 use super::{HTML, check};
-use crate::support::Run;
-
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-}
+use crate::support::{Run, root};
 
 /// The examples of a spec: the extension that each needs, its Markdown and its HTML.
 fn examples(spec: &str) -> Vec<(String, String, String)> {

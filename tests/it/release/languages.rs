@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use extra::{Loader, Options};
 
 use super::{data, entries, name, read};
-use crate::support::{Folder, Run};
+use crate::support::Folder;
+use crate::tex::{compile, inspect};
 
 /// The file `STEM.*` of a frozen language.
 fn frozen(language: &str, stem: &str) -> PathBuf {
@@ -124,14 +125,7 @@ fn a_redefined_macro_shows_in_the_pdf() {
     cases.retain(|case| case.parts.contains_key("prints"));
     assert!(!cases.is_empty());
     for case in cases {
-        let folder = Folder::new().with("page.tex", case.target());
-        let run = |program, arguments: &[&str]| {
-            let run = Run::from(folder.command(program).args(arguments).output().unwrap());
-            assert_eq!(run.code, Some(0), "{}: {}", case.title, run.stdout);
-            run.stdout
-        };
-        run("xelatex", &["-interaction=nonstopmode", "-halt-on-error", "page.tex"]);
-        let printed = run("pdftotext", &["page.pdf", "-"]);
+        let printed = inspect(&compile(&case.target()), "pdftotext", ["page.pdf", "-"]);
         let squeezed = |text: &str| text.split_whitespace().collect::<String>();
         for line in case.lines("prints") {
             assert!(squeezed(&printed).contains(&squeezed(line)), "no {line} in {printed}");

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use roxmltree::{Document, Node};
 
@@ -16,7 +16,7 @@ const BLOCKS: &str = "p div h1 h2 h3 h4 h5 h6 ul ol li dl dt dd table caption tr
                       blockquote center file ref references";
 
 fn shared(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/wiki").join(path)
+    crate::support::root().join("../shared/wiki").join(path)
 }
 
 fn translate(language: &str, dump: &str) -> Run {

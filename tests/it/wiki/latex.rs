@@ -4,15 +4,11 @@ use extra::{Notice, Options};
 use fastrand::Rng;
 
 use super::{LATEX, MARKUP, assert_cases, cases, jumble, real_pages, translate};
-use crate::support::{Folder, Run};
+use crate::support::Folder;
+use crate::tex::{compile, compile_in, inspect, joined, parts};
 
 const CASES: &str = include_str!("../../data/wiki/latex.txt");
 const FORMULAS: &str = include_str!("../../data/wiki/formulas.txt");
-
-/// The preamble, and what is inside the `document` environment.
-fn parts(latex: &str) -> (&str, &str) {
-    latex.strip_suffix("\\end{document}\n").unwrap().split_once("\\begin{document}").unwrap()
-}
 
 /// The document and the warnings.
 fn translate_with(options: &Options, page: &str) -> (String, Vec<String>) {
@@ -26,39 +22,13 @@ fn translate_with(options: &Options, page: &str) -> (String, Vec<String>) {
     (String::from_utf8(latex).unwrap(), warnings)
 }
 
-/// Gives the folder with `page.pdf` and `page.log`.
-#[track_caller]
-fn compile(latex: &str) -> Folder {
-    compile_in(Folder::new(), latex)
-}
-
-#[track_caller]
-fn compile_in(folder: Folder, latex: &str) -> Folder {
-    let folder = folder.with("page.tex", latex);
-    let mut xelatex = folder.command("xelatex");
-    let run = xelatex.args(["-halt-on-error", "-interaction=nonstopmode", "page.tex"]).output();
-    let run = run.unwrap();
-    let said = String::from_utf8_lossy(&run.stdout);
-    assert!(run.status.success(), "{}", said.find("\n!").map_or(&*said, |at| &said[at..]));
-    folder
-}
-
-/// Starting TeX once for all the pages saves minutes.
 #[track_caller]
 fn compile_together(pages: impl IntoIterator<Item = String>) {
-    let documents: Vec<_> = pages.into_iter().map(|page| translate(&LATEX, &page)).collect();
-    let bodies: Vec<_> = documents.iter().map(|latex| parts(latex).1).collect();
-    let preamble = parts(&documents[0]).0;
-    compile(&format!("{preamble}\\begin{{document}}{}\\end{{document}}", bodies.join("\n\n")));
+    compile(&joined(pages.into_iter().map(|page| translate(&LATEX, &page))));
 }
 
 fn printed(page: &str) -> String {
     inspect(&compile(&translate(&LATEX, page)), "pdftotext", ["page.pdf", "-"])
-}
-
-#[track_caller]
-fn inspect(folder: &Folder, program: &str, arguments: [&str; 2]) -> String {
-    Run::from(folder.command(program).args(arguments).output().unwrap()).exits(0).stdout
 }
 
 #[test]

@@ -1,5 +1,4 @@
 use std::fs;
-use std::path::Path;
 
 use extra::Options;
 use serde_json::Value;
@@ -29,7 +28,7 @@ fn markers_start_the_items_on_request() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_shared_cases_have_their_visible_text() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/wiki/cases.json");
+    let path = crate::support::root().join("../shared/wiki/cases.json");
     let cases: Vec<Value> = serde_json::from_str(&fs::read_to_string(path).unwrap()).unwrap();
     let texts = |case: &Value| {
         Some([case["input"].as_str()?, case["visible_text"].as_str()?].map(str::to_owned))

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use roxmltree::{Document, Node};
 
 use super::{MARKUP, XML, assert_cases, jumble, real_pages, translate};
-use crate::support::{EXTRA, Folder, Run};
+use crate::support::{Folder, Run};
 
 const ELEMENTS: &str = "page template arg ref references math file category redirect a
     h1 h2 h3 h4 h5 h6 p b i ul ol li dl dt dd pre hr br wbr table caption tr th td
@@ -151,11 +151,8 @@ fn a_file_that_is_included_on_a_condition_is_read_only_by_a_run_that_needs_it() 
         .with("a.lng", "[Language]\nInclude = missing.lng if b c\n[Rules]\nS = `ran${@c}`")
         .with("outer.lng", "[Language]\nInclude = a.lng")
         .with("in.txt", "");
-    let run = |arguments: &str| {
-        Run::from(folder.command(EXTRA).args(arguments.split(' ')).output().unwrap())
-    };
-    assert_eq!(run("-q a.lng in.txt").exits(0).stdout, "ran0");
+    assert_eq!(folder.extra("-q a.lng in.txt").exits(0).stdout, "ran0");
     for arguments in ["-q a.lng in.txt --set c=1", "-q outer.lng in.txt", "check a.lng"] {
-        assert!(run(arguments).stderr.contains("missing.lng"), "{arguments}");
+        assert!(folder.extra(arguments).stderr.contains("missing.lng"), "{arguments}");
     }
 }
