@@ -137,8 +137,12 @@ impl Cutter {
             {
                 operands.insert(0, self.text(&subject, is_output, depth + 1, parts)?);
             }
-            // If it was to be escaped, the mark says so.
-            Expression::Filter(Filter::Escape(Escape::None), vec![filter])
+            match filter {
+                // If a string was to be escaped, the mark says so.
+                Expression::Filter(Filter::Entities | Filter::Unurl, _) => raw(filter),
+                _ if is_output => filter,
+                _ => raw(filter),
+            }
         } else {
             // It belongs to a macro around this one.
             return Ok(Expression::Constant(Constant::Output(mark.into())));
@@ -160,6 +164,10 @@ impl Cutter {
         parts.limits.check(Limit::HeldText, self.held, "what the macros in force hold")?;
         parts.vm.meter.handle(bytes)
     }
+}
+
+fn raw(subject: Expression) -> Expression {
+    filtered(subject, Deferred::Escape(Escape::None))
 }
 
 fn filtered(subject: Expression, deferred: Deferred) -> Expression {

@@ -127,7 +127,7 @@ impl<'a> Output<'a> {
     /// Writes an author's own text.
     #[inline]
     pub fn write_fixed(&mut self, table: &[u8], text: FixedText, heap: &Heap) -> Written {
-        if self.value_end == self.used {
+        if self.value_end == self.used && self.escape == Escape::Latex {
             self.part_from(table[text.range().start], heap)?;
         }
         if !self.try_write_fixed(table, text) {

@@ -150,3 +150,9 @@ fn a_macro_writes_what_its_body_would_in_its_place() {
         }
     }
 }
+
+#[test]
+fn a_filter_that_waits_for_a_hole_forms_no_ligature_with_the_text_before_it() {
+    let source = "macro «m» t:Text => { loud «a,» indent loud $t } m «, b»";
+    assert_eq!(with_macros("latex").translate_str(source).unwrap(), "A,{}, B");
+}
