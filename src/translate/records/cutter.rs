@@ -51,6 +51,8 @@ pub(super) struct Cutter<'a> {
     searched: usize,
     offset: usize,
     line_and_column: (usize, usize),
+    /// How many bytes came last.
+    pub latest_read: usize,
     /// What stopped the latest reading.
     fault: Option<Diagnostic>,
     has_ended: bool,
@@ -93,6 +95,7 @@ impl<'a> Cutter<'a> {
             searched: 0,
             offset: 0,
             line_and_column: (1, 1),
+            latest_read: 0,
             fault: None,
             has_ended: false,
         }
@@ -108,14 +111,13 @@ impl<'a> Cutter<'a> {
         loop {
             match self.cut()? {
                 Some(Cut::Header(header)) => return Ok(header),
-                _ => _ = self.read()?,
+                _ => self.read()?,
             }
         }
     }
 
     /// Reads more, which may wait for a pipe. Call it when [`Self::cut`] gives nothing.
-    /// Tells how many bytes have come.
-    pub fn read(&mut self) -> Result<usize, Diagnostic> {
+    pub fn read(&mut self) -> Result<(), Diagnostic> {
         let done = self.buffer.floor_char_boundary(self.from - 1);
         self.buffer.drain(..done);
         self.from -= done;
@@ -127,7 +129,8 @@ impl<'a> Cutter<'a> {
             Err(error) if ends_the_run(&error) => return Err(error),
             Err(error) => self.fault = Some(error),
         }
-        Ok(self.buffer.len() - known)
+        self.latest_read = self.buffer.len() - known;
+        Ok(())
     }
 
     /// The next cut in what has been read. Only a fault in the header is an error.

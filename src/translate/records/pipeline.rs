@@ -69,20 +69,18 @@ impl<'a> Pipeline<'a> {
     /// Reads all records, and gives the footer.
     pub fn run(mut self, cutter: &mut Cutter, consumer: &mut dyn Consumer) -> Done<Piece> {
         let is_watched = self.reading.options.trace || consumer.audience().watchers.are_there();
-        let mut latest_read = 0;
         loop {
             let item = match cutter.cut()? {
                 Some(Cut::Record(record) | Cut::Header(record)) => Ok(record),
                 Some(Cut::Fault(fault)) => Err(fault),
                 Some(Cut::Footer(footer)) => return self.finish(consumer).map(|()| footer),
                 None => {
-                    match latest_read < TRICKLE {
+                    match cutter.latest_read < TRICKLE {
                         true => self.finish(consumer)?,
                         false => self.deliver(consumer, |ahead| ahead[0].0.is_ready())?,
                     }
                     consumer.before_waiting()?;
-                    latest_read =
-                        cutter.read().or_else(|error| self.finish(consumer).and(Err(error)))?;
+                    cutter.read().or_else(|error| self.finish(consumer).and(Err(error)))?;
                     continue;
                 }
             };
