@@ -25,9 +25,9 @@ pub(crate) enum Token {
     Integer,
     #[regex(r"[0-9]+\.[0-9]+")]
     Real,
-    #[token("\"", |lexer| delimited(lexer, '"'))]
+    #[token("\"", |lexer| delimited(lexer, b'"'))]
     String,
-    #[token("'", |lexer| delimited(lexer, '\''))]
+    #[token("'", |lexer| delimited(lexer, b'\''))]
     Character,
     #[token("/", regex)]
     Regex,
@@ -64,35 +64,33 @@ fn name(lexer: &mut Lexer<Token>) -> bool {
     is_name
 }
 
-fn delimited(lexer: &mut Lexer<Token>, delimiter: char) -> bool {
-    let end = unescaped(lexer.remainder()).find(|&(_, character)| character == delimiter);
+fn delimited(lexer: &mut Lexer<Token>, delimiter: u8) -> bool {
+    let end = unescaped(lexer.remainder()).find(|&(_, byte)| byte == delimiter);
     end.map(|(at, _)| lexer.bump(at + 1)).is_some()
 }
 
 /// A slash inside a class, as in `/[^/]+/`, does not end the regex.
 fn regex(lexer: &mut Lexer<Token>) -> bool {
     let (mut in_class, mut first_slash) = (false, None);
-    let end = unescaped(lexer.remainder()).find(|&(at, character)| {
-        match character {
-            '[' | ']' => in_class = character == '[',
-            '/' => first_slash = first_slash.or(Some(at)),
+    let end = unescaped(lexer.remainder()).find(|&(at, byte)| {
+        match byte {
+            b'[' | b']' => in_class = byte == b'[',
+            b'/' => first_slash = first_slash.or(Some(at)),
             _ => {}
         }
-        character == '/' && !in_class
+        byte == b'/' && !in_class
     });
     end.map(|(at, _)| at).or(first_slash).map(|at| lexer.bump(at + 1)).is_some()
 }
 
-/// The characters up to the end of the line that no backslash hides.
-fn unescaped(text: &str) -> impl Iterator<Item = (usize, char)> {
+/// The bytes up to the end of the line that no backslash hides.
+fn unescaped(text: &str) -> impl Iterator<Item = (usize, u8)> {
     let mut escaped = false;
-    text.char_indices().take_while(|&(_, character)| character != '\n').filter(
-        move |&(_, character)| {
-            let hidden = escaped || character == '\\';
-            escaped = hidden && !escaped;
-            !hidden
-        },
-    )
+    text.bytes().enumerate().take_while(|&(_, byte)| byte != b'\n').filter(move |&(_, byte)| {
+        let hidden = escaped || byte == b'\\';
+        escaped = hidden && !escaped;
+        !hidden
+    })
 }
 
 /// What the regexes of one file and its includes share.
@@ -188,6 +186,13 @@ impl<'a> Cursor<'a> {
         let range = self.lex().1;
         self.at = range.end;
         self.span(range)
+    }
+
+    /// The same, where no message will point at it.
+    pub fn bump_text(&mut self) -> &'a str {
+        let range = self.lex().1;
+        self.at = range.end;
+        &self.text[range]
     }
 
     /// Takes the next token if it is spelt `text`.
@@ -369,9 +374,6 @@ pub(super) fn unquote(
     quoted: &str,
     escape: impl Fn(char, &mut String) -> bool,
 ) -> Result<String, usize> {
-    if !quoted.contains('\\') {
-        return Ok(quoted.get(1..quoted.len() - 1).unwrap_or_default().to_owned());
-    }
     let mut text = String::new();
     let mut characters = quoted[..quoted.len() - 1].char_indices().skip(1);
     while let Some((at, character)) = characters.next() {
@@ -396,6 +398,10 @@ pub(super) fn literal_escape(character: char) -> Option<char> {
 
 /// `"text"`, with the escapes `\"`, `\\`, `\n` and `\t`.
 pub(super) fn literal(cursor: &mut Cursor) -> Result<String, Diagnostic> {
+    if cursor.peek() == Token::String && !cursor.peek_text().as_bytes().contains(&b'\\') {
+        let quoted = cursor.bump_text();
+        return Ok(quoted[1..quoted.len() - 1].to_owned());
+    }
     let span = cursor.take(Token::String, "a text in double quotes")?;
     let escape =
         |next, text: &mut String| literal_escape(next).map(|meant| text.push(meant)).is_some();

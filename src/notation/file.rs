@@ -348,7 +348,7 @@ fn maps(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagno
             let mut keys = Vec::new();
             while !cursor.eat("]") {
                 keys.push(match cursor.peek() {
-                    Token::Name | Token::Integer => cursor.bump().as_str().into(),
+                    Token::Name | Token::Integer => cursor.bump_text().into(),
                     Token::String => literal(cursor)?.into(),
                     _ => return Err(cursor.unexpected("a key or `]`")),
                 });
