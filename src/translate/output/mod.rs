@@ -24,9 +24,7 @@ const LONGEST_ESCAPED: usize = 4 << 20;
 /// No escape writes more for one byte.
 const LONGEST_SEQUENCE: usize = 24;
 /// Output up to this long is copied into a capture; longer output is spliced in.
-const COPIED: usize = 1 << 10;
-/// A text up to this long is escaped without leaving the inner loops.
-const SHORT: usize = 256;
+const COPIED: usize = 256;
 
 type Written = Result<(), Diagnostic>;
 
@@ -181,7 +179,7 @@ impl<'a> Output<'a> {
 
     fn try_write_short_value(&mut self, text: Value, escaping: Escaping, heap: &mut Heap) -> bool {
         text.is_flat()
-            && text.len() <= SHORT
+            && text.len() <= COPIED
             && self.has_room_for(text.len())
             && self.write_value(text, escaping, heap).is_ok()
     }
