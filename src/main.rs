@@ -1,5 +1,7 @@
 //! The `extra` command.
 
+#![forbid(unsafe_code)]
+
 mod cli;
 mod serve;
 

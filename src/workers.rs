@@ -22,8 +22,6 @@ pub(crate) struct Workers {
 struct Queue {
     tasks: Mutex<Receiver<Task>>,
     is_abandoned: AtomicBool,
-    /// What each thread does first.
-    prepare: Option<fn()>,
 }
 
 /// The result of a task, which may yet have to come.
@@ -31,9 +29,9 @@ pub(crate) struct Pending<T>(Receiver<T>, Option<T>);
 
 impl Workers {
     /// With a `count` of one, the caller's thread does all the work.
-    pub fn new(count: usize, prepare: Option<fn()>) -> Self {
+    pub fn new(count: usize) -> Self {
         let (tasks, receiver) = mpsc::channel();
-        let queue = Arc::new(Queue { tasks: receiver.into(), is_abandoned: false.into(), prepare });
+        let queue = Arc::new(Queue { tasks: receiver.into(), is_abandoned: false.into() });
         Self { count: count.max(1), threads: RefCell::default(), tasks: Some(tasks), queue }
     }
 
@@ -72,7 +70,6 @@ impl Drop for Workers {
 
 impl Queue {
     fn serve(&self) {
-        self.prepare.inspect(|prepare| prepare());
         let next = || self.tasks.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
         while let Some(task) = next().filter(|_| !self.is_abandoned.load(Ordering::Relaxed)) {
             task();

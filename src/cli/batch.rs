@@ -10,11 +10,11 @@ use extra::{Diagnostic, Language, Options, Summary};
 use super::console::{Console, count};
 use super::files::{self, Claims, Source};
 use super::flags::Translate;
+use super::languages;
 use super::outcome::{Exit, Failure};
 use super::paths::{is_standard, quoted};
 use super::target::Target;
 use super::translate::translate;
-use super::{languages, memory};
 
 /// As much as the main thread has, so that a source fares the same alone and in a batch.
 const STACK_SIZE: usize = 8 << 20;
@@ -58,10 +58,7 @@ pub fn run(args: &Translate, folder: &Path, console: &Console) -> Result<Exit, F
     thread::scope(|scope| {
         for _ in 1..threads.min(jobs.len()) {
             // If the system has no more threads to give, the others do this one's share.
-            let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || {
-                memory::advise_other_thread();
-                work()
-            });
+            let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
         }
         work();
     });

@@ -91,7 +91,6 @@ impl Translate {
             .limits(self.load.limits.0)
             .allow_exec(self.allow_exec)
             .trace(self.trace)
-            .on_new_thread(super::memory::advise_other_thread)
             .allow_survey_file(true);
         if let Some(encoding) = &self.encoding {
             options = options.encoding(encoding);

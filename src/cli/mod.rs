@@ -9,7 +9,6 @@ mod flags;
 mod languages;
 mod lsp;
 mod manual;
-mod memory;
 mod outcome;
 mod paths;
 mod screen;
@@ -39,7 +38,6 @@ pub fn run() -> Exit {
 fn dispatch(cli: Cli, console: &Console) -> Result<Exit, Failure> {
     let Some(command) = cli.command else {
         console.remark(BANNER);
-        memory::advise_main_thread();
         languages::refuse_unknown(cli.translate.load.language(), Cli::command)?;
         return match &cli.translate.out_dir {
             Some(folder) => batch::run(&cli.translate, folder, console),

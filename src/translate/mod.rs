@@ -102,7 +102,7 @@ impl Job<'_> {
         let Self { basis, options, source, target, notify } = self;
         let options = &options.with_budget();
         let variables = variables(&basis.dialect, options).map_err(alone)?;
-        let workers = Workers::new(options.threads, options.on_new_thread);
+        let workers = Workers::new(options.threads);
         let mut basis = basis.clone();
         let surveyed = records::survey(&mut basis, &variables, options, &workers, notify)?;
 

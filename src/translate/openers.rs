@@ -34,7 +34,7 @@ pub(super) fn place_lost(errors: Vec<Diagnostic>, run: &Run) -> Vec<Diagnostic> 
 fn read_again(lost: &LostOpener, run: &Run) -> Option<Place> {
     // A program that `exe` runs must not run twice.
     let path = run.options.source_file.as_ref().filter(|_| !run.options.allow_exec)?;
-    let (options, workers) = (&run.options.with_budget().trace(false), Workers::new(1, None));
+    let (options, workers) = (&run.options.with_budget().trace(false), Workers::new(1));
     let locale = run.basis.dialect.settings().active_locale();
     let decoder = options.open(File::open(path).ok()?, locale, &workers).ok()?;
     let mut watch = Watch { lost, depth: 0, open: Vec::new(), has_arrived: false };

@@ -28,7 +28,6 @@ pub struct Options {
     pub(super) trace: bool,
     pub(super) import_folders: Vec<PathBuf>,
     pub(super) threads: usize,
-    pub(super) on_new_thread: Option<fn()>,
     pub(super) source_file: Option<PathBuf>,
     pub(super) allow_survey_file: bool,
     /// What a first reading has found, for other sources with these options or a clone of them.
@@ -134,14 +133,7 @@ impl Options {
         Self { keep_going, ..self }
     }
 
-    /// For the binary: what each thread that the run starts does first.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn on_new_thread(self, prepare: fn()) -> Self {
-        Self { on_new_thread: Some(prepare), ..self }
-    }
-
-    /// For the tests: has every token found, and every instruction of the VM done, by its definition.
+    /// For the tests: has the lexer find every token by its definition, and none in a table.
     #[doc(hidden)]
     #[must_use]
     pub fn scans_only(self, scans_only: bool) -> Self {
