@@ -15,7 +15,7 @@ const BATCH: usize = 32 << 10;
 /// What a record costs besides its text, in bytes.
 const OVERHEAD: usize = 128;
 /// For each worker. The others go on for this long while one is at a slow record.
-const BATCHES_AHEAD: usize = 64;
+const BATCHES_AHEAD: usize = 32;
 /// No more is read while the records that wait are this long together.
 const MOST_TEXT_AHEAD: usize = 64 << 20;
 /// A worker that holds this much leaves the rest of its batch to be read when its turn has come.
