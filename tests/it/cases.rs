@@ -83,7 +83,7 @@ pub fn all_cases() -> Vec<Case> {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Way {
     Plain,
-    /// The parser takes none of its shortcuts.
+    /// The parser takes each step by itself.
     Traced,
     /// The lexer finds every token by its definition, and the VM does every instruction by its own.
     Scanner,

@@ -259,7 +259,7 @@ impl Code {
             }
         }
         self.runs.insert(onset, address);
-        self.set_shortcut(onset, address);
+        self.set_table_entry(onset, address);
         address
     }
 
@@ -271,12 +271,12 @@ impl Code {
     fn forget(&mut self, onset: Onset) {
         if self.runs.remove(&onset).is_some() {
             self.forgotten += 1;
-            self.set_shortcut(onset, 0);
+            self.set_table_entry(onset, 0);
         }
     }
 
     /// Fills the table in which the parser looks for this run first.
-    fn set_shortcut(&mut self, onset: Onset, mut address: Address) {
+    fn set_table_entry(&mut self, onset: Onset, mut address: Address) {
         if let Onset::Returned(call) | Onset::ReturnedSeeing(call, _) = onset {
             self.return_site(call);
         }
