@@ -24,10 +24,10 @@ impl Vm {
     #[inline(never)]
     pub(super) fn dispatch(&mut self, heap: &mut Heap, output: &mut Output) -> bool {
         let Self { store, meter, library, macro_uses, regexes, frames, nesting, .. } = self;
-        let Store { locals, globals, constants, maps, saved, .. } = store;
+        let Store { locals, globals, constants, stack, maps, saved, .. } = store;
         let Some(&Frame { next, base, .. }) = frames.last() else { return true };
         let (locals, shortcuts, mut next) = (cells(locals), &library.shortcuts[..], next);
-        let mut banks = Banks::new([globals, constants], &library.scalars);
+        let mut banks = Banks::new([globals, constants, stack], &library.scalars);
         banks.set_locals(&locals[base..]);
         // The filters here know nothing of a macro's holes.
         let longest = if macro_uses.fresh_hole.is_some() { 0 } else { LONGEST };

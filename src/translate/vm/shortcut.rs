@@ -11,135 +11,41 @@ use crate::notation::{Arithmetic, Comparison, Escape, Filter};
 use crate::translate::values::Value;
 
 #[derive(Clone, Copy)]
+#[rustfmt::skip]
 pub(super) enum Shortcut {
     Unmade,
     /// The instruction has no common case.
     Lacking,
-    Move {
-        to: Spot,
-        from: Spot,
-    },
-    Compute {
-        operator: Arithmetic,
-        to: Spot,
-        left: Spot,
-        right: Spot,
-    },
+    Move { to: Spot, from: Spot },
+    Compute { operator: Arithmetic, to: Spot, left: Spot, right: Spot },
 
     Jump(Address),
-    JumpIf {
-        wanted: bool,
-        value: Spot,
-        target: Address,
-    },
-    JumpOnOrder {
-        orders: Orders,
-        left: Spot,
-        right: Spot,
-        target: Address,
-    },
-    JumpOnStart {
-        wanted: bool,
-        text: Spot,
-        start: Spot,
-        target: Address,
-    },
-    JumpOnPart {
-        wanted: bool,
-        text: Spot,
-        part: Spot,
-        target: Address,
-    },
-    JumpOnEntry {
-        wanted: bool,
-        key: Spot,
-        map: u32,
-        target: Address,
-    },
-    JumpUnlessList {
-        value: Spot,
-        target: Address,
-    },
-    JumpIfAbsent {
-        label: Spot,
-        target: Address,
-    },
-    Next {
-        to: Spot,
-        list: Spot,
-        counter: Spot,
-        target: Address,
-    },
+    JumpIf { wanted: bool, value: Spot, target: Address },
+    JumpOnOrder { orders: Orders, left: Spot, right: Spot, target: Address },
+    JumpOnStart { wanted: bool, text: Spot, start: Spot, target: Address },
+    JumpOnPart { wanted: bool, text: Spot, part: Spot, target: Address },
+    JumpOnEntry { wanted: bool, key: Spot, map: u32, target: Address },
+    JumpUnlessList { value: Spot, target: Address },
+    JumpIfAbsent { label: Spot, target: Address },
+    Next { to: Spot, list: Spot, counter: Spot, target: Address },
 
-    Save {
-        variable: Spot,
-        global: u32,
-    },
-    List {
-        to: Spot,
-        first: u32,
-        count: u32,
-    },
+    Save { variable: Spot, global: u32 },
+    List { to: Spot, first: u32, count: u32 },
     /// Applies only to a list.
-    Append {
-        list: Spot,
-        item: Spot,
-    },
-    Item {
-        to: Spot,
-        list: Spot,
-        index: Spot,
-    },
-    Entry {
-        to: Spot,
-        key: Spot,
-        map: u32,
-    },
-    SetEntry {
-        key: Spot,
-        from: Spot,
-        map: u32,
-    },
-    Length {
-        to: Spot,
-        subject: Spot,
-    },
-    Trim {
-        to: Spot,
-        text: Spot,
-    },
-    Slice {
-        to: Spot,
-        text: Spot,
-        start: Spot,
-        end: Spot,
-    },
-    Filter {
-        filter: Filter,
-        to: Spot,
-        text: Spot,
-        argument: Spot,
-    },
+    Append { list: Spot, item: Spot },
+    Item { to: Spot, list: Spot, index: Spot },
+    Entry { to: Spot, key: Spot, map: u32 },
+    SetEntry { key: Spot, from: Spot, map: u32 },
+    Length { to: Spot, subject: Spot },
+    Trim { to: Spot, text: Spot },
+    Slice { to: Spot, text: Spot, start: Spot, end: Spot },
+    Filter { filter: Filter, to: Spot, text: Spot, argument: Spot },
 
     /// These have the index of one of the library's regexes.
-    Match {
-        to: Spot,
-        text: Spot,
-        regex: u32,
-    },
-    JumpOnMatch {
-        wanted: bool,
-        text: Spot,
-        regex: u32,
-        target: Address,
-    },
+    Match { to: Spot, text: Spot, regex: u32 },
+    JumpOnMatch { wanted: bool, text: Spot, regex: u32, target: Address },
     /// Applies only if there is nothing to replace.
-    Replace {
-        to: Spot,
-        text: Spot,
-        replacement: Spot,
-        regex: u32,
-    },
+    Replace { to: Spot, text: Spot, replacement: Spot, regex: u32 },
 
     /// By its index among the library's short texts.
     Write(u32),
@@ -147,22 +53,15 @@ pub(super) enum Shortcut {
     EmitRaw(Spot),
     EmitEscaped(Spot, Escape),
     Hold,
-    Capture {
-        as_string: bool,
-        to: Spot,
-    },
+    Capture { as_string: bool, to: Spot },
 
     /// The callee's frame begins at the local `first`, and ends before `top`.
-    Call {
-        caller: Caller,
-        first: u32,
-        top: u32,
-        program: ProgramId,
-        address: Address,
-    },
+    Call { caller: Caller, first: u32, top: u32, program: ProgramId, address: Address },
     Return(Spot),
     End,
 }
+
+const BANKS: usize = 8;
 
 /// Where an operand lies: an index, above its [`Bank`]. Every kind is found the same way, so the
 /// processor has nothing to guess.
@@ -172,11 +71,16 @@ pub(super) struct Spot(u32);
 impl Spot {
     /// Masking the bank then gives its offset in bytes.
     const BANK_SHIFT: u32 = 4;
-    const INDEX_SHIFT: u32 = Self::BANK_SHIFT + 2;
+    const INDEX_SHIFT: u32 = Self::BANK_SHIFT + BANKS.ilog2();
 
     pub fn new(bank: Bank, index: usize) -> Option<Self> {
         let index = u32::try_from(index << Self::INDEX_SHIFT).ok()?;
         Some(Self(index | (bank as u32) << Self::BANK_SHIFT))
+    }
+
+    pub fn on_stack(depth: u32) -> Option<Self> {
+        let bank = Bank::StackTop as u32 + depth;
+        (bank < BANKS as u32).then_some(Self(bank << Self::BANK_SHIFT))
     }
 }
 
@@ -188,15 +92,26 @@ pub(super) enum Bank {
     Constants,
     /// The constants that need no heap.
     Scalars,
+    /// One value. Each bank after it has the next one down the semantic stack.
+    StackTop,
 }
 
 /// The values of each [`Bank`].
-pub(super) struct Banks<'b>([&'b [Cell<Value>]; 4]);
+pub(super) struct Banks<'b>([&'b [Cell<Value>]; BANKS]);
 
 impl<'b> Banks<'b> {
     #[inline(always)]
-    pub fn new([globals, constants]: [&'b mut [Value]; 2], scalars: &'b [Cell<Value>]) -> Self {
-        Self([&[], cells(globals), cells(constants), scalars])
+    pub fn new(
+        [globals, constants, stack]: [&'b mut [Value]; 3],
+        scalars: &'b [Cell<Value>],
+    ) -> Self {
+        let mut banks = [&[][..]; BANKS];
+        banks[Bank::Globals as usize] = cells(globals);
+        banks[Bank::Constants as usize] = cells(constants);
+        banks[Bank::Scalars as usize] = scalars;
+        let tops = banks[Bank::StackTop as usize..].iter_mut().zip(cells(stack).iter().rev());
+        tops.for_each(|(bank, value)| *bank = std::slice::from_ref(value));
+        Self(banks)
     }
 
     #[inline(always)]
@@ -207,7 +122,7 @@ impl<'b> Banks<'b> {
     #[inline(always)]
     pub fn get(&self, spot: Spot) -> Option<&'b Cell<Value>> {
         let spot = spot.0 as usize;
-        self.0[spot >> Spot::BANK_SHIFT & 3].get(spot >> Spot::INDEX_SHIFT)
+        self.0[(spot >> Spot::BANK_SHIFT) % BANKS].get(spot >> Spot::INDEX_SHIFT)
     }
 }
 

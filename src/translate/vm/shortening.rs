@@ -175,7 +175,8 @@ impl Maker<'_> {
                 Constant::String(text) if text.is_empty() => self.scalar(Value::EMPTY),
                 _ => Spot::new(Bank::Constants, self.first_constant + index as usize),
             },
-            Location::Stack(_) | Location::Nowhere => None,
+            Location::Stack(depth) => Spot::on_stack(depth),
+            Location::Nowhere => None,
         }
     }
 
@@ -187,7 +188,7 @@ impl Maker<'_> {
     fn written(&mut self, operand: Operand) -> Option<Spot> {
         match operand.location() {
             Location::Global(index) if self.vm.store.is_guarding[index as usize] => None,
-            Location::Local(_) | Location::Global(_) => self.read(operand),
+            Location::Local(_) | Location::Global(_) | Location::Stack(_) => self.read(operand),
             _ => None,
         }
     }

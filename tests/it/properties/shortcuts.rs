@@ -66,7 +66,8 @@ fn value(rng: &mut Rng, depth: u8) -> String {
 
 fn statement(rng: &mut Rng) -> String {
     let [one, other] = [2, 1].map(|depth| value(rng, depth));
-    match rng.u8(..10) {
+    match rng.u8(..11) {
+        7 => format!("push {other}|length; add s{}, s{}; put s0", rng.u8(..3), rng.u8(..3)),
         0 => format!("@text = {one}|slice(0, 50)"),
         1 => format!("local @text = {one}"),
         2 => format!("known[{other}] = {one}"),
