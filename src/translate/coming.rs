@@ -3,7 +3,7 @@
 use super::lexer::Input;
 use super::parser::Coming;
 use super::run::{Audience, Run};
-use super::{Basis, Options, variables};
+use super::{Basis, Options};
 
 impl Basis {
     /// Reads `before` by one pass, repairing its errors, and tells what could come next under the
@@ -11,13 +11,8 @@ impl Basis {
     #[cfg_attr(not(feature = "lsp"), allow(dead_code, reason = "only an editor asks"))]
     pub fn coming_after(&self, before: &str, pass: usize, options: &Options) -> Option<Coming> {
         let (options, mut coming) = (&options.clone().keep_going(true), None);
-        let variables = &variables(&self.dialect, options).ok()?;
-        let run = Run {
-            basis: self,
-            options,
-            passes: self.dialect.setup().passes.get(pass..=pass)?,
-            variables,
-        };
+        let basis = &self.with_variables(options).ok()?;
+        let run = Run { basis, options, passes: self.dialect.setup().passes.get(pass..=pass)? };
         let (target, notify) = (&mut std::io::sink(), &mut |_: super::Notice| {});
         let text = before.strip_prefix('\u{feff}').unwrap_or(before).replace("\r\n", "\n");
         let input =

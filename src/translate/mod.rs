@@ -47,9 +47,8 @@ use self::run::{Audience, Ran, Run, Watchers};
 use self::values::Freezer;
 use crate::budget::Bounded;
 use crate::constant::Constant;
-use crate::diagnostic::{Diagnostic, codes, quote};
+use crate::diagnostic::Diagnostic;
 use crate::event::Event;
-use crate::language::Dialect;
 use crate::workers::Workers;
 
 /// What one run reads, writes and tells.
@@ -99,12 +98,11 @@ impl Job<'_> {
         mut watchers: Watchers,
         keeps_result: bool,
     ) -> Ran<(Summary, Option<Constant>)> {
-        let Self { basis, options, source, target, notify } = self;
+        let Self { basis: loaded, options, source, target, notify } = self;
         let options = &options.with_budget();
-        let variables = variables(&basis.dialect, options).map_err(alone)?;
+        let mut basis = loaded.with_variables(options).map_err(alone)?;
         let workers = Workers::new(options.threads);
-        let mut basis = basis.clone();
-        let surveyed = records::survey(&mut basis, &variables, options, &workers, notify)?;
+        let surveyed = records::survey(&mut basis, loaded, options, &workers, notify)?;
 
         let (setup, name) = (basis.dialect.setup(), options.name());
         let locale = setup.settings.active_locale();
@@ -115,8 +113,7 @@ impl Job<'_> {
         }
         let target = &mut Bounded::new(target, &options.limits);
         let audience = Audience { target, notify, watchers: watchers.again() };
-        let variables = if surveyed.has_set_variables { &[] } else { &variables[..] };
-        let run = Run { basis: &basis, options, passes: &setup.passes, variables };
+        let run = Run { basis: &basis, options, passes: &setup.passes };
         let (summary, result) = if setup.records.cuts_source {
             (records::translate(run, decoder, surveyed.faults, &workers, audience)?, None)
         } else {
@@ -129,19 +126,6 @@ impl Job<'_> {
         };
         Ok((summary.and(surveyed.summary), result))
     }
-}
-
-/// The values that the caller has given, by the numbers of their variables.
-fn variables(dialect: &Dialect, options: &Options) -> Result<Vec<(usize, Constant)>, Diagnostic> {
-    let known = &dialect.programs.variables;
-    let resolve = |(name, value): &(String, String)| {
-        let id = known.get(name).ok_or_else(|| {
-            let message = format!("the language has no variable {}", quote(name));
-            Diagnostic::new(codes::BAD_OPTION, message).suggest(name, known.names())
-        })?;
-        Ok((id, Constant::inferred(value)))
-    };
-    options.variables.iter().map(resolve).collect()
 }
 
 fn alone(error: Diagnostic) -> Vec<Diagnostic> {

@@ -15,9 +15,8 @@ use super::parser::{Coming, Parser, Parts, Reporter};
 use super::translator::Translator;
 use super::values::{Heap, Value};
 use super::vm::{self, Vm};
-use crate::bytecode::REGISTERS;
 use crate::constant::Constant;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::grammar::Nonterminal;
 use crate::language::{Dialect, FirstValues, LanguageStack};
 use crate::limits::{Limit, Limits};
@@ -116,14 +115,25 @@ pub(super) struct Run<'a> {
     pub options: &'a Options,
     /// Each reads what the one before it wrote.
     pub passes: &'a [Nonterminal],
-    /// First values that the basis does not have.
-    pub variables: &'a [(usize, Constant)],
 }
 
 impl Basis {
     pub fn new(dialect: Dialect) -> Self {
         let values = dialect.programs.first_values().into();
         Self { dialect: dialect.into(), values, spare_engines: Arc::default() }
+    }
+
+    /// With the values that the caller has given to variables.
+    pub(super) fn with_variables(&self, options: &Options) -> Result<Self, Diagnostic> {
+        let (mut basis, known) = (self.clone(), &self.dialect.programs.variables);
+        for (name, value) in &options.variables {
+            let id = known.get(name).ok_or_else(|| {
+                let message = format!("the language has no variable {}", quote(name));
+                Diagnostic::new(codes::BAD_OPTION, message).suggest(name, known.names())
+            })?;
+            basis.values_mut().variables[id] = Constant::inferred(value);
+        }
+        Ok(basis)
     }
 
     pub(super) fn values_mut(&mut self) -> &mut FirstValues {
@@ -150,8 +160,7 @@ impl<'a> Run<'a> {
         ending: Option<&'a mut Option<Coming>>,
         harvest: impl FnOnce(&Parts, Value) -> Result<T, Diagnostic>,
     ) -> Ran<(Summary, T)> {
-        let Self { basis: Basis { dialect, values, spare_engines }, options, passes, variables } =
-            self;
+        let Self { basis: Basis { dialect, values, spare_engines }, options, passes } = self;
         let limits = options.limits;
         let is_observed = options.trace || observer.is_some();
         let demands = Demands {
@@ -178,9 +187,6 @@ impl<'a> Run<'a> {
         };
         parts.output.set_escape(dialect.settings().escape);
         parts.vm.meter.budget.clone_from(&options.budget);
-        for (id, value) in variables {
-            parts.vm.store.globals[REGISTERS as usize + id] = parts.heap.constant(value);
-        }
         let (parser, changes) = (Parser::new(code, &parts), Changes::observed(is_observed));
         let observer = observer.map(|observer| observer as &mut dyn Observer);
         let imports = Imports::new(options);

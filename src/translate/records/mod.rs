@@ -37,7 +37,7 @@ const BUFFER: usize = 64 << 10;
 
 /// Translates a source of records. `faults` are what its first reading has to report.
 pub(super) fn translate(
-    Run { basis, options, passes, variables }: Run,
+    Run { basis, options, passes }: Run,
     decoder: Decoder,
     faults: Faults,
     workers: &Workers,
@@ -48,8 +48,7 @@ pub(super) fn translate(
     let target = &mut BufWriter::with_capacity(BUFFER, target);
     let mut audience = Audience { target, notify, watchers: watchers.again() };
 
-    let basis = sharing::with_variables(basis.clone(), variables);
-    let mut reading = Reading::new(basis, options, name);
+    let mut reading = Reading::new(basis.clone(), options, name);
     let header = cutter.header().map_err(alone)?;
     let summary = reading.read_header(&header, audience.again())?;
 

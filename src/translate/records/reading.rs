@@ -115,7 +115,7 @@ impl Reading {
         harvest: impl FnOnce(&Parts) -> Result<T, Diagnostic>,
     ) -> Ran<(Summary, T)> {
         audience.watchers.begin_piece(piece.offset).map_err(super::alone)?;
-        let run = Run { basis: &self.basis, options: &self.options, passes, variables: &[] };
+        let run = Run { basis: &self.basis, options: &self.options, passes };
         run.read(
             |heap| {
                 Input::of_piece(self.name.clone(), heap.string(&piece.text), piece.line_and_column)

@@ -31,13 +31,6 @@ pub(super) struct Contribution {
     pub size: usize,
 }
 
-pub(super) fn with_variables(mut basis: Basis, variables: &[(usize, Constant)]) -> Basis {
-    for (id, value) in variables {
-        basis.values_mut().variables[*id] = value.clone();
-    }
-    basis
-}
-
 /// A basis with the syntax, the variables and the maps that a run from `basis` has ended with.
 pub(super) fn left_by(parts: &Parts, basis: &Basis) -> Done<Basis> {
     let mut left = basis.clone();

@@ -13,9 +13,8 @@ use foldhash::HashMap;
 use super::cutter::Cutter;
 use super::pipeline::{Consumer, Pipeline};
 use super::reading::{Outcome, Reading};
-use super::sharing::{self, Gathering, Harvest};
+use super::sharing::{Gathering, Harvest};
 use super::{Audience, Basis, Notice, Ran, Summary, alone};
-use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, codes, quote};
 use crate::limits::Limits;
 use crate::text::Counted;
@@ -31,8 +30,6 @@ pub(super) type Faults = HashMap<usize, Vec<Diagnostic>>;
 
 #[derive(Default)]
 pub(crate) struct Surveyed {
-    /// The basis now has the caller's values, or what a header has made of them.
-    pub has_set_variables: bool,
     pub summary: Summary,
     pub faults: Faults,
 }
@@ -48,9 +45,10 @@ struct Memo {
 type Conditions = (Vec<(String, String)>, Option<String>, Limits, u64, SystemTime);
 
 /// Adds to the basis what is found in the file that the caller has named, and then in the source.
+/// `loaded` is the same without the caller's variables.
 pub(crate) fn survey(
     basis: &mut Basis,
-    variables: &[(usize, Constant)],
+    loaded: &Basis,
     options: &Options,
     workers: &Workers,
     notify: &mut dyn FnMut(Notice<'_>),
@@ -63,7 +61,6 @@ pub(crate) fn survey(
     if setup.records.survey.is_none() || (named.is_none() && source.is_none()) {
         return Ok(Surveyed::default());
     }
-    let loaded = std::mem::replace(basis, sharing::with_variables(basis.clone(), variables));
     let (summary, faults) = Default::default();
     let mut surveyor = Surveyor { options, workers, notify, summary, faults };
     if let Some((name, path)) = named {
@@ -71,12 +68,12 @@ pub(crate) fn survey(
             let message = format!("no file can be read here, so {} cannot be set", quote(name));
             return Err(alone(Diagnostic::new(codes::BAD_OPTION, message)));
         }
-        *basis = surveyor.named_file(path.as_ref(), &loaded, basis)?;
+        *basis = surveyor.named_file(path.as_ref(), loaded, basis)?;
     }
     if let Some(path) = source {
         *basis = surveyor.source(path, basis)?;
     }
-    Ok(Surveyed { has_set_variables: true, summary: surveyor.summary, faults: surveyor.faults })
+    Ok(Surveyed { summary: surveyor.summary, faults: surveyor.faults })
 }
 
 struct Surveyor<'a> {
