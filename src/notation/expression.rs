@@ -75,7 +75,7 @@ impl<'text> Parser<'_, 'text> {
     #[inline(always)]
     fn pass_line_ends(&mut self) {
         while self.line_end == LineEnd::Nothing && self.cursor.peek() == Token::Newline {
-            self.cursor.bump();
+            self.cursor.bump_text();
         }
     }
 

@@ -317,12 +317,12 @@ impl Parser {
         parts: &Parts,
     ) -> Option<NodeId> {
         let key = self.code.sites[site as usize].key.clone();
-        let terminals = Vec::from_iter(tokens.iter().map(|it| it.terminal));
         let is_known = self.misfit(parts).is_some();
         let mut outlook = self.outlook(&parts.language);
-        if (is_known && !parts.goes_on()) || outlook.can_come(site, *terminals.last()?) {
+        if (is_known && !parts.goes_on()) || outlook.can_come(site, tokens.last()?.terminal) {
             return None;
         }
+        let terminals = Vec::from_iter(tokens.iter().map(|it| it.terminal));
         let Prospect { fitting, next: expected, is_open } =
             outlook.prospect(key.point, None, &terminals);
         let &token = tokens.get(fitting).filter(|_| fitting > 0 && !is_open)?;
