@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::characters::Side;
+use super::characters::{LEADS, Side};
 use super::row::Row;
 use super::stop::{Start, Stop};
 use super::subset::{Lexeme, Lexemes, Matched, State, Thread};
@@ -354,7 +354,6 @@ impl Automaton {
 
 /// The bytes around `byte` that, after those `before`, start only characters with these codes.
 fn bytes_within(before: &[u8], byte: u8, codes: &RangeInclusive<u32>) -> RangeInclusive<u8> {
-    const LEADS: RangeInclusive<u8> = 0xc2..=0xf4;
     let peers = if before.is_empty() { LEADS } else { 0x80..=0xbf };
     if before.is_empty() && *codes == (0x80..=char::MAX.into()) {
         return 0xc0..=0xff;

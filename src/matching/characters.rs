@@ -1,6 +1,11 @@
 //! Characters in text that is held as bytes, and what an assertion such as `\b` sees of them.
 
+use std::ops::RangeInclusive;
+
 use regex_syntax::hir::Look;
+
+/// The first bytes of the characters outside ASCII.
+pub(crate) const LEADS: RangeInclusive<u8> = 0xc2..=0xf4;
 
 /// A letter, a digit or `_`: a literal that ends in one never matches just before another.
 #[inline]

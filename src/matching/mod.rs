@@ -20,7 +20,7 @@ mod walk;
 pub(crate) use self::automaton::{Automaton, Overflow};
 pub(crate) use self::bytes::ByteSet;
 pub(crate) use self::characters::{
-    character_at, character_before, count_characters, find, folded, is_continuation,
+    LEADS, character_at, character_before, count_characters, find, folded, is_continuation,
     is_word_character, lossy,
 };
 pub(crate) use self::nfa::{Nfa, Regex};

@@ -64,22 +64,22 @@ impl Class {
         Self { ascii: ascii.fold(0, |all, bits| all | bits), ranges }
     }
 
-    /// The first range that does not end before `character`.
-    fn range_from(&self, character: char) -> Option<(char, char)> {
-        self.ranges.get(self.ranges.partition_point(|range| range.1 < character)).copied()
+    /// The index of the first range that does not end before `character`.
+    fn range_from(&self, character: char) -> usize {
+        self.ranges.partition_point(|range| range.1 < character)
     }
 
     #[inline]
     pub fn contains(&self, character: char) -> bool {
         match u32::from(character) {
             code @ ..128 => self.ascii >> code & 1 == 1,
-            _ => self.range_from(character).is_some_and(|range| range.0 <= character),
+            _ => self.ranges.get(self.range_from(character)).is_some_and(|it| it.0 <= character),
         }
     }
 
     /// The codes around `character` that it has all of, or none.
     pub fn alike(&self, character: char) -> RangeInclusive<u32> {
-        let index = self.ranges.partition_point(|range| range.1 < character);
+        let index = self.range_from(character);
         let gap_start = self.ranges[..index].last().map_or(0, |range| u32::from(range.1) + 1);
         match self.ranges.get(index) {
             Some(&(first, last)) if first <= character => first.into()..=last.into(),

@@ -2,6 +2,8 @@
 //!
 //! What is written goes straight to the target and is never built, and a test jumps and makes no 1 or 0.
 
+use std::borrow::Borrow;
+
 use super::names::{Aspect, Container};
 use super::{Linked, Linker, Scope};
 use crate::bytecode::{Escaping, Instruction, Location, Operand, Test};
@@ -31,16 +33,19 @@ impl Linker<'_> {
         }
     }
 
-    /// Operands for two values, of which working out the second does not change the first.
-    fn values(
+    /// Operands for up to `N` values, of which working out a later one does not change an earlier.
+    fn values<const N: usize>(
         &mut self,
-        first: &Expression,
-        second: &Expression,
+        expressions: &[impl Borrow<Expression>],
         escaping: Escaping,
-    ) -> Linked<[Operand; 2]> {
-        let from = self.value(first, escaping)?;
-        let first = if runs_code(second) { self.steady(from) } else { from };
-        Ok([first, self.value(second, escaping)?])
+    ) -> Linked<[Operand; N]> {
+        let mut values = [Operand::NOWHERE; N];
+        for (index, (value, expression)) in values.iter_mut().zip(expressions).enumerate() {
+            let from = self.value(expression.borrow(), escaping)?;
+            let may_change = expressions[index + 1..].iter().any(|it| runs_code(it.borrow()));
+            *value = if may_change { self.steady(from) } else { from };
+        }
+        Ok(values)
     }
 
     /// A copy of an operand that other code could change.
@@ -95,7 +100,7 @@ impl Linker<'_> {
                 Expression::Keys(map) => Instruction::Keys { to, map: linker.map(map) },
                 Expression::NextUse => Instruction::NextUse { to },
                 Expression::Binary(Operator::Arithmetic(operator), sides) => {
-                    let [left, right] = linker.values(&sides[0], &sides[1], escaping)?;
+                    let [left, right] = linker.values(&sides[..], escaping)?;
                     Instruction::Compute { operator: *operator, to, left, right }
                 }
                 Expression::Binary(operator @ (Operator::And | Operator::Or), sides) => {
@@ -220,13 +225,7 @@ impl Linker<'_> {
         to: Operand,
         escaping: Escaping,
     ) -> Linked<Instruction> {
-        let mut values = [Operand::NOWHERE; 3];
-        for (index, (value, operand)) in values.iter_mut().zip(operands).enumerate() {
-            let from = self.value(operand, escaping)?;
-            let may_change = operands[index + 1..].iter().any(runs_code);
-            *value = if may_change { self.steady(from) } else { from };
-        }
-        let [subject, argument, second] = values;
+        let [subject, argument, second] = self.values(operands, escaping)?;
         Ok(Instruction::Filter { filter, to, subject, argument, second })
     }
 
@@ -359,7 +358,7 @@ impl Linker<'_> {
                 }
                 Expression::Binary(Operator::In, sides) => return linker.membership(sides, wanted),
                 Expression::Binary(operator, sides) if let Some(test) = test_of(*operator) => {
-                    let [left, right] = linker.values(&sides[0], &sides[1], escaping)?;
+                    let [left, right] = linker.values(&sides[..], escaping)?;
                     Instruction::JumpOn { test, wanted, left, right, target }
                 }
                 Expression::Search(Search::Match, pattern, subject) => {
@@ -381,7 +380,7 @@ impl Linker<'_> {
         let kind = self.kind_of(container);
         let [key, right] = match kind {
             Container::Map(_) => [self.value(key, Escaping::Off)?, Operand::NOWHERE],
-            _ => self.values(key, container, Escaping::Off)?,
+            _ => self.values(&[key, container], Escaping::Off)?,
         };
         Ok(self.either(
             kind,

@@ -17,7 +17,7 @@ use crate::grammar::Terminal;
 use crate::language::{Dialect, Literal, TerminalSet, TokenPattern, UNKNOWN};
 use crate::limits::{Limit, Limits};
 use crate::matching::{
-    Automaton, Lexeme, Nfa, Overflow, Start, Stop, Verdict, folded, is_word_character, lossy,
+    Automaton, LEADS, Lexeme, Nfa, Overflow, Start, Stop, Verdict, folded, is_word_character, lossy,
 };
 use crate::notation::{Conversion, Escape, Pattern, Special};
 use crate::translate::values::Class;
@@ -28,9 +28,6 @@ const MOST_LITERALS: usize = 2000;
 const FEW_PATTERNS: usize = 16;
 /// After this many look-ups with no change between, making the automaton anew has been paid for.
 const LOOKUPS_TO_ABSORB: usize = 20_000;
-
-/// The first bytes of the characters outside ASCII.
-const LEADS: std::ops::Range<u8> = 0xc2..0xf5;
 
 /// What a lexeme's match is.
 #[derive(Debug, Clone, Copy, PartialEq)]

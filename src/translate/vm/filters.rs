@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::arithmetic::{self, integer};
 use super::executor::{Done, Executor};
 use super::meter::cost;
-use super::quick_filters::{is_lower_ascii, offset, trimmed};
+use super::quick_filters::{is_lower_ascii, nth_start, offset, trimmed};
 use crate::bytecode::Operand;
 use crate::diagnostic::closest;
 use crate::escape::holes::{self, Deferred, Piece};
@@ -68,14 +68,7 @@ impl<'a> Characters<'a> {
         if self.sequences.is_empty() {
             return offset(self.bytes, index);
         }
-        let mut starts = (0..self.bytes.len())
-            .filter(|&at| !is_continuation(self.bytes[at]) && self.cut_by(at).is_none());
-        match usize::try_from(index) {
-            Ok(index) => starts.nth(index).unwrap_or(self.bytes.len()),
-            Err(_) => {
-                usize::try_from(!index).ok().and_then(|back| starts.nth_back(back)).unwrap_or(0)
-            }
-        }
+        nth_start(self.bytes, index, |at| self.cut_by(at).is_none())
     }
 
     /// With `change` applied to all but the sequences and the holes of a macro.

@@ -93,11 +93,15 @@ pub(super) fn offset(text: &[u8], index: i64) -> usize {
 /// It is `at` if the bytes `passed` on the way there are ASCII.
 #[inline(never)]
 fn far_offset(text: &[u8], index: i64, passed: &[u8], at: usize) -> usize {
-    let mut starts = (0..text.len()).filter(|&at| !is_continuation(text[at]));
+    if passed.is_ascii() { at } else { nth_start(text, index, |_| true) }
+}
+
+/// The offset of a character, of those that start where `counts` allows.
+pub(super) fn nth_start(text: &[u8], index: i64, counts: impl Fn(usize) -> bool) -> usize {
+    let mut starts = (0..text.len()).filter(|&at| !is_continuation(text[at]) && counts(at));
     match usize::try_from(index) {
-        _ if passed.is_ascii() => at,
         Ok(index) => starts.nth(index).unwrap_or(text.len()),
-        Err(_) => starts.nth_back(!index as usize).unwrap_or(0),
+        Err(_) => usize::try_from(!index).ok().and_then(|back| starts.nth_back(back)).unwrap_or(0),
     }
 }
 
