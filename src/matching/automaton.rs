@@ -8,15 +8,15 @@
 //! and every state lets continuation bytes pass. Only `é` against `[a-zé]` or `\b` needs states
 //! within a character.
 
+use std::hash::BuildHasher;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::characters::{LEADS, Side};
 use super::row::Row;
 use super::stop::{Start, Stop};
-use super::subset::{Lexeme, Lexemes, Matched, State, Thread};
+use super::subset::{Lexeme, Lexemes, Matched, State, Threads};
 use super::verdict::Verdict;
 
 /// How often the table may fill up and be emptied, with no progress between.
@@ -32,10 +32,7 @@ pub(crate) struct Overflow(pub u32);
 pub(super) struct Known {
     pub state: State,
     pub is_start: bool,
-    /// A thread waits for the next character, so `matched` is not all.
-    pub waits: bool,
     pub is_finished: bool,
-    pub matched: Matched,
     pub at_end: Verdict,
 }
 
@@ -43,7 +40,8 @@ pub(crate) struct Automaton {
     pub(super) table: Vec<Row>,
     pub(super) states: Vec<Known>,
     pub(super) lexemes: Lexemes,
-    ids: HashMap<State, u32>,
+    /// By the hash of a state. Should two have one hash, a state is at worst made twice.
+    ids: HashMap<u64, u32>,
     unused: Vec<u32>,
     /// For a walk: where a character leads if the table has a verdict there, and what matches before one.
     pub(super) exact: HashMap<(u32, char), Option<u32>>,
@@ -106,10 +104,9 @@ impl Automaton {
         let mut witnesses: Vec<_> =
             lexemes.iter().filter_map(|&it| all[it as usize].witness).collect();
         witnesses.sort_unstable();
-        let firsts: Vec<_> =
-            lexemes.iter().chain(&witnesses).map(|&it| (it, all[it as usize].nfa.start)).collect();
-        let threads: Arc<[_]> = self.lexemes.follow(&firsts, None).into();
-        let (state, looks_behind) = (self.states.len() as u32, self.lexemes.waits(&threads));
+        let firsts = lexemes.iter().chain(&witnesses).copied();
+        let threads = self.lexemes.begin(firsts);
+        let (state, looks_behind) = (self.states.len() as u32, threads.waits);
         let start = Start::new(state, looks_behind);
         for behind in Side::BEHIND.into_iter().take(if looks_behind { usize::MAX } else { 1 }) {
             self.add(State { threads: threads.clone(), behind, ..State::default() }, true);
@@ -183,9 +180,11 @@ impl Automaton {
         loop {
             let (entry, known) = (self.leave(state, text, &mut end), &self.states[state as usize]);
             let is_real = |&lexeme: &u32| !self.lexemes.all[lexeme as usize].is_witness;
-            if known.waits || known.is_start {
+            if known.state.threads.waits || known.is_start {
                 last = None;
-            } else if known.state.partial.is_empty() && known.matched.iter().any(is_real) {
+            } else if known.state.partial.is_empty()
+                && known.state.threads.matched.iter().any(is_real)
+            {
                 last = Some((state, end));
             }
             if entry.has(Verdict::STOP) {
@@ -195,15 +194,14 @@ impl Automaton {
         }
         let (state, end) = last.filter(|&(_, end)| stop.end <= end + FARTHEST_BACK)?;
         let known = &self.states[state as usize];
-        let verdict = self.lexemes.verdict(&known.matched, known.state.earlier);
+        let verdict = self.lexemes.verdict(&known.state.threads.matched, known.state.earlier);
         Some(Stop { verdict, start: stop.start, end, state })
     }
 
     fn verdict_at_end(&mut self, id: u32) -> Verdict {
         let known = &mut self.states[id as usize];
         if known.at_end == Verdict::UNLEARNT {
-            let threads = self.lexemes.resolve(&known.state, None);
-            let matched = self.lexemes.matched(&threads);
+            let matched = self.lexemes.matched_before(&known.state, None);
             let grows = matched.iter().any(|&it| self.lexemes.all[it as usize].grows);
             known.at_end = if grows {
                 Verdict::UNDECIDED
@@ -217,12 +215,11 @@ impl Automaton {
     /// Fills in an entry and those like it. Gives it, and the state's id, which may have changed.
     pub(super) fn learn(&mut self, id: u32, byte: u8) -> Result<(u32, Verdict), Overflow> {
         let id = self.make_room(id)?;
-        let (from, is_start) =
-            (self.states[id as usize].state.clone(), self.states[id as usize].is_start);
+        let Known { ref state, is_start, .. } = self.states[id as usize];
         let verdict = match byte {
             _ if is_start && self.distrusts(byte) => Verdict::UNDECIDED,
-            ..0x80 if from.partial.is_empty() => self.learn_ascii(id, &from, byte),
-            _ => self.learn_other(id, from, byte),
+            ..0x80 if state.partial.is_empty() => self.learn_ascii(id, byte),
+            _ => self.learn_other(id, byte),
         };
         let row = &mut self.table[id as usize];
         row.set(byte, verdict);
@@ -232,67 +229,75 @@ impl Automaton {
         Ok((id, verdict))
     }
 
-    fn learn_ascii(&mut self, id: u32, from: &State, byte: u8) -> Verdict {
-        let threads = self.lexemes.resolve(from, Some(byte.into()));
-        let next = self.lexemes.step(from, &threads, byte.into());
-        let known = &self.states[id as usize];
-        let sees_sides = known.waits || self.lexemes.waits(&next.threads);
-        let distrusted = if known.is_start { self.distrusted[0] } else { 0 };
-        let alike = self.lexemes.ascii_like(&threads, byte, sees_sides) & !distrusted;
-        let verdict = self.entry(id, from, &threads, next, true);
-        self.table[id as usize].set_ascii(alike, verdict);
-        verdict
+    fn learn_ascii(&mut self, id: u32, byte: u8) -> Verdict {
+        let Known { state: ref from, is_start, .. } = self.states[id as usize];
+        let resolved = self.lexemes.resolve(from, Some(byte.into()));
+        let threads = resolved.as_ref().unwrap_or(&from.threads);
+        let (next, alike) = self.lexemes.step_ascii(from, threads, byte);
+        let verdict = self.verdict_on(id, threads, &next, true);
+        let entry = verdict.unwrap_or_else(|| Verdict(self.id(next)));
+        let distrusted = if is_start { self.distrusted[0] } else { 0 };
+        self.table[id as usize].set_ascii(alike & !distrusted, entry);
+        entry
     }
 
     /// Most patterns tell few characters beyond ASCII apart, so one entry serves many bytes.
-    fn learn_other(&mut self, id: u32, from: State, byte: u8) -> Verdict {
+    fn learn_other(&mut self, id: u32, byte: u8) -> Verdict {
+        let Known { state: ref from, is_start, .. } = self.states[id as usize];
         let characters = characters_starting(&from.partial, byte);
         let first = *characters.start();
-        let threads = self.lexemes.resolve(&from, Some(first));
-        let alike = self.lexemes.others_like(&from, &threads, first);
+        let resolved = self.lexemes.resolve(from, Some(first));
+        let threads = resolved.as_ref().unwrap_or(&from.threads);
+        let alike = self.lexemes.others_like(from, threads, first);
         if first != *characters.end() && !alike.contains(&u32::from(*characters.end())) {
             let partial = from.partial.iter().copied().chain([byte]).collect();
             return Verdict(self.id(State { partial, ..from.clone() }));
         }
-        let next = self.lexemes.step(&from, &threads, first);
-        let verdict = self.entry(id, &from, &threads, next, false);
-        if !self.states[id as usize].is_start || self.distrusted[1] == 0 {
-            self.table[id as usize].set_all(bytes_within(&from.partial, byte, &alike), verdict);
+        let next = self.lexemes.step(from, threads, first);
+        let bytes = bytes_within(&from.partial, byte, &alike);
+        let verdict = self.verdict_on(id, threads, &next, false);
+        let entry = verdict.unwrap_or_else(|| Verdict(self.id(next)));
+        if !is_start || self.distrusted[1] == 0 {
+            self.table[id as usize].set_all(bytes, entry);
         }
-        verdict
+        entry
     }
 
-    /// What the table holds for a character that leads from the resolved `threads` to `next`.
-    fn entry(
-        &mut self,
+    /// The entry for a character that leads from the resolved `threads` to `next`, unless it is that state.
+    fn verdict_on(
+        &self,
         id: u32,
-        from: &State,
-        threads: &[Thread],
-        next: State,
+        threads: &Threads,
+        next: &State,
         is_ascii: bool,
-    ) -> Verdict {
-        let (lexemes, known) = (&self.lexemes, &self.states[id as usize]);
-        let (matched, matched_next) = (lexemes.matched(threads), lexemes.matched(&next.threads));
-        if matched.iter().chain(&matched_next).any(|&it| lexemes.all[it as usize].grows) {
-            return Verdict::UNDECIDED;
-        } else if next.threads.is_empty() {
+    ) -> Option<Verdict> {
+        let (lexemes, Known { state: from, is_start, .. }) =
+            (&self.lexemes, &self.states[id as usize]);
+        let mut matched = threads.matched.iter().chain(&next.threads.matched);
+        if matched.any(|&it| lexemes.all[it as usize].grows) {
+            return Some(Verdict::UNDECIDED);
+        } else if next.threads.all.is_empty() {
             let (verdict, overshoot) =
-                (lexemes.verdict(&matched, from.earlier), from.partial.len() as u32);
-            return Verdict(verdict.0 | overshoot << Verdict::OVERSHOOT_SHIFT);
+                (lexemes.verdict(&threads.matched, from.earlier), from.partial.len() as u32);
+            return Some(Verdict(verdict.0 | overshoot << Verdict::OVERSHOOT_SHIFT));
         } else if !lexemes.is_finished(&next.threads) || !is_ascii {
-            return Verdict(self.id(next));
+            return None;
         }
-        match lexemes.verdict(&matched_next, next.earlier) {
+        Some(match lexemes.verdict(&next.threads.matched, next.earlier) {
             verdict if verdict.has(Verdict::GIVES_UP) => Verdict::UNDECIDED,
-            verdict if verdict.has(Verdict::SKIP) && known.is_start && !known.waits => Verdict(id),
+            verdict if verdict.has(Verdict::SKIP) && *is_start && !from.threads.waits => {
+                Verdict(id)
+            }
             verdict => Verdict(verdict.0 | Verdict::INCLUSIVE),
-        }
+        })
     }
 
     pub(super) fn id(&mut self, state: State) -> u32 {
-        self.ids.get(&state).copied().unwrap_or_else(|| {
-            let id = self.add(state.clone(), false);
-            self.ids.insert(state, id);
+        let hash = self.ids.hasher().hash_one(&state);
+        let known = self.ids.get(&hash).filter(|&&id| self.states[id as usize].state == state);
+        known.copied().unwrap_or_else(|| {
+            let id = self.add(state, false);
+            self.ids.insert(hash, id);
             id
         })
     }
@@ -305,12 +310,9 @@ impl Automaton {
             true => Row::passing_continuations(id),
             false => Row::filled(Verdict::UNLEARNT),
         };
-        self.size += size_of::<Row>() + 2 * size_of_val(&state.threads[..]);
-        let (lexemes, threads) = (&self.lexemes, &state.threads);
-        let (waits, is_finished, matched) =
-            (lexemes.waits(threads), lexemes.is_finished(threads), lexemes.matched(threads));
-        let known =
-            Known { state, is_start, waits, is_finished, matched, at_end: Verdict::UNLEARNT };
+        self.size += size_of::<Row>() + 2 * size_of_val(&state.threads.all[..]);
+        let is_finished = self.lexemes.is_finished(&state.threads);
+        let known = Known { state, is_start, is_finished, at_end: Verdict::UNLEARNT };
         if id as usize == self.states.len() {
             self.states.push(known);
             self.table.push(row);
@@ -333,7 +335,8 @@ impl Automaton {
         let kept = self.states[id as usize].state.clone();
         self.flushes += 1;
         if self.flushes > MOST_FLUSHES {
-            let busiest = kept.threads.chunk_by(|a, b| a.0 == b.0).max_by_key(|same| same.len());
+            let busiest =
+                kept.threads.all.chunk_by(|a, b| a.0 == b.0).max_by_key(|same| same.len());
             return Err(Overflow(busiest.map_or(0, |same| same[0].0)));
         }
         (self.size, self.lexemes.work, self.generation) = (0, 0, self.generation + 1);

@@ -48,10 +48,17 @@ pub(super) enum Node {
     LiteralEnd(NodeIndex),
 }
 
+impl Node {
+    /// Whether it needs to see the next character, and does not read it.
+    pub fn waits(self) -> bool {
+        matches!(self, Self::Look(..) | Self::LiteralEnd(_))
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Class {
     /// A bit for each ASCII character in it.
-    pub ascii: u128,
+    ascii: u128,
     ranges: Vec<(char, char)>,
 }
 
@@ -181,6 +188,26 @@ impl Nfa {
         bytes[0xf8] = bytes[0xef];
         self.first_bytes = bytes.into();
         self
+    }
+
+    /// Where a search sets out, which tries an anchored regex only at the start of the text.
+    pub(super) fn start_of_search(&self) -> NodeIndex {
+        match self.nodes[self.start as usize] {
+            Node::Look(Look::Start, next) if self.is_anchored => next,
+            _ => self.start,
+        }
+    }
+
+    /// A bit for each ASCII character that a node reads, and where those lead.
+    #[inline]
+    pub(super) fn step_ascii(&self, node: NodeIndex) -> (u128, NodeIndex) {
+        let bit = |character: char| 1_u128.unbounded_shl(character.into());
+        match self.nodes[node as usize] {
+            Node::Character(wanted, next) => (bit(wanted), next),
+            Node::Folded(wanted, next) => (bit(wanted) | bit(wanted.to_ascii_uppercase()), next),
+            Node::Class(class, next) => (self.classes[class as usize].ascii, next),
+            _ => (0, MATCH),
+        }
     }
 
     /// Where a character leads from a node that reads one.

@@ -87,8 +87,8 @@ impl Searcher {
             *self = Self { work: self.work, ..Self::new(self.most_size) };
         }
         *self.starts.entry(Arc::as_ptr(nfa).addr()).or_insert_with(|| {
-            let lexeme =
-                Lexeme { prefers_first: true, ..Lexeme::new(nfa.clone(), Verdict::found(0)) };
+            let lexeme = Lexeme::new(nfa.clone(), Verdict::found(0));
+            let lexeme = Lexeme { prefers_first: true, start: nfa.start_of_search(), ..lexeme };
             let lexeme = self.automaton.add_lexeme(lexeme);
             self.automaton.start(&[lexeme])
         })

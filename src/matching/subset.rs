@@ -9,7 +9,7 @@
 //! see that no letter follows, and the name both matches and can read on. On `(` both match, the
 //! keyword first, and no thread survives. On `x` only the name matches, and it goes on alone.
 
-use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::sync::{Arc, LazyLock};
 
@@ -31,6 +31,7 @@ static ASCII_SIDES: LazyLock<[u128; 128]> = LazyLock::new(|| {
 /// One of the things that an automaton looks for.
 pub(crate) struct Lexeme {
     pub nfa: Arc<Nfa>,
+    pub start: NodeIndex,
     /// What the table holds where this is the longest match, and the first of that length.
     pub verdict: Verdict,
     /// It matches what the `regex` crate would prefer, and not the most that it can.
@@ -48,6 +49,7 @@ impl Lexeme {
     pub fn new(nfa: Arc<Nfa>, verdict: Verdict) -> Self {
         Self {
             prefers_first: nfa.is_lazy,
+            start: nfa.start,
             nfa,
             verdict,
             tier: None,
@@ -81,10 +83,18 @@ impl Earlier {
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+/// Threads that have been followed, in order of preference.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct Threads {
+    pub all: Box<[Thread]>,
+    /// One of them needs the next character, so `matched` is not all.
+    pub waits: bool,
+    pub matched: Matched,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct State {
-    /// In order of preference.
-    pub threads: Arc<[Thread]>,
+    pub threads: Threads,
     /// It matters only while a thread waits.
     pub behind: Side,
     pub earlier: Earlier,
@@ -92,14 +102,25 @@ pub(super) struct State {
     pub partial: SmallVec<[u8; 4]>,
 }
 
+impl Hash for State {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        for &(lexeme, node) in &self.threads.all {
+            hasher.write_u64(u64::from(lexeme) << 32 | u64::from(node));
+        }
+        (self.behind, self.earlier).hash(hasher);
+        self.partial.iter().for_each(|&byte| hasher.write_u8(byte));
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Lexemes {
     pub all: Vec<Lexeme>,
     /// By lexeme and node: the number of the latest `follow` that came by.
-    visits: Vec<Vec<u64>>,
+    visits: Vec<Box<[u64]>>,
     follows: u64,
+    /// Where the next `follow` sets out from, what it has yet to try, and what it has found.
+    survivors: Vec<Thread>,
     pending: Vec<NodeIndex>,
-    /// What the latest `follow` found.
     followed: Vec<Thread>,
     /// How many threads have been followed.
     pub work: usize,
@@ -107,8 +128,8 @@ pub(super) struct Lexemes {
 
 impl Lexemes {
     pub fn add(&mut self, lexeme: Lexeme) -> u32 {
+        self.visits.push(vec![0; lexeme.nfa.nodes.len()].into());
         self.all.push(lexeme);
-        self.visits.push(Vec::new());
         self.all.len() as u32 - 1
     }
 
@@ -116,53 +137,98 @@ impl Lexemes {
         self.all[lexeme as usize].nfa.nodes[node as usize]
     }
 
-    pub fn waits(&self, threads: &[Thread]) -> bool {
-        threads
-            .iter()
-            .any(|&thread| matches!(self.node(thread), Node::Look(..) | Node::LiteralEnd(_)))
-    }
-
     /// Whether nothing is left to do but to match.
-    pub fn is_finished(&self, threads: &[Thread]) -> bool {
-        threads.iter().all(|&it| it.1 == MATCH || self.all[it.0 as usize].is_witness)
+    pub fn is_finished(&self, threads: &Threads) -> bool {
+        threads.all.iter().all(|&it| it.1 == MATCH || self.all[it.0 as usize].is_witness)
     }
 
-    pub fn matched(&self, threads: &[Thread]) -> Matched {
-        let mut matched = Matched::new();
-        threads.iter().filter(|it| it.1 == MATCH).for_each(|it| matched.push(it.0));
-        matched
+    /// The threads of these lexemes before any text.
+    pub fn begin(&mut self, lexemes: impl Iterator<Item = u32>) -> Threads {
+        self.survivors.extend(lexemes.map(|it| (it, self.all[it as usize].start)));
+        self.follow(None)
     }
 
-    /// Follows threads as far as they go without reading. With `around`, they pass assertions too.
-    pub fn follow(&mut self, from: &[Thread], around: Option<(Side, Side)>) -> &[Thread] {
-        let (mut threads, pending) = (std::mem::take(&mut self.followed), &mut self.pending);
-        threads.clear();
-        let (mut settled, mut last_tier) = (None, u8::MAX);
-        self.follows += 1;
-        for &(lexeme, node) in from {
-            let (own, visits) = (&self.all[lexeme as usize], &mut self.visits[lexeme as usize]);
-            if visits.is_empty() {
-                visits.resize(own.nfa.nodes.len(), 0);
+    /// A state's threads once it is known what follows, if any of them waits for that.
+    pub fn resolve(&mut self, state: &State, next: Option<char>) -> Option<Threads> {
+        state.threads.waits.then(|| {
+            self.survivors.extend_from_slice(&state.threads.all);
+            self.follow(Some((state.behind, Side::of(next))))
+        })
+    }
+
+    pub fn matched_before(&mut self, state: &State, next: Option<char>) -> Matched {
+        self.resolve(state, next).map_or_else(|| state.threads.matched.clone(), |it| it.matched)
+    }
+
+    /// The state after a character. `threads` are those of `from`, resolved.
+    pub fn step(&mut self, from: &State, threads: &Threads, character: char) -> State {
+        let read = |&(lexeme, node): &Thread| {
+            Some((lexeme, self.all[lexeme as usize].nfa.step(node, character)?))
+        };
+        self.survivors.extend(threads.all.iter().filter_map(read));
+        self.after_reading(from, threads, character)
+    }
+
+    /// The same for an ASCII character, and a bit for each that surely leads to that state too.
+    pub fn step_ascii(&mut self, from: &State, threads: &Threads, byte: u8) -> (State, u128) {
+        let (own, mut alike) = (1 << byte, u128::MAX);
+        for &(lexeme, node) in &threads.all {
+            let (read, next) = self.all[lexeme as usize].nfa.step_ascii(node);
+            if read & own == 0 {
+                alike &= !read;
+            } else {
+                alike &= read;
+                self.survivors.push((lexeme, next));
             }
-            pending.push(node);
-            while let Some(node) = pending.pop() {
+        }
+        let next = self.after_reading(from, threads, byte.into());
+        if from.threads.waits || next.threads.waits {
+            alike &= ASCII_SIDES[usize::from(byte)];
+        }
+        (next, alike)
+    }
+
+    fn after_reading(&mut self, from: &State, before: &Threads, character: char) -> State {
+        self.work += before.all.len();
+        let threads = self.follow(None);
+        // Counting what matches now as well makes one state of a name's first letter and the rest.
+        let matched = before.matched.iter().chain(&threads.matched).copied();
+        let real = matched.filter(|&it| !self.all[it as usize].is_witness);
+        let earlier = real.fold(from.earlier, Earlier::and);
+        let behind = if threads.waits { Side::of(Some(character)).behind() } else { Side::Other };
+        State { threads, behind, earlier, partial: SmallVec::new() }
+    }
+
+    /// Follows the survivors as far as they go without reading. With `around`, they pass assertions too.
+    fn follow(&mut self, around: Option<(Side, Side)>) -> Threads {
+        let Self { all, visits, follows, survivors, pending, followed, work } = self;
+        let (mut settled, mut last_tier, mut may_wait) = (None, u8::MAX, false);
+        *follows += 1;
+        for (lexeme, first) in survivors.drain(..) {
+            let (own, visits) = (&all[lexeme as usize], &mut visits[lexeme as usize]);
+            let mut onward = Some(first);
+            while let Some(node) = onward.take().or_else(|| pending.pop()) {
                 // What the regex prefers has matched, so its other threads are beaten.
                 if settled == Some(lexeme)
-                    || std::mem::replace(&mut visits[node as usize], self.follows) == self.follows
+                    || std::mem::replace(&mut visits[node as usize], *follows) == *follows
                 {
                     continue;
                 }
-                self.work += 1;
+                *work += 1;
                 match (own.nfa.nodes[node as usize], around) {
-                    (Node::Split(first, second), _) => pending.extend([second, first]),
+                    (Node::Split(first, second), _) => {
+                        pending.push(second);
+                        onward = Some(first);
+                    }
                     (Node::Look(look, next), Some((behind, ahead))) => {
-                        pending.extend(holds(look, behind, ahead).then_some(next))
+                        onward = holds(look, behind, ahead).then_some(next)
                     }
                     (Node::LiteralEnd(next), Some((_, ahead))) => {
-                        pending.extend((!ahead.continues_literal()).then_some(next))
+                        onward = (!ahead.continues_literal()).then_some(next)
                     }
                     (kind, _) => {
-                        threads.push((lexeme, node));
+                        followed.push((lexeme, node));
+                        may_wait |= kind.waits();
                         if let Node::Match = kind {
                             settled = own.prefers_first.then_some(lexeme);
                             last_tier = last_tier.min(own.tier.unwrap_or(u8::MAX));
@@ -172,53 +238,33 @@ impl Lexemes {
             }
         }
         if last_tier < u8::MAX {
-            threads.retain(|it| self.all[it.0 as usize].tier.is_none_or(|tier| tier <= last_tier));
+            followed.retain(|it| all[it.0 as usize].tier.is_none_or(|tier| tier <= last_tier));
         }
-        // Witnesses come last, and last only as long as a lexeme that they serve. Their match counts
-        // only where that may match too, and would else tell a string's first letter from the rest.
-        let first_witness =
-            threads.partition_point(|thread| !self.all[thread.0 as usize].is_witness);
-        let mut witnesses = SmallVec::<[_; 8]>::from_slice(&threads[first_witness..]);
-        threads.truncate(first_witness);
-        let reads_on = |it| matches!(self.node(it), Node::Character(..) | Node::Class(..));
-        witnesses.retain(|witness| {
-            let has_matched = witness.1 == MATCH;
-            threads.iter().any(|&it| {
-                self.all[it.0 as usize].witness == Some(witness.0) && !(has_matched && reads_on(it))
-            })
-        });
-        threads.extend_from_slice(&witnesses);
-        self.followed = threads;
-        &self.followed
+        self.drop_idle_witnesses();
+        let waits = may_wait && self.followed.iter().any(|&it| self.node(it).waits());
+        let mut matched = Matched::new();
+        self.followed.iter().filter(|it| it.1 == MATCH).for_each(|it| matched.push(it.0));
+        let threads = Threads { all: self.followed[..].into(), waits, matched };
+        self.followed.clear();
+        threads
     }
 
-    /// A state's threads, once it is known what follows.
-    pub fn resolve<'s>(&mut self, state: &'s State, next: Option<char>) -> Cow<'s, [Thread]> {
-        match self.waits(&state.threads) {
-            true => {
-                self.follow(&state.threads, Some((state.behind, Side::of(next)))).to_vec().into()
+    /// Witnesses come last, and last only as long as a lexeme that they serve. Their match counts
+    /// only where that may match too, and would else tell a string's first letter from the rest.
+    fn drop_idle_witnesses(&mut self) {
+        for index in (0..self.followed.len()).rev() {
+            let (witness, node) = self.followed[index];
+            if !self.all[witness as usize].is_witness {
+                break;
             }
-            false => state.threads[..].into(),
+            let reads_on = |it| matches!(self.node(it), Node::Character(..) | Node::Class(..));
+            let is_served = |&it: &Thread| {
+                self.all[it.0 as usize].witness == Some(witness) && !(node == MATCH && reads_on(it))
+            };
+            if !self.followed.iter().any(is_served) {
+                self.followed.remove(index);
+            }
         }
-    }
-
-    /// The state after a character. `threads` are those of `from`, resolved.
-    pub fn step(&mut self, from: &State, threads: &[Thread], character: char) -> State {
-        let read = |&(lexeme, node): &Thread| {
-            Some((lexeme, self.all[lexeme as usize].nfa.step(node, character)?))
-        };
-        let mut survivors = SmallVec::<[_; 32]>::new();
-        threads.iter().filter_map(read).for_each(|thread| survivors.push(thread));
-        let matched = self.matched(threads);
-        self.work += threads.len();
-        let threads: Arc<[_]> = self.follow(&survivors, None).into();
-        // Counting what matches now as well makes one state of a name's first letter and the rest.
-        let matched = matched.into_iter().chain(self.matched(&threads));
-        let real = matched.filter(|&it| !self.all[it as usize].is_witness);
-        let earlier = real.fold(from.earlier, Earlier::and);
-        let behind =
-            if self.waits(&threads) { Side::of(Some(character)).behind() } else { Side::Other };
-        State { threads, behind, earlier, partial: SmallVec::new() }
     }
 
     /// What the table holds where no thread survives, and these matched last.
@@ -241,7 +287,7 @@ impl Lexemes {
     pub fn others_like(
         &self,
         state: &State,
-        threads: &[Thread],
+        threads: &Threads,
         character: char,
     ) -> RangeInclusive<u32> {
         let (code, all) = (u32::from(character), 0x80..=u32::from(char::MAX));
@@ -249,10 +295,10 @@ impl Lexemes {
             self.all[thread.0 as usize].nfa.sees_words
                 || matches!(self.node(thread), Node::LiteralEnd(_))
         };
-        if state.threads.iter().any(asks_of_words) {
+        if state.threads.all.iter().any(asks_of_words) {
             return code..=code;
         }
-        threads.iter().fold(all, |alike, &thread| {
+        threads.all.iter().fold(all, |alike, &thread| {
             let own = match self.node(thread) {
                 Node::Character(other, _) if other < character => u32::from(other) + 1..=u32::MAX,
                 Node::Character(other, _) if other > character => 0..=u32::from(other) - 1,
@@ -263,24 +309,6 @@ impl Lexemes {
                 _ => return alike,
             };
             *alike.start().max(own.start())..=*alike.end().min(own.end())
-        })
-    }
-
-    /// A bit for each ASCII character that these threads cannot tell from `byte`.
-    pub fn ascii_like(&self, threads: &[Thread], byte: u8, sees_sides: bool) -> u128 {
-        let bit =
-            |character: char| if character.is_ascii() { 1_u128 << u32::from(character) } else { 0 };
-        let at_first = if sees_sides { ASCII_SIDES[usize::from(byte)] } else { u128::MAX };
-        threads.iter().fold(at_first, |alike, &thread| {
-            let read = match self.node(thread) {
-                Node::Character(character, _) => bit(character),
-                Node::Folded(character, _) => bit(character) | bit(character.to_ascii_uppercase()),
-                Node::Class(class, _) => {
-                    self.all[thread.0 as usize].nfa.classes[class as usize].ascii
-                }
-                _ => 0,
-            };
-            alike & if read >> byte & 1 == 1 { read } else { !read }
         })
     }
 }

@@ -90,7 +90,7 @@ impl Automaton {
         let Window { bytes, offset, is_final } = window;
         loop {
             let (known, mut index) = (&self.states[walk.state as usize], walk.at - offset);
-            if !known.waits && !known.is_start {
+            if !known.state.threads.waits && !known.is_start {
                 self.leave(
                     walk.state,
                     &bytes[..bytes.len().min(walk.next_note - offset)],
@@ -140,12 +140,10 @@ impl Automaton {
 
     fn record_matches(&mut self, walk: &mut Walk, next: Option<char>) {
         let known = &self.states[walk.state as usize];
-        let matched = match known.waits {
-            false => &known.matched,
-            true => self.matched_before.entry((walk.state, Side::of(next))).or_insert_with(|| {
-                let threads = self.lexemes.resolve(&known.state, next);
-                self.lexemes.matched(&threads)
-            }),
+        let matched = match known.state.threads.waits {
+            false => &known.state.threads.matched,
+            true => (self.matched_before.entry((walk.state, Side::of(next))))
+                .or_insert_with(|| self.lexemes.matched_before(&known.state, next)),
         };
         let real = matched.iter().filter(|&&lexeme| !self.lexemes.all[lexeme as usize].is_witness);
         real.for_each(|&lexeme| walk.record(lexeme, walk.at));
@@ -173,10 +171,10 @@ impl Automaton {
             return Ok(known);
         }
         let id = self.make_room(id)?;
-        let from = self.states[id as usize].state.clone();
-        let threads = self.lexemes.resolve(&from, Some(character));
-        let next = self.lexemes.step(&from, &threads, character);
-        let next = (!next.threads.is_empty()).then(|| self.id(next));
+        let from = &self.states[id as usize].state;
+        let resolved = self.lexemes.resolve(from, Some(character));
+        let next = self.lexemes.step(from, resolved.as_ref().unwrap_or(&from.threads), character);
+        let next = (!next.threads.all.is_empty()).then(|| self.id(next));
         self.exact.insert((id, character), next);
         Ok(next)
     }
