@@ -1,7 +1,7 @@
 //! FIRST and FOLLOW, in a form that can be undone.
 
-use super::terminals::TerminalSet;
-use crate::grammar::{Nonterminal, Terminal};
+use super::terminals::{Block, TerminalSet};
+use crate::grammar::Nonterminal;
 use crate::language::NodeId;
 use crate::language::journal::{Command, Journal, Log};
 
@@ -31,7 +31,7 @@ pub(super) enum Outlet {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Sets {
     sets: Vec<[TerminalSet; 4]>,
-    log: Log<(SetId, Terminal)>,
+    log: Log<(SetId, Block)>,
 }
 
 impl std::ops::Index<SetId> for Sets {
@@ -47,13 +47,11 @@ impl Sets {
         self.sets.resize_with(nonterminals.max(self.sets.len()), Default::default);
     }
 
-    pub fn insert(&mut self, id: SetId, terminal: Terminal) -> bool {
-        let is_new = !self[id].contains(terminal);
-        if is_new {
-            self.sets[id.0.index()][id.1 as usize].insert(terminal);
-            self.log.record(|| (id, terminal));
-        }
-        is_new
+    /// Gives the terminals that are new to the set, if any are.
+    pub fn add(&mut self, id: SetId, terminals: Block) -> Option<Block> {
+        let new = self.sets[id.0.index()][id.1 as usize].add_new(terminals)?;
+        self.log.record(|| (id, new));
+        Some(new)
     }
 
     pub fn can_undo(&self) -> bool {
@@ -63,8 +61,8 @@ impl Sets {
 
 impl Journal for Sets {
     fn apply(&mut self, command: Command) {
-        self.log.apply(command, |((nonterminal, set), terminal)| {
-            self.sets[nonterminal.index()][set as usize].remove(terminal);
+        self.log.apply(command, |((nonterminal, set), terminals)| {
+            self.sets[nonterminal.index()][set as usize].remove(terminals);
         });
     }
 }

@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::sets::{Outlet, Set, SetId};
 use super::tables::{Analysis, set_after_empty};
+use super::terminals::Block;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Budget, Nonterminal, Terminal, components};
 use crate::language::{Dialect, Edge, Floor, NodeId};
@@ -39,7 +40,7 @@ pub(super) struct Spreader<'a> {
     analysis: &'a mut Analysis,
     dialect: &'a Dialect,
     budget: Budget,
-    pending: Vec<(Outlet, Terminal)>,
+    pending: Vec<(Outlet, Block)>,
     /// The FIRST sets that another has newly begun to spread into.
     widened: Vec<SetId>,
     /// The most steps that a new nonterminal takes to be empty, and the end of that rule.
@@ -105,7 +106,7 @@ impl<'a> Spreader<'a> {
             let error = error.label("reading this as empty takes that many steps");
             self.dialect.forest[end].span.iter().fold(error, Diagnostic::at)
         })?;
-        let eof = self.dialect.setup().eof();
+        let eof = Block::of(self.dialect.setup().eof());
         self.pending.extend(
             self.dialect.entries.keys().map(|&entry| (Outlet::Set((entry, Set::Exit)), eof)),
         );
@@ -245,7 +246,7 @@ impl<'a> Spreader<'a> {
     fn feed(&mut self, openings: &[Opening], outlet: Outlet, end: NodeId) {
         for &opening in openings {
             match opening {
-                Opening::Terminal(terminal) => self.pending.push((outlet, terminal)),
+                Opening::Terminal(terminal) => self.pending.push((outlet, Block::of(terminal))),
                 Opening::First(nonterminal) => self.connect((nonterminal, Set::First), outlet, end),
             }
         }
@@ -258,24 +259,24 @@ impl<'a> Spreader<'a> {
         }
         analysis.connections.insert((from, outlet), end);
         analysis.outlets.push(from, outlet);
-        self.pending.extend(analysis.sets[from].iter().map(|terminal| (outlet, terminal)));
+        self.pending.extend(analysis.sets[from].blocks().map(|terminals| (outlet, terminals)));
         if let Outlet::Set(into @ (_, Set::First | Set::Tail)) = outlet {
             self.widened.push(into);
         }
     }
 
     fn drain(&mut self) -> Result<(), Diagnostic> {
-        while let Some((outlet, terminal)) = self.pending.pop() {
-            self.budget.spend(1)?;
+        while let Some((outlet, block)) = self.pending.pop() {
+            self.budget.spend(block.count())?;
+            let mut terminals = block.terminals();
             match outlet {
-                Outlet::Set(id) if self.analysis.sets.insert(id, terminal) => {
-                    self.pending
-                        .extend(self.analysis.outlets.get(id).map(|outlet| (outlet, terminal)));
+                Outlet::Set(id) if let Some(new) = self.analysis.sets.add(id, block) => {
+                    self.pending.extend(self.analysis.outlets.get(id).map(|outlet| (outlet, new)));
                 }
                 Outlet::Set(_) => {}
-                Outlet::Claim(branch) => self.claim(branch, terminal)?,
-                Outlet::Pass(fork) => self.contend_with_exit(fork, terminal),
-                Outlet::After(node) => self.follow_operators(node, terminal),
+                Outlet::Claim(branch) => terminals.try_for_each(|it| self.claim(branch, it))?,
+                Outlet::Pass(fork) => terminals.for_each(|it| self.contend_with_exit(fork, it)),
+                Outlet::After(node) => terminals.for_each(|it| self.follow_operators(node, it)),
             }
         }
         Ok(())

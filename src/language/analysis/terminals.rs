@@ -9,19 +9,24 @@ use crate::grammar::Terminal;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct TerminalSet(SmallVec<[Block; 2]>);
 
+/// Some of 64 neighbouring terminals.
 #[derive(Debug, Clone, Copy)]
-struct Block {
+pub(super) struct Block {
     number: u32,
     bits: u64,
 }
 
 impl Block {
     #[inline]
-    fn of(terminal: Terminal) -> Self {
+    pub fn of(terminal: Terminal) -> Self {
         Self { number: terminal.0 / u64::BITS, bits: 1 << (terminal.0 % u64::BITS) }
     }
 
-    fn terminals(self) -> impl Iterator<Item = Terminal> {
+    pub fn count(self) -> usize {
+        self.bits.count_ones() as usize
+    }
+
+    pub fn terminals(self) -> impl Iterator<Item = Terminal> {
         let rests =
             std::iter::successors(Some(self.bits), |bits| Some(bits & bits.wrapping_sub(1)));
         rests
@@ -54,6 +59,16 @@ impl TerminalSet {
         }
     }
 
+    /// Gives those that are new to the set, if any are.
+    pub(super) fn add_new(&mut self, block: Block) -> Option<Block> {
+        let new = Block { bits: block.bits & !self.shared(block), ..block };
+        (new.bits != 0).then_some(new).inspect(|&new| self.add(new))
+    }
+
+    pub(super) fn blocks(&self) -> impl Iterator<Item = Block> {
+        self.0.iter().copied()
+    }
+
     #[inline]
     pub fn contains(&self, terminal: Terminal) -> bool {
         self.shared(Block::of(terminal)) != 0
@@ -63,8 +78,7 @@ impl TerminalSet {
         self.add(Block::of(terminal));
     }
 
-    pub(super) fn remove(&mut self, terminal: Terminal) {
-        let block = Block::of(terminal);
+    pub(super) fn remove(&mut self, block: Block) {
         if let Ok(index) = self.find(block) {
             self.0[index].bits &= !block.bits;
             if self.0[index].bits == 0 {
@@ -78,7 +92,7 @@ impl TerminalSet {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Terminal> {
-        self.0.iter().flat_map(|block| block.terminals())
+        self.blocks().flat_map(Block::terminals)
     }
 
     pub fn common<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Terminal> {
