@@ -24,6 +24,9 @@ use crate::notation::{
 /// How many uses of variables are checked for a misspelling. Each is compared with all names.
 const MOST_VARIABLES_CHECKED: usize = 5000;
 
+/// What one round does with each definition.
+type Round<C> = fn(&mut C, &Definition) -> Result<(), Diagnostic>;
+
 #[derive(Default)]
 pub(super) struct Applied {
     pub diagnostics: Vec<Diagnostic>,
@@ -82,9 +85,13 @@ pub(super) fn apply(
     if !at_run_time {
         drop_overridden(&mut definitions);
     }
-    change.round(&definitions, Change::define);
+    change.round_dropping(&mut definitions, Change::define, |spent| {
+        matches!(spent, Definition::Template(_) | Definition::MapEntries { .. })
+    });
     change.flush_lines();
-    change.round(&definitions, Change::add_rule);
+    change.round_dropping(&mut definitions, Change::add_rule, |spent| {
+        matches!(spent, Definition::Rule(_))
+    });
     if !change.is_hopeless() {
         change.finish(&definitions);
     }
@@ -109,15 +116,25 @@ fn drop_overridden(definitions: &mut Vec<Definition>) {
 }
 
 impl Change<'_> {
-    fn round(
+    fn round(&mut self, definitions: &[Definition], each: Round<Self>) {
+        definitions.iter().for_each(|definition| self.take_in(definition, each));
+    }
+
+    /// What is built next then gets the memory of a definition that no later round reads.
+    fn round_dropping(
         &mut self,
-        definitions: &[Definition],
-        each: fn(&mut Self, &Definition) -> Result<(), Diagnostic>,
+        definitions: &mut Vec<Definition>,
+        each: Round<Self>,
+        is_spent: fn(&Definition) -> bool,
     ) {
-        for definition in definitions {
-            if self.is_hopeless() {
-                return;
-            }
+        definitions.retain(|definition| {
+            self.take_in(definition, each);
+            !is_spent(definition)
+        });
+    }
+
+    fn take_in(&mut self, definition: &Definition, each: Round<Self>) {
+        if !self.is_hopeless() {
             let outcome = each(self, definition);
             self.report(outcome);
         }
@@ -354,7 +371,7 @@ impl Change<'_> {
             bindings.add(Binding::parameter(parameter.clone(), slot as u32));
         }
         let linked =
-            self.linker(Scope::NamedTemplate, &mut bindings).effects(body, Origin::Template);
+            self.linker(Scope::NamedTemplate, &mut bindings).program(body, Origin::Template);
         let body = Arc::new(linked.clone().unwrap_or_else(|_| Program::empty(Origin::Template)));
         let template = Template { name: name.clone(), parameter_count: parameters.len(), body };
         self.dialect.programs.templates.insert(id, template);

@@ -272,11 +272,12 @@ impl<'a> Lowering<'a> {
     }
 
     fn effect(&mut self, effect: &Effect) -> Result<Edge, Diagnostic> {
-        let origin =
-            if matches!(effect, Effect::Template(_)) { Origin::Template } else { Origin::InPlace };
         let linker =
             Linker::new(self.dialect, self.limits, self.forward, Scope::Rule, &mut self.bindings);
-        let program = linker.effects(std::slice::from_ref(effect), origin)?;
+        let program = match effect {
+            Effect::Action(lines) => linker.program(lines, Origin::InPlace)?,
+            Effect::Template(it) => linker.program(&[it.clone().emitted()], Origin::Template)?,
+        };
         self.saves_variables |= program.saves_variables();
         Ok(Edge::Effect(program.into()))
     }

@@ -40,8 +40,17 @@ pub(crate) enum Effect {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Template {
-    pub parts: Vec<Part>,
+    pub parts: Arc<[Part]>,
     pub span: Span,
+}
+
+impl Template {
+    /// The line of an action that writes it.
+    pub fn emitted(self) -> Line {
+        let span = self.span.clone();
+        let operands = vec![Operand::Template(self)];
+        Line::Instruction(Instruction { opcode: Opcode::Emit, operands, span })
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use logos::{Lexer, Logos};
+use smol_str::SmolStr;
 
 use super::habits::{self, Habits, name_lookalike};
 use super::pattern::Pattern;
@@ -43,26 +44,34 @@ pub(crate) enum Token {
     End,
 }
 
+/// A hyphen belongs to a name if a letter or a digit stands on both sides of it.
 fn name(lexer: &mut Lexer<Token>) -> bool {
-    let rest = lexer.remainder();
-    let plain =
-        rest.bytes().take_while(|&byte| byte == b'_' || byte.is_ascii_alphanumeric()).count();
-    let mut end = plain;
-    if rest.as_bytes().get(plain).is_some_and(|&next| next == b'-' || !next.is_ascii()) {
-        for (at, character) in rest[plain..].char_indices().map(|(at, it)| (plain + at, it)) {
-            match character {
-                '-' if end == at => {}
-                _ if is_word_character(character) => end = at + character.len_utf8(),
-                _ => break,
-            }
+    if !lexer.slice().starts_with(|first: char| first == '_' || first.is_alphabetic()) {
+        return false;
+    }
+    let (rest, mut end) = (lexer.remainder(), 0);
+    loop {
+        end +=
+            rest.as_bytes()[end..].iter().take_while(|&&byte| IN_NAME[usize::from(byte)]).count();
+        let after = rest[end..].strip_prefix('-').unwrap_or(&rest[end..]);
+        match after.strip_prefix(is_word_character) {
+            Some(beyond) => end = rest.len() - beyond.len(),
+            None => break,
         }
     }
-    let is_name = lexer.slice().starts_with(|first: char| first == '_' || first.is_alphabetic());
-    if is_name {
-        lexer.bump(end);
-    }
-    is_name
+    lexer.bump(end);
+    true
 }
+
+/// By byte: whether it is a letter or a digit of ASCII, or `_`.
+static IN_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < 128 {
+        table[byte as usize] = byte == b'_' || u8::is_ascii_alphanumeric(&byte);
+        byte += 1;
+    }
+    table
+};
 
 fn delimited(lexer: &mut Lexer<Token>, delimiter: u8) -> bool {
     let end = unescaped(lexer.remainder()).find(|&(_, byte)| byte == delimiter);
@@ -397,15 +406,15 @@ pub(super) fn literal_escape(character: char) -> Option<char> {
 }
 
 /// `"text"`, with the escapes `\"`, `\\`, `\n` and `\t`.
-pub(super) fn literal(cursor: &mut Cursor) -> Result<String, Diagnostic> {
+pub(super) fn literal(cursor: &mut Cursor) -> Result<SmolStr, Diagnostic> {
     if cursor.peek() == Token::String && !cursor.peek_text().as_bytes().contains(&b'\\') {
         let quoted = cursor.bump_text();
-        return Ok(quoted[1..quoted.len() - 1].to_owned());
+        return Ok(quoted[1..quoted.len() - 1].into());
     }
     let span = cursor.take(Token::String, "a text in double quotes")?;
     let escape =
         |next, text: &mut String| literal_escape(next).map(|meant| text.push(meant)).is_some();
-    unquote(span.as_str(), escape).map_err(|at| {
+    unquote(span.as_str(), escape).map(SmolStr::from).map_err(|at| {
         Diagnostic::new(cursor.code, "unknown escape in a literal")
             .at(span.part(at..at + 2))
             .help(r#"the escapes are `\"`, `\\`, `\n` and `\t`"#)

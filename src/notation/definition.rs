@@ -209,7 +209,7 @@ impl Repeat {
 pub(crate) struct NamedTemplate {
     pub name: Span,
     pub parameters: Vec<Span>,
-    pub body: Vec<Effect>,
+    pub body: Vec<Line>,
 }
 
 /// `name = /regex/ word word`

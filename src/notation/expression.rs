@@ -352,7 +352,7 @@ pub(super) fn template(cursor: &mut Cursor) -> Result<Template, Diagnostic> {
         }
     }
     parts.extend(end_text(&mut text));
-    Ok(Template { parts, span: cursor.span_from(start) })
+    Ok(Template { parts: parts.into(), span: cursor.span_from(start) })
 }
 
 fn unknown_escape(span: Span) -> Diagnostic {

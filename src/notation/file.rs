@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::code::Effect;
+use super::code::{Effect, Line};
 use super::cursor::{Cursor, Regexes, Token, literal};
 use super::definition::{Definition, NamedTemplate};
 use super::habits::{self, name_lookalike};
@@ -310,12 +310,13 @@ fn templates(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<D
 }
 
 /// `"=" effect*`
-fn template_body(cursor: &mut Cursor, body: &mut Vec<Effect>) -> Result<(), Diagnostic> {
+fn template_body(cursor: &mut Cursor, body: &mut Vec<Line>) -> Result<(), Diagnostic> {
     cursor.expect("=")?;
     loop {
         cursor.skip_blank();
         match action::effect(cursor)? {
-            Some(effect) => body.push(effect),
+            Some(Effect::Action(lines)) => body.extend(lines),
+            Some(Effect::Template(template)) => body.push(template.emitted()),
             None if cursor.at_section_end() || cursor.peek() == Token::Name => return Ok(()),
             None => return Err(cursor.unexpected("a template or an action")),
         }
@@ -349,7 +350,7 @@ fn maps(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagno
             while !cursor.eat("]") {
                 keys.push(match cursor.peek() {
                     Token::Name | Token::Integer => cursor.bump_text().into(),
-                    Token::String => literal(cursor)?.into(),
+                    Token::String => literal(cursor)?,
                     _ => return Err(cursor.unexpected("a key or `]`")),
                 });
                 cursor.skip_blank();

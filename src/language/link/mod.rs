@@ -20,7 +20,7 @@ use crate::bytecode::{FixedText, Instruction, Operand, Origin, Program};
 use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, MOST_ERRORS, Span};
 use crate::limits::{Limit, Limits};
-use crate::notation::{self, Effect, Expression, Line, Opcode, Pattern};
+use crate::notation::{Expression, Line, Pattern};
 
 type Linked<T = ()> = Result<T, Diagnostic>;
 
@@ -98,21 +98,10 @@ impl<'a> Linker<'a> {
         }
     }
 
-    /// Templates and actions, run one after the other.
-    pub fn effects(self, effects: &[Effect], origin: Origin) -> Linked<Program> {
-        let lines = effects.iter().flat_map(|effect| match effect {
-            Effect::Action(lines) => lines.clone(),
-            Effect::Template(template) => {
-                let operands = vec![notation::Operand::Template(template.clone())];
-                let (opcode, span) = (Opcode::Emit, template.span.clone());
-                vec![Line::Instruction(notation::Instruction { opcode, operands, span })]
-            }
-        });
+    /// The program of a template or of an action in place, or else its first error.
+    pub fn program(self, lines: &[Line], origin: Origin) -> Linked<Program> {
         let mut errors = Vec::new();
-        let program = match effects {
-            [Effect::Action(only)] => self.lines(only, origin, &mut errors),
-            _ => self.lines(&lines.collect::<Vec<_>>(), origin, &mut errors),
-        };
+        let program = self.lines(lines, origin, &mut errors);
         errors.into_iter().next().map_or(Ok(program), Err)
     }
 

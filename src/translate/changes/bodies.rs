@@ -30,7 +30,7 @@ pub(super) fn giving(value: Expression, returns: bool, span: &Span) -> Effect {
         }
         (false, Expression::Template(template)) => Effect::Template(template),
         (false, value) => {
-            Effect::Template(Template { parts: vec![Part::Value(value)], span: span.clone() })
+            Effect::Template(Template { parts: [Part::Value(value)].into(), span: span.clone() })
         }
     }
 }
