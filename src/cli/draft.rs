@@ -30,6 +30,10 @@ impl Draft {
 
     pub fn publish(&self) -> io::Result<()> {
         let Some(old) = &self.old else {
+            // This fails if another file has come meanwhile.
+            if system::name_file(&self.file, &self.path).is_ok() {
+                return Ok(());
+            }
             self.save_if_replacing(&self.file)?;
             return uninterrupted(|| self.rename());
         };

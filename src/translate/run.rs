@@ -32,6 +32,7 @@ struct Engine {
     vocabulary: Vocabulary,
     vm: vm::Learnt,
     heap: Heap,
+    buffer: Vec<u8>,
 }
 
 /// Engines between runs: at most as many as there were runs at once.
@@ -55,6 +56,7 @@ impl SpareEngines {
             vocabulary: Vocabulary::new(dialect, limits, takes_shortcuts),
             vm: vm::Learnt::new(&limits, takes_shortcuts),
             heap: Heap::default(),
+            buffer: Vec::new(),
         })
     }
 }
@@ -172,7 +174,7 @@ impl<'a> Run<'a> {
             loaded_terminals: dialect.names(Kind::Terminal).len(),
             loaded_nodes: dialect.forest.len(),
         };
-        let Engine { made_for, code, vocabulary, vm, mut heap } =
+        let Engine { made_for, code, vocabulary, vm, mut heap, buffer } =
             spare_engines.take(dialect, (limits, demands, !options.scans_only));
         heap.reset(limits.get(Limit::HeldText));
         let mut parts = Parts {
@@ -181,7 +183,7 @@ impl<'a> Run<'a> {
             vm: Vm::new(vm, dialect, values, &mut heap, limits),
             heap,
             teller: listener.map(|listener| Teller::new(listener).into()),
-            output: Output::new(target, limits),
+            output: Output::new(target, buffer, limits),
             reporter: Reporter::new(notify, options.keep_going, ending),
             limits,
         };
@@ -209,7 +211,8 @@ impl<'a> Run<'a> {
         // One that has learnt much would count against the next source's limit.
         if language.is_as_loaded(dialect) && vocabulary.is_small() && vm.is_small() {
             heap.reset(0);
-            spare_engines.lock().push(Engine { made_for, code, vocabulary, vm, heap });
+            let buffer = output.into_buffer();
+            spare_engines.lock().push(Engine { made_for, code, vocabulary, vm, heap, buffer });
         }
         outcome
     }

@@ -29,7 +29,7 @@ impl<'a> TreeWriter<'a> {
         heap.reset(usize::MAX);
         Self {
             format,
-            target: Output::new(writer, limits),
+            target: Output::new(writer, Vec::new(), limits),
             heap,
             open: Vec::new(),
             needs_comma: false,

@@ -19,6 +19,8 @@ use crate::matching::is_continuation;
 use crate::notation::Escape;
 
 const CHUNK: usize = 64 << 10;
+/// How much of the buffer's memory is left to the next source.
+const KEPT: usize = 1 << 20;
 /// Longer text is escaped in parts, so that they can go out or meet the limit.
 const LONGEST_ESCAPED: usize = 4 << 20;
 /// No escape writes more for one byte.
@@ -52,9 +54,11 @@ pub(crate) struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub fn new(writer: &'a mut dyn Write, limits: Limits) -> Self {
+    /// `buffer` is only for its memory, which [an earlier output](Self::into_buffer) may have left.
+    pub fn new(writer: &'a mut dyn Write, mut buffer: Vec<u8>, limits: Limits) -> Self {
+        buffer.resize(4 << 10, 0);
         Self {
-            buffer: vec![0; 4 << 10],
+            buffer,
             used: 0,
             markup: Markup::CONTENT,
             escape: Escape::None,
@@ -69,6 +73,12 @@ impl<'a> Output<'a> {
             writer,
             limits,
         }
+    }
+
+    pub fn into_buffer(mut self) -> Vec<u8> {
+        self.buffer.clear();
+        self.buffer.shrink_to(KEPT);
+        self.buffer
     }
 
     pub fn escape(&self) -> Escape {

@@ -10,6 +10,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use memchr::{memchr_iter, memmem::find_iter};
+
 use super::arithmetic::{self, integer};
 use super::executor::{Done, Executor};
 use super::meter::cost;
@@ -24,6 +26,8 @@ use crate::translate::values::{Heap, Kind, Marks, Value};
 
 /// Changing the case of a byte, or decoding it, takes as long as copying this many.
 const SLOW_BYTE: usize = 8;
+
+type Cuts = smallvec::SmallVec<[Range<usize>; 32]>;
 
 /// A flat text as its characters.
 pub(super) struct Characters<'a> {
@@ -313,35 +317,32 @@ impl Executor<'_, '_> {
         let separator = self.read_text(separator)?;
         let (bytes, separator) = (self.heap.get(text), self.heap.get(separator));
         let most = self.meter.limits().get(crate::Limit::Values);
-        let cuts: Vec<_> = match separator.len() {
-            0 => (1..bytes.len())
-                .filter(|&at| !is_continuation(bytes[at]))
-                .map(|at| at..at)
-                .take(most)
-                .collect(),
-            1 => memchr::memchr_iter(separator[0], bytes).map(|at| at..at + 1).take(most).collect(),
-            length => memchr::memmem::find_iter(bytes, separator)
-                .map(|at| at..at + length)
-                .take(most)
-                .collect(),
-        };
-        self.pieces_between(text, cuts)
+        let mut cuts = Cuts::new();
+        match separator.len() {
+            0 => {
+                let starts = (1..bytes.len()).filter(|&at| !is_continuation(bytes[at]));
+                cuts.extend(starts.map(|at| at..at).take(most))
+            }
+            1 => cuts.extend(memchr_iter(separator[0], bytes).map(|at| at..at + 1).take(most)),
+            length => cuts.extend(find_iter(bytes, separator).map(|at| at..at + length).take(most)),
+        }
+        self.pieces_between(text, &cuts)
     }
 
     /// The list of what lies between these parts of a flat text. The empty text has no pieces.
-    pub(super) fn pieces_between(
-        &mut self,
-        text: Value,
-        mut cuts: Vec<Range<usize>>,
-    ) -> Done<Value> {
-        let (characters, mut done) = (Characters::of(text, self.heap), 0);
-        cuts.retain(|cut| characters.cut_by(cut.start).or(characters.cut_by(cut.end)).is_none());
-        cuts.extend((text.len() > 0).then_some(text.len()..text.len()));
-        let piece = |cut: Range<usize>| {
-            like(text, text.part(std::mem::replace(&mut done, cut.end)..cut.start))
-        };
-        let pieces = cuts.into_iter().map(piece).collect();
-        self.new_list(pieces)
+    pub(super) fn pieces_between(&mut self, text: Value, cuts: &[Range<usize>]) -> Done<Value> {
+        let characters = Characters::of(text, self.heap);
+        let (mut pieces, mut done) = (Vec::with_capacity(cuts.len() + 1), 0);
+        for cut in cuts {
+            if characters.cut_by(cut.start).or(characters.cut_by(cut.end)).is_none() {
+                pieces.push(like(text, text.part(done..cut.start)));
+                done = cut.end;
+            }
+        }
+        if text.len() > 0 {
+            pieces.push(like(text, text.part(done..text.len())));
+        }
+        self.new_list(pieces.into())
     }
 
     /// If any part is output, the others are escaped and the result is output.

@@ -113,7 +113,7 @@ impl Executor<'_, '_> {
             cuts.extend((!is_at_edge).then_some(found));
             executor.meter.count(cuts.len(), "a list")
         })?;
-        self.pieces_between(text, cuts)
+        self.pieces_between(text, &cuts)
     }
 
     /// In the author's own replacement, `$1` and `${name}` are the regex's groups.
