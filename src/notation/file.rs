@@ -351,7 +351,12 @@ fn maps(cursor: &mut Cursor, into: &mut Vec<Definition>, errors: &mut Vec<Diagno
                 keys.push(match cursor.peek() {
                     Token::Name | Token::Integer => cursor.bump_text().into(),
                     Token::String => literal(cursor)?,
-                    _ => return Err(cursor.unexpected("a key or `]`")),
+                    Token::End => return Err(cursor.unexpected("a key or `]`")),
+                    _ => {
+                        let help =
+                            "spaces part the keys, and one with a sign in it needs double quotes";
+                        return Err(cursor.unexpected("a key or `]`").or_help(help));
+                    }
                 });
                 cursor.skip_blank();
             }
