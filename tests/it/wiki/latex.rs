@@ -135,6 +135,18 @@ fn special_characters_print_as_themselves() {
 
 #[test]
 #[ignore = "needs xelatex and pdftotext"]
+fn every_paragraph_of_a_quotation_is_indented() {
+    let page = "Before\n<blockquote>\nFirst\n\nSecond\n</blockquote>\nAfter";
+    let words = inspect(&compile(&translate(&LATEX, page)), "pdftotext", ["-bbox", "page.pdf", "-"]);
+    let [before, first, second, after] = ["Before", "First", "Second", "After"].map(|word| {
+        let line = words.lines().find(|line| line.contains(&format!(">{word}<"))).unwrap();
+        line.split('"').nth(1).unwrap().parse::<f64>().unwrap()
+    });
+    assert!(before == after && first == second && first > before + 10.0, "{words}");
+}
+
+#[test]
+#[ignore = "needs xelatex and pdftotext"]
 fn no_note_or_tall_cell_is_lost() {
     let lines = "line<br>".repeat(150);
     let printed = printed(&format!(
