@@ -137,7 +137,8 @@ fn special_characters_print_as_themselves() {
 #[ignore = "needs xelatex and pdftotext"]
 fn every_paragraph_of_a_quotation_is_indented() {
     let page = "Before\n<blockquote>\nFirst\n\nSecond\n</blockquote>\nAfter";
-    let words = inspect(&compile(&translate(&LATEX, page)), "pdftotext", ["-bbox", "page.pdf", "-"]);
+    let words =
+        inspect(&compile(&translate(&LATEX, page)), "pdftotext", ["-bbox", "page.pdf", "-"]);
     let [before, first, second, after] = ["Before", "First", "Second", "After"].map(|word| {
         let line = words.lines().find(|line| line.contains(&format!(">{word}<"))).unwrap();
         line.split('"').nth(1).unwrap().parse::<f64>().unwrap()
