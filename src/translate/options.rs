@@ -106,8 +106,8 @@ impl Options {
         Self { cancel_flag: Some(flag), ..self }
     }
 
-    /// Translates records, and unpacks bzip2, on this many threads, of which the caller's is one.
-    /// The default is that one alone.
+    /// Translates records, and unpacks bzip2, on this many threads. With one, which is the default,
+    /// the caller's thread does all the work.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }

@@ -82,7 +82,7 @@ impl<'a, R: BufRead> Blocks<'a, R> {
         self.look_ahead()?;
         let Some((stretch, unpacked)) = self.ahead.pop_front() else { return Ok(false) };
         self.taken.update(|taken| taken + stretch.bytes.len());
-        let unpacked = match self.workers.wait_for(unpacked) {
+        let unpacked = match unpacked.wait() {
             Some(unpacked) => Some(unpacked),
             None if stretch.is_block => self.with_next(&stretch)?,
             None => None,

@@ -16,8 +16,6 @@ const BATCH: usize = 32 << 10;
 const OVERHEAD: usize = 128;
 /// For each worker. The others go on for this long while one is at a slow record.
 const BATCHES_AHEAD: usize = 32;
-/// For each worker. The reading thread takes a batch itself only if it leaves the others so many.
-const BATCHES_SPARED: usize = 3;
 /// No more is read while the records that wait are this long together.
 const MOST_TEXT_AHEAD: usize = 64 << 20;
 /// A worker that holds this much leaves the rest of its batch to be read when its turn has come.
@@ -100,7 +98,6 @@ impl<'a> Pipeline<'a> {
             return Ok(());
         }
         self.start_batch();
-        self.workers.help(BATCHES_SPARED * self.workers.count());
         let most = BATCHES_AHEAD * self.workers.count();
         self.deliver(consumer, |ahead| {
             ahead.len() > most || ahead.iter().map(|it| it.1).sum::<usize>() > MOST_TEXT_AHEAD
@@ -133,7 +130,7 @@ impl<'a> Pipeline<'a> {
             && is_due(&mut self.ahead)
             && let Some((pending, _)) = self.ahead.pop_front()
         {
-            let Finished { outcomes, unread } = self.workers.wait_for(pending);
+            let Finished { outcomes, unread } = pending.wait();
             for (notices, outcome) in outcomes {
                 let notify = consumer.audience().notify;
                 notices.iter().for_each(|notice| match notice {
