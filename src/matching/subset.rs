@@ -31,6 +31,7 @@ static ASCII_SIDES: LazyLock<[u128; 128]> = LazyLock::new(|| {
 /// One of the things that an automaton looks for.
 pub(crate) struct Lexeme {
     pub nfa: Arc<Nfa>,
+    /// The node at which its threads set out.
     pub start: NodeIndex,
     /// What the table holds where this is the longest match, and the first of that length.
     pub verdict: Verdict,

@@ -20,7 +20,7 @@ use crate::notation::Escape;
 
 const CHUNK: usize = 64 << 10;
 /// How much of the buffer's memory is left to the next source.
-const KEPT: usize = 1 << 20;
+const KEPT_MEMORY: usize = 1 << 20;
 /// Longer text is escaped in parts, so that they can go out or meet the limit.
 const LONGEST_ESCAPED: usize = 4 << 20;
 /// No escape writes more for one byte.
@@ -77,7 +77,7 @@ impl<'a> Output<'a> {
 
     pub fn into_buffer(mut self) -> Vec<u8> {
         self.buffer.clear();
-        self.buffer.shrink_to(KEPT);
+        self.buffer.shrink_to(KEPT_MEMORY);
         self.buffer
     }
 

@@ -27,6 +27,7 @@ use crate::translate::values::{Heap, Kind, Marks, Value};
 /// Changing the case of a byte, or decoding it, takes as long as copying this many.
 const SLOW_BYTE: usize = 8;
 
+/// Where a text is split. Most have few pieces.
 type Cuts = smallvec::SmallVec<[Range<usize>; 32]>;
 
 /// A flat text as its characters.
