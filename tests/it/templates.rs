@@ -145,6 +145,7 @@ fn text_stays_text_through_expansion() {
 fn any_call_expands() {
     const NAMES: &str = "convert,cvt,cite web,literatur,sfn,harvp,about,redirect2,for,main,infobox x,coord,chem,chem2,\
         frac,val,dts,age,age in days,death date and age,as of,date,datum,formatdate,lang-el,nihongo,ipac-en,ipa,zh,\
+        age in years and days,ordinal,number to word,roman,track listing,episode list,election box total,football box,\
         clade,url,uss,imdb name,flag,height,weather box,historical populations,multiple image,wayback,echo,pair,x,\
         #expr:,#ifexpr:,#time:,#time:xrY c|,#switch:,#ifeq:,#titleparts:,#rel2abs:,#tag:,#ifexist:,formatnum:,\
         padleft:,plural:,ns:,urlencode:,fullurl:,SUBPAGENAME:,TALKSPACE:,lc:,#formatdate:";
