@@ -58,7 +58,7 @@ fn head(cursor: &mut Cursor, into: &mut Vec<Definition>) -> Result<Head, Diagnos
     let name = cursor.take(Token::Name, "a rule, as in `Name = …`")?;
     let parameters = listed(cursor, |cursor| cursor.take(Token::Name, "the name of a parameter"))?;
     if cursor.peek() == Token::String {
-        let words = literal(cursor)?.into();
+        let words = literal(cursor)?;
         into.push(Definition::Description(Kind::Nonterminal, name.clone(), words));
         cursor.eat("\n");
     }
@@ -269,7 +269,7 @@ fn primary(cursor: &mut Cursor) -> Result<Item, Diagnostic> {
                 .error("a literal cannot be empty")
                 .help("leave the alternative empty"));
         }
-        (_, Token::String, _) => ItemKind::Literal(literal(cursor)?.into()),
+        (_, Token::String, _) => ItemKind::Literal(literal(cursor)?),
         (_, _, "(") => {
             let opener = cursor.bump();
             let alternatives = cursor.nested(codes::NOTATION, alternatives)?;

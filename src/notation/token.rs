@@ -41,7 +41,7 @@ pub(super) fn section(
         |cursor| {
             let name = cursor.take(Token::Name, "a token, as in `name = /regex/`")?;
             if cursor.peek() == Token::String {
-                let words = literal(cursor)?.into();
+                let words = literal(cursor)?;
                 into.push(Definition::Description(Kind::Terminal, name.clone(), words));
             }
             let rule = token_rule(cursor, name.clone())
