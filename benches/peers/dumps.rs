@@ -9,7 +9,7 @@ use crate::works::{megabytes, milliseconds, scratch, speed};
 use crate::{Bench, Result, Row};
 
 const DUMPS: &str = "../shared/wiki/dumps";
-/// On the dumps as they are, loading and learning are a fifth of the run.
+/// The dumps as they are are small beside the time to load and learn.
 const REPEATS: usize = 10;
 
 impl Bench {
