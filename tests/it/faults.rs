@@ -264,7 +264,8 @@ fn a_target_is_on_the_disk_before_it_replaces_a_file() {
     for arguments in ["calc.lng in out", "calc.lng --out-dir . in", "check calc.lng -l out"] {
         assert_eq!(calls("", arguments), "fsync linkat rename");
     }
-    assert_eq!(calls("", "calc.lng in new"), "linkat rename");
+    // With nothing to replace, one step gives it its name.
+    assert_eq!(calls("", "calc.lng in new"), "linkat");
     // Where a draft cannot be given a name, it is copied.
     assert_eq!(
         calls("-e inject=linkat:error=EPERM", "calc.lng in out"),
