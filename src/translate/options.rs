@@ -133,7 +133,7 @@ impl Options {
         Self { keep_going, ..self }
     }
 
-    /// For the tests: has the lexer find every token by its definition, and none in a table.
+    /// For the tests: has every token found, and every instruction of the VM done, by its definition.
     #[doc(hidden)]
     #[must_use]
     pub fn scans_only(self, scans_only: bool) -> Self {
